@@ -1,0 +1,120 @@
+//! One heat: several contenders take turns on the same inputs, and every result is verified.
+
+use std::time::{Duration, Instant};
+
+use lempel_benches::{Contender, room_for};
+
+/// The pieces of one file that are timed together.
+pub struct Job<'a> {
+    pub name: &'a str,
+    pub plain: Vec<&'a [u8]>,
+}
+
+/// What the contenders of a heat do.
+pub enum Task {
+    /// They compress, and this decoder checks their output.
+    Encode { checker: Contender },
+    /// They decompress what this encoder wrote.
+    Decode { author: Contender },
+}
+
+/// One contender on one job, or on all.
+#[derive(Clone, Copy, Default)]
+pub struct Score {
+    pub plain: usize,
+    pub packed: usize,
+    pub time: Duration,
+}
+
+impl Score {
+    pub fn megabytes_per_second(&self) -> f64 {
+        self.plain as f64 / 1e6 / self.time.as_secs_f64()
+    }
+
+    pub fn total(scores: &[Self]) -> Self {
+        Self {
+            plain: scores.iter().map(|score| score.plain).sum(),
+            packed: scores.iter().map(|score| score.packed).sum(),
+            time: scores.iter().map(|score| score.time).sum(),
+        }
+    }
+}
+
+/// For each contender and job, the best of `rounds` turns.
+///
+/// Every round passes over all jobs, so that the branch predictor cannot learn a small one by heart.
+pub fn run(
+    mut task: Task,
+    contenders: &mut [Contender],
+    jobs: &[Job<'_>],
+    rounds: u32,
+) -> Vec<Vec<Score>> {
+    let inputs: Vec<Vec<Vec<u8>>> = (jobs.iter())
+        .map(|job| job.plain.iter().map(|plain| task.input_for(plain)).collect())
+        .collect();
+    let unset = Score { time: Duration::MAX, ..Score::default() };
+    let mut scores = vec![vec![unset; jobs.len()]; contenders.len()];
+    for round in 0..rounds as usize {
+        for (index, (job, inputs)) in jobs.iter().zip(&inputs).enumerate() {
+            let mut outputs: Vec<_> =
+                job.plain.iter().map(|plain| vec![0; task.room(plain)]).collect();
+            for turn in 0..contenders.len() {
+                let who = (turn + round) % contenders.len();
+                let score = take_turn(&mut task, &mut contenders[who], job, inputs, &mut outputs);
+                if score.time < scores[who][index].time {
+                    scores[who][index] = score;
+                }
+            }
+        }
+    }
+    scores
+}
+
+fn take_turn(
+    task: &mut Task,
+    contender: &mut Contender,
+    job: &Job<'_>,
+    inputs: &[Vec<u8>],
+    outputs: &mut [Vec<u8>],
+) -> Score {
+    // Wipes the last contender's result, and faults the pages in before the clock starts.
+    outputs.iter_mut().for_each(|output| output.fill(0xA5));
+    let mut lens = Vec::with_capacity(inputs.len());
+    let start = Instant::now();
+    lens.extend(
+        inputs.iter().zip(&mut *outputs).map(|(input, output)| (contender.run)(input, output)),
+    );
+    let mut score = Score { time: start.elapsed(), ..Score::default() };
+
+    for (index, plain) in job.plain.iter().enumerate() {
+        let output = &outputs[index][..lens[index]];
+        let (correct, packed) = match task {
+            Task::Decode { .. } => (output == *plain, inputs[index].len()),
+            Task::Encode { checker } => {
+                let mut restored = vec![0; plain.len()];
+                let len = (checker.run)(output, &mut restored);
+                (restored[..len] == **plain, output.len())
+            }
+        };
+        assert!(correct, "{} got {} wrong", contender.name, job.name);
+        score.plain += plain.len();
+        score.packed += packed;
+    }
+    score
+}
+
+impl Task {
+    fn input_for(&mut self, plain: &[u8]) -> Vec<u8> {
+        match self {
+            Self::Encode { .. } => plain.to_vec(),
+            Self::Decode { author } => author.pack(plain),
+        }
+    }
+
+    fn room(&self, plain: &[u8]) -> usize {
+        match self {
+            Self::Encode { .. } => room_for(plain.len()),
+            Self::Decode { .. } => plain.len(),
+        }
+    }
+}

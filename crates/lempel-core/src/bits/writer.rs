@@ -1,0 +1,123 @@
+//! Writing bits for output that leaves in pieces.
+
+use alloc::vec::Vec;
+
+use super::low_bits;
+
+/// Bits that were written and wait to be handed out as whole bytes.
+#[derive(Clone, Debug, Default)]
+pub struct BitQueue {
+    bytes: Vec<u8>,
+    drained_bytes: usize,
+    written_bits: usize,
+}
+
+impl BitQueue {
+    /// Forgets everything, keeping the allocation.
+    pub fn clear(&mut self) {
+        (self.drained_bytes, self.written_bits) = (0, 0);
+    }
+
+    /// Whether whole bytes are waiting.
+    pub fn has_bytes(&self) -> bool {
+        self.drained_bytes < self.written_bits / 8
+    }
+
+    /// Bits written since the last byte boundary.
+    pub fn partial_bits(&self) -> u32 {
+        self.written_bits as u32 % 8
+    }
+
+    /// Lets `body` write up to `max_bits` through a [`BitWriter`], which lives in registers.
+    #[inline(always)]
+    pub fn append(&mut self, max_bits: usize, body: impl FnOnce(&mut BitWriter<'_>)) {
+        self.reserve(max_bits.div_ceil(8));
+        let (next, count) = (self.written_bits / 8, self.partial_bits());
+        let bits = low_bits(self.bytes[next].into(), count);
+        let mut writer = BitWriter { bytes: &mut self.bytes, next, bits, count };
+        body(&mut writer);
+        writer.flush();
+        self.written_bits = writer.next * 8 + writer.count as usize;
+    }
+
+    /// Writes the `count` bits of `value`, at most [`BitWriter::MAX_PUSH`].
+    pub fn write(&mut self, value: u64, count: u32) {
+        self.append(count as usize, |writer| writer.push(value, count));
+    }
+
+    /// Pads with zeros to the next byte boundary.
+    pub fn align(&mut self) {
+        self.written_bits = self.written_bits.next_multiple_of(8);
+    }
+
+    /// Writes `bytes` from the next byte boundary.
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        self.align();
+        self.reserve(bytes.len());
+        self.bytes[self.written_bits / 8..][..bytes.len()].copy_from_slice(bytes);
+        self.written_bits += 8 * bytes.len();
+    }
+
+    /// Moves as many whole bytes as fit to `output`, and says how many.
+    pub fn drain_into(&mut self, output: &mut [u8]) -> usize {
+        let whole = self.written_bits / 8;
+        let count = output.len().min(whole - self.drained_bytes);
+        output[..count].copy_from_slice(&self.bytes[self.drained_bytes..][..count]);
+        self.drained_bytes += count;
+        if count > 0 && self.drained_bytes == whole {
+            self.bytes[0] = self.bytes[whole];
+            (self.drained_bytes, self.written_bits) = (0, self.written_bits % 8);
+        }
+        count
+    }
+
+    fn reserve(&mut self, more_bytes: usize) {
+        // The writer stores a whole word at the last byte.
+        let needed = self.written_bits.div_ceil(8) + more_bytes + size_of::<u64>();
+        if self.bytes.len() < needed {
+            self.bytes.resize(needed, 0);
+        }
+    }
+}
+
+/// Gathers bits in a word and stores it without a branch. See [`BitQueue::append`].
+#[derive(Debug)]
+pub struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    next: usize,
+    bits: u64,
+    count: u32,
+}
+
+impl BitWriter<'_> {
+    /// Bits that may be pushed between two flushes.
+    pub const MAX_PUSH: u32 = 56;
+
+    /// Gathers the `count` bits of `value`, which has no others set.
+    #[inline(always)]
+    pub fn push(&mut self, value: u64, count: u32) {
+        debug_assert!(value >> count == 0 && self.count + count < 64);
+        self.bits |= value << self.count;
+        self.count += count;
+    }
+
+    /// Stores the gathered bits.
+    ///
+    /// # Panics
+    ///
+    /// If more is written than [`BitQueue::append`] was told.
+    #[inline(always)]
+    pub fn flush(&mut self) {
+        self.bytes[self.next..self.next + 8].copy_from_slice(&self.bits.to_le_bytes());
+        self.next += self.count as usize / 8;
+        self.bits >>= self.count & !7;
+        self.count %= 8;
+    }
+
+    /// Pushes and flushes.
+    #[inline(always)]
+    pub fn write(&mut self, value: u64, count: u32) {
+        self.push(value, count);
+        self.flush();
+    }
+}

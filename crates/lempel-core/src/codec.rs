@@ -1,0 +1,91 @@
+//! The streaming contract: a resumable state machine without I/O.
+
+use crate::{Error, FormatFault};
+
+/// A compressor or decompressor that stops and resumes at any byte.
+///
+/// Call [`process`](Self::process) until it reports [`Status::Done`], each time with the input
+/// that it has not read yet.
+pub trait Codec {
+    /// What can be wrong with a stream of this format.
+    type Fault: FormatFault;
+
+    /// Reads from `input` and writes to `output` until one of them runs out or the stream ends.
+    ///
+    /// Either slice may be empty. All of `output` may be used as scratch space; only the first
+    /// [`Progress::written`] bytes mean anything.
+    ///
+    /// # Errors
+    ///
+    /// A call that fails has read and written nothing. When a fault turns up after some progress,
+    /// the call reports that progress with [`Status::NeedsOutput`] and the next call fails, so
+    /// everything before the fault is delivered.
+    fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error<Self::Fault>>;
+
+    /// Makes ready for a new stream, keeping options and allocations.
+    fn reset(&mut self);
+}
+
+impl<C: Codec + ?Sized> Codec for &mut C {
+    type Fault = C::Fault;
+
+    fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error<C::Fault>> {
+        (**self).process(input, output, flush)
+    }
+
+    fn reset(&mut self) {
+        (**self).reset();
+    }
+}
+
+/// What to do once the input of a call is used up. Repeat it until the status is no longer
+/// [`Status::NeedsOutput`].
+///
+/// Decompressors hold nothing back, so only [`Finish`](Self::Finish) means anything to them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flush {
+    /// More input follows; a compressor may keep what it has for later.
+    #[default]
+    None,
+    /// Write enough for a decoder to restore all input so far.
+    Sync,
+    /// Like [`Sync`](Self::Sync), and never refer to earlier data, so decoding can start here.
+    Full,
+    /// No input follows: a compressor ends its stream, and for a decompressor an unfinished
+    /// stream is truncated.
+    Finish,
+}
+
+/// What one call of [`Codec::process`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Progress {
+    /// Bytes taken from the start of the input.
+    pub read: usize,
+    /// Bytes put at the start of the output.
+    pub written: usize,
+    /// Why the call returned.
+    pub status: Status,
+}
+
+/// Why a call of [`Codec::process`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// All input is read, and any flush that was asked for is completely written.
+    NeedsInput,
+    /// There is more to deliver: call again with room in the output.
+    NeedsOutput,
+    /// The stream has ended and is completely written. Unread input is not part of it.
+    Done,
+}

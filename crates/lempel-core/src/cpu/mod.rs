@@ -1,0 +1,129 @@
+//! Run-time CPU dispatch.
+//!
+//! A hot loop is written once, generic over [`Isa`] and marked `#[inline(always)]`;
+//! [`dispatch!`](crate::dispatch) compiles it for each instruction set and runs the one that a
+//! [`Cpu`] names. Every instruction set computes the same results.
+//!
+//! Building with `--cfg lempel_portable` leaves the x86 path out.
+
+#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+mod avx2;
+
+#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+pub use avx2::Avx2;
+
+/// Bytes that [`Isa::common_prefix`] compares at once.
+pub const LANE: usize = 32;
+
+/// An instruction set that this machine is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cpu(Path);
+
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    Portable(Portable),
+    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    Avx2(Avx2),
+}
+
+impl Cpu {
+    /// Plain Rust, which runs anywhere.
+    pub const PORTABLE: Self = Self(Path::Portable(Portable));
+
+    /// The fastest instruction set of this machine. Without the `std` feature, the fastest that
+    /// the compilation target guarantees.
+    pub fn detect() -> Self {
+        #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+        if let Some(avx2) = Avx2::detect() {
+            return Self(Path::Avx2(avx2));
+        }
+        Self::PORTABLE
+    }
+
+    #[doc(hidden)]
+    pub fn path(self) -> Path {
+        self.0
+    }
+}
+
+/// The operations that differ between instruction sets. A value proves that they can run.
+pub trait Isa: Copy {
+    /// Runs `body` in a function of its own, compiled for this instruction set.
+    fn run<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// How many leading bytes `a` and `b` have in common.
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize;
+}
+
+/// Plain Rust: the twin that every other [`Isa`] is tested against.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Portable;
+
+impl Isa for Portable {
+    #[inline(never)]
+    fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+        let words = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
+        for (index, (&a, &b)) in words.enumerate() {
+            let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+            if difference != 0 {
+                return index * 8 + difference.trailing_zeros() as usize / 8;
+            }
+        }
+        LANE
+    }
+}
+
+/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
+#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+#[macro_export]
+macro_rules! dispatch {
+    ($cpu:expr, $isa:ident => $body:expr) => {
+        $crate::dispatch_among!([Portable, Avx2], $cpu, $isa => $body)
+    };
+}
+
+/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
+#[cfg(not(all(target_arch = "x86_64", not(lempel_portable))))]
+#[macro_export]
+macro_rules! dispatch {
+    ($cpu:expr, $isa:ident => $body:expr) => {
+        $crate::dispatch_among!([Portable], $cpu, $isa => $body)
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! dispatch_among {
+    ([$($path:ident),*], $cpu:expr, $isa:ident => $body:expr) => {
+        match $cpu.path() {
+            $($crate::cpu::Path::$path($isa) => {
+                $crate::cpu::Isa::run($isa, #[inline(always)] || $body)
+            })*
+        }
+    };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_path_finds_the_first_difference() {
+        let a: [u8; LANE] = core::array::from_fn(|index| index as u8 * 7);
+        for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+            assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &a)), LANE);
+            for (first, bit) in (0..LANE).flat_map(|first| (0..8).map(move |bit| (first, bit))) {
+                let mut b = a;
+                b[LANE - 1] = 0xFF;
+                b[first] = a[first] ^ (1 << bit);
+                assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &b)), first);
+            }
+        }
+    }
+}

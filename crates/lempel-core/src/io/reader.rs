@@ -1,0 +1,119 @@
+//! The pulling adapter.
+
+use std::io::{self, BufRead, Read};
+
+use super::Buffer;
+use crate::{Codec, Flush, Status};
+
+/// Reads what a codec makes of a source.
+///
+/// The source is a `BufRead` so that it can be left just past the end of the stream; wrap a plain
+/// `Read` in a [`std::io::BufReader`].
+#[derive(Debug)]
+pub struct Reader<R, C> {
+    pump: Pump<R, C>,
+    buffer: Buffer,
+}
+
+impl<R: BufRead, C: Codec> Reader<R, C> {
+    /// Passes `source` through `codec`.
+    pub fn new(source: R, codec: C) -> Self {
+        Self { pump: Pump { source, codec, next: Next::Fetch }, buffer: Buffer::default() }
+    }
+
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.pump.source
+    }
+
+    /// The source. Bytes taken from it here never reach the codec.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.pump.source
+    }
+
+    /// The codec, for its headers, warnings and position.
+    pub fn codec(&self) -> &C {
+        &self.pump.codec
+    }
+
+    /// The codec, for changes in mid-stream.
+    pub fn codec_mut(&mut self) -> &mut C {
+        &mut self.pump.codec
+    }
+
+    /// Gives the source back, dropping any output that was not read yet.
+    pub fn into_inner(self) -> R {
+        self.pump.source
+    }
+}
+
+impl<R: BufRead, C: Codec> Read for Reader<R, C> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        if output.is_empty() {
+            return Ok(0);
+        }
+        if self.buffer.unread().is_empty() && output.len() >= Buffer::MIN_LEN {
+            return self.pump.fill(output);
+        }
+        let count = self.fill_buf()?.read(output)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: BufRead, C: Codec> BufRead for Reader<R, C> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.buffer.unread().is_empty() {
+            let count = self.pump.fill(self.buffer.room())?;
+            self.buffer.filled(count);
+        }
+        Ok(self.buffer.unread())
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.buffer.consume(count);
+    }
+}
+
+#[derive(Debug)]
+struct Pump<R, C> {
+    source: R,
+    codec: C,
+    next: Next,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Next {
+    Fetch,
+    /// The codec has output left. Asking the source first could block on a live connection.
+    Drain(Flush),
+    Done,
+}
+
+impl<R: BufRead, C: Codec> Pump<R, C> {
+    /// Writes at least one byte to a non-empty `output`, unless the stream has ended.
+    fn fill(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (input, flush) = match self.next {
+                Next::Done => return Ok(0),
+                Next::Drain(flush) => (&[][..], flush),
+                Next::Fetch => match self.source.fill_buf() {
+                    Ok([]) => (&[][..], Flush::Finish),
+                    Ok(input) => (input, Flush::None),
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                    Err(error) => return Err(error),
+                },
+            };
+            let progress = self.codec.process(input, output, flush)?;
+            self.next = match progress.status {
+                Status::Done => Next::Done,
+                Status::NeedsOutput if progress.read == input.len() => Next::Drain(flush),
+                _ => Next::Fetch,
+            };
+            self.source.consume(progress.read);
+            if progress.written > 0 {
+                return Ok(progress.written);
+            }
+        }
+    }
+}

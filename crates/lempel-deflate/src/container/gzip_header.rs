@@ -1,0 +1,105 @@
+//! The header of a gzip member (RFC 1952, 2.3): ten fixed bytes, then the optional fields that
+//! its flags announce.
+
+use alloc::ffi::CString;
+use alloc::vec::Vec;
+
+use lempel_core::InvalidOption;
+
+use super::Format;
+use super::checksum::Checksum;
+use super::zlib_header::METHOD_DEFLATE;
+use crate::options::Level;
+
+pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
+
+pub mod flag {
+    pub const TEXT: u8 = 1;
+    pub const HEADER_CRC: u8 = 2;
+    pub const EXTRA: u8 = 4;
+    pub const NAME: u8 = 8;
+    pub const COMMENT: u8 = 16;
+    pub const RESERVED: u8 = 0xE0;
+}
+
+/// The metadata of a gzip member.
+///
+/// Names and comments are bytes in no certain encoding, chosen by whoever wrote the file: escape
+/// them before showing them, and do not use a name as a path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The name of the original file.
+    pub name: Option<CString>,
+    /// A comment for people.
+    pub comment: Option<CString>,
+    /// The extra field, of at most 65,535 bytes.
+    pub extra: Option<Vec<u8>>,
+    /// When the original was last changed, in seconds since 1970; 0 if unknown.
+    pub modified: u32,
+    /// The kind of system that wrote it, such as [`UNIX`](Self::UNIX).
+    pub os: u8,
+    /// A hint at the effort: 2 for the most, 4 for the least. With `None`, the level decides.
+    pub extra_flags: Option<u8>,
+    /// Whether the data is probably text.
+    pub text: bool,
+    /// Whether the header carries a checksum of its own.
+    pub header_crc: bool,
+}
+
+impl Header {
+    /// The [`os`](Self::os) of Unix systems.
+    pub const UNIX: u8 = 3;
+    /// The default [`os`](Self::os), which keeps the output the same on every system.
+    pub const UNKNOWN_OS: u8 = 255;
+
+    pub(crate) fn check(&self) -> Result<(), InvalidOption> {
+        let extra_len = self.extra.as_ref().map_or(0, Vec::len) as u64;
+        InvalidOption::check("the extra field's length", extra_len, 0..=u16::MAX.into()).map(drop)
+    }
+
+    pub(crate) fn write(&self, level: Level, bytes: &mut Vec<u8>) {
+        let flags = [
+            (self.text, flag::TEXT),
+            (self.header_crc, flag::HEADER_CRC),
+            (self.extra.is_some(), flag::EXTRA),
+            (self.name.is_some(), flag::NAME),
+            (self.comment.is_some(), flag::COMMENT),
+        ];
+        let flags = flags.iter().filter(|(set, _)| *set).map(|(_, bit)| bit).sum();
+        let extra_flags = self.extra_flags.unwrap_or(match level {
+            Level::FASTEST => 4,
+            level if level >= Level::BEST => 2,
+            _ => 0,
+        });
+
+        bytes.extend([MAGIC[0], MAGIC[1], METHOD_DEFLATE, flags]);
+        bytes.extend(self.modified.to_le_bytes());
+        bytes.extend([extra_flags, self.os]);
+        if let Some(extra) = &self.extra {
+            bytes.extend((extra.len() as u16).to_le_bytes());
+            bytes.extend(extra);
+        }
+        for text in [&self.name, &self.comment].into_iter().flatten() {
+            bytes.extend(text.as_bytes_with_nul());
+        }
+        if self.header_crc {
+            bytes.extend((Checksum::of(Format::Gzip, bytes) as u16).to_le_bytes());
+        }
+    }
+}
+
+impl Default for Header {
+    fn default() -> Self {
+        Self {
+            name: None,
+            comment: None,
+            extra: None,
+            modified: 0,
+            os: Self::UNKNOWN_OS,
+            extra_flags: None,
+            text: false,
+            header_crc: false,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! What wraps a Deflate stream: nothing, zlib or gzip.
+
+pub mod checksum;
+pub mod gzip_header;
+pub mod gzip_parser;
+pub mod zlib_header;
+
+/// One of the three ways in which Deflate data is wrapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Bare blocks (RFC 1951).
+    Raw,
+    /// A two-byte header and an Adler-32 (RFC 1950).
+    Zlib,
+    /// Members, each with a header, a CRC-32 and a length (RFC 1952).
+    Gzip,
+}
+
+impl Format {
+    /// The format of the stream that begins with `prefix`, of which two bytes are enough.
+    /// Whatever is neither gzip nor zlib is taken for raw.
+    ///
+    /// No raw stream begins like gzip. One can begin like zlib only with a stored block whose
+    /// padding bits are set, which encoders do not write.
+    pub fn detect(prefix: &[u8]) -> Self {
+        match prefix.first_chunk() {
+            Some(&gzip_header::MAGIC) => Self::Gzip,
+            Some(&header) if zlib_header::parse(header).is_ok() => Self::Zlib,
+            _ => Self::Raw,
+        }
+    }
+}
+
+/// The type parameter of [`Compressor`](crate::generic::Compressor) and
+/// [`Decompressor`](crate::generic::Decompressor).
+pub trait Container: sealed::Sealed {
+    /// The format; `None` to detect it.
+    const FORMAT: Option<Format>;
+}
+
+/// A [`Container`] that names its format, and so can be written.
+pub trait Writable: Container {}
+
+/// Marks [`Format::Raw`].
+#[derive(Clone, Copy, Debug)]
+pub enum Raw {}
+/// Marks [`Format::Zlib`].
+#[derive(Clone, Copy, Debug)]
+pub enum Zlib {}
+/// Marks [`Format::Gzip`].
+#[derive(Clone, Copy, Debug)]
+pub enum Gzip {}
+/// Marks whichever format [`Format::detect`] finds.
+#[derive(Clone, Copy, Debug)]
+pub enum Detect {}
+
+impl Container for Raw {
+    const FORMAT: Option<Format> = Some(Format::Raw);
+}
+impl Container for Zlib {
+    const FORMAT: Option<Format> = Some(Format::Zlib);
+}
+impl Container for Gzip {
+    const FORMAT: Option<Format> = Some(Format::Gzip);
+}
+impl Container for Detect {
+    const FORMAT: Option<Format> = None;
+}
+
+impl Writable for Raw {}
+impl Writable for Zlib {}
+impl Writable for Gzip {}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for super::Raw {}
+    impl Sealed for super::Zlib {}
+    impl Sealed for super::Gzip {}
+    impl Sealed for super::Detect {}
+}
+
+/// A short fixed-size field that may arrive in pieces.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Field {
+    bytes: [u8; 10],
+    len: usize,
+}
+
+impl Field {
+    /// Takes bytes from the front of `input` until `N` are there, and then gives them up.
+    pub fn fill<const N: usize>(&mut self, input: &mut &[u8]) -> Option<[u8; N]> {
+        let (taken, rest) = input.split_at(input.len().min(N - self.len));
+        *input = rest;
+        self.bytes[self.len..][..taken.len()].copy_from_slice(taken);
+        self.len += taken.len();
+        (self.len == N).then(|| {
+            self.len = 0;
+            core::array::from_fn(|index| self.bytes[index])
+        })
+    }
+
+    /// The bytes of an unfinished field.
+    pub fn partial(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}

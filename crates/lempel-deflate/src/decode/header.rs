@@ -1,0 +1,163 @@
+//! Reading the header of a dynamic block (RFC 1951, 3.2.7), resumably.
+
+use lempel_core::bits::{BitReader, low_bits};
+use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Subtable, TableEntry};
+
+use super::Stop;
+use super::tables::assign_checked;
+use crate::fault::{Alphabet, Fault};
+use crate::format::{
+    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
+    PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, repeat_span,
+};
+
+/// A precode codeword and the extra bits of the longest repeat.
+const MAX_ITEM_BITS: u32 = MAX_PRECODE_LEN as u32 + 7;
+
+#[derive(Clone, Debug)]
+pub struct DynamicHeader {
+    stage: Stage,
+    /// Lengths read so far in this stage.
+    filled: usize,
+    litlen_count: usize,
+    distance_count: usize,
+    precode_count: usize,
+    precode_lengths: [u8; PRECODE_SYMBOLS],
+    precode: CanonicalCode,
+    precode_table: DecodeTable<PrecodeEntry>,
+    /// Both codes' lengths in one row, since a repeat may run from one into the other.
+    lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Counts,
+    Precode,
+    Lengths,
+}
+
+impl DynamicHeader {
+    pub fn new() -> Self {
+        Self {
+            stage: Stage::Counts,
+            filled: 0,
+            litlen_count: 0,
+            distance_count: 0,
+            precode_count: 0,
+            precode_lengths: [0; PRECODE_SYMBOLS],
+            precode: CanonicalCode::default(),
+            precode_table: DecodeTable::default(),
+            lengths: [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+        }
+    }
+
+    pub fn begin(&mut self) {
+        self.stage = Stage::Counts;
+    }
+
+    /// Reads on, and at the header's end returns the litlen and the distance code's lengths.
+    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[u8]), Stop> {
+        if self.stage == Stage::Counts {
+            self.read_counts(reader)?;
+            (self.stage, self.filled) = (Stage::Precode, 0);
+            self.precode_lengths.fill(0);
+        }
+        if self.stage == Stage::Precode {
+            self.read_precode(reader)?;
+            (self.stage, self.filled) = (Stage::Lengths, 0);
+            self.lengths.fill(0);
+        }
+        // Copies, so that the loop keeps them in registers.
+        let (mut local, mut filled) = (reader.clone(), self.filled);
+        let result = self.read_lengths(&mut local, &mut filled);
+        (*reader, self.filled) = (local, filled);
+        result.map(|()| self.lengths[..filled].split_at(self.litlen_count))
+    }
+
+    fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+        let mut ahead = reader.clone();
+        let Some(counts) = ahead.read(14) else {
+            *reader = ahead;
+            return Err(Stop::NeedsInput);
+        };
+        self.litlen_count = FIRST_LENGTH_SYMBOL + low_bits(counts, 5) as usize;
+        self.distance_count = 1 + low_bits(counts >> 5, 5) as usize;
+        self.precode_count = MIN_PRECODE_LENGTHS + (counts >> 10) as usize;
+        for (alphabet, count, max) in [
+            (Alphabet::LiteralLength, self.litlen_count, LITLEN_SYMBOLS),
+            (Alphabet::Distance, self.distance_count, DISTANCE_SYMBOLS),
+        ] {
+            if count > max {
+                return Err(Fault::TooManySymbols { alphabet, count: count as u16 }.into());
+            }
+        }
+        *reader = ahead;
+        Ok(())
+    }
+
+    fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+        for &symbol in &PRECODE_ORDER[self.filled..self.precode_count] {
+            self.precode_lengths[usize::from(symbol)] =
+                reader.read(3).ok_or(Stop::NeedsInput)? as u8;
+            self.filled += 1;
+        }
+        assign_checked(&mut self.precode, &self.precode_lengths, Alphabet::CodeLength)?;
+        let entry_for = |Codeword { symbol, len, .. }| PrecodeEntry { symbol: symbol as u8, len };
+        self.precode_table.assign(&self.precode, self.precode.max_len(), entry_for);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_lengths(&mut self, reader: &mut BitReader<'_>, filled: &mut usize) -> Result<(), Stop> {
+        let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
+        while *filled < lengths.len() {
+            if reader.available() < MAX_ITEM_BITS {
+                reader.refill();
+            }
+            let PrecodeEntry { symbol, len } = self.precode_table.lookup(reader.peek());
+            if usize::from(symbol) < REPEAT_PREVIOUS {
+                Stop::unless_available(reader, len.into())?;
+                reader.consume(len.into());
+                lengths[*filled] = symbol;
+                *filled += 1;
+                continue;
+            }
+
+            let span = repeat_span(symbol.into());
+            let bits = u32::from(len + span.extra_bits);
+            Stop::unless_available(reader, bits)?;
+            let count = span.base + (low_bits(reader.peek(), bits) >> len) as u16;
+            let (given, room) = lengths.split_at_mut(*filled);
+            let Some(run) = room.get_mut(..count.into()) else {
+                return Err(Fault::RepeatTooLong { count, room: room.len() as u16 }.into());
+            };
+            // Zeros are there already.
+            if usize::from(symbol) == REPEAT_PREVIOUS {
+                run.fill(*given.last().ok_or(Fault::NothingToRepeat)?);
+            }
+            reader.consume(bits);
+            *filled += run.len();
+        }
+        Ok(())
+    }
+}
+
+/// The precode is complete and its root is as wide as its longest codeword, so its table has
+/// neither gaps nor links.
+#[derive(Clone, Copy, Debug)]
+struct PrecodeEntry {
+    symbol: u8,
+    len: u8,
+}
+
+impl TableEntry for PrecodeEntry {
+    const UNASSIGNED: Self = Self { symbol: 0, len: 0 };
+
+    fn link(_: Subtable) -> Self {
+        unreachable!("the root covers every codeword")
+    }
+
+    fn subtable(self) -> Option<Subtable> {
+        None
+    }
+}

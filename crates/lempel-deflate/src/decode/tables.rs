@@ -1,0 +1,208 @@
+//! The decoding tables of one block.
+//!
+//! Decoding is a chain of lookups, each waiting for the one before. For a long block it therefore
+//! pays to *fuse* the litlen root: wherever two literals, or a length and its distance symbol, fit
+//! in the root's bits together, one entry stands for both.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable};
+use lempel_lz::copy::STRIDE;
+
+use super::entry::Entry;
+use crate::fault::{Alphabet, Fault};
+use crate::format::{
+    DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
+    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, LITLEN_SYMBOLS,
+};
+
+pub const FUSED_ROOT_BITS: u8 = 11;
+/// Short blocks spend more time building tables than using them.
+const PLAIN_ROOT_BITS: u8 = 10;
+const DISTANCE_ROOT_BITS: u8 = 8;
+
+/// A direct entry is written with one wide copy.
+pub const MAX_DIRECT_LEN: usize = STRIDE;
+const ROOT_PADDING: usize = STRIDE / size_of::<Entry>();
+
+const LITLEN_ENTRIES: [Entry; FIXED_LITLEN_LENGTHS.len()] = {
+    let mut entries = [Entry::INVALID; FIXED_LITLEN_LENGTHS.len()];
+    let mut symbol = 0;
+    while symbol < LITLEN_SYMBOLS {
+        entries[symbol] = match symbol {
+            ..END_OF_BLOCK => Entry::literal(symbol as u8),
+            END_OF_BLOCK => Entry::END_OF_BLOCK,
+            _ => Entry::length(LENGTH_SPANS[symbol - FIRST_LENGTH_SYMBOL]),
+        };
+        symbol += 1;
+    }
+    entries
+};
+
+/// How much work to put into a block's tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Plain,
+    Fused,
+}
+
+/// Invariant, on which the fast loop's safety rests: a direct litlen entry writes from 1 to
+/// [`MAX_DIRECT_LEN`] bytes and consumes from 1 to [`FUSED_ROOT_BITS`] bits plus a distance's
+/// extra bits; a whole match is no longer than its distance.
+#[derive(Clone, Debug, Default)]
+pub struct Tables {
+    litlen: DecodeTable<Entry>,
+    distance: DecodeTable<Entry>,
+    /// The length of each literal's codeword, to take a fused pair apart again.
+    literal_lengths: Vec<u8>,
+    /// The window for which these are the fixed code's tables, if they are.
+    fixed_for_window: Option<usize>,
+    code: CanonicalCode,
+    second_halves: Vec<Entry>,
+}
+
+impl Tables {
+    pub fn litlen(&self) -> &DecodeTable<Entry> {
+        &self.litlen
+    }
+
+    /// The litlen root, and enough after it to read a stride from any entry.
+    pub fn padded_root(&self) -> &[Entry] {
+        &self.litlen.entries()[..self.litlen.root().len() + ROOT_PADDING]
+    }
+
+    pub fn distance(&self) -> &DecodeTable<Entry> {
+        &self.distance
+    }
+
+    pub fn literal_bits(&self, literal: u8) -> u32 {
+        self.literal_lengths[usize::from(literal)].into()
+    }
+
+    pub fn assign_fixed(&mut self, window: usize) {
+        if self.fixed_for_window != Some(window) {
+            self.assign(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, window, Effort::Plain)
+                .expect("the fixed codes are complete");
+            self.fixed_for_window = Some(window);
+        }
+    }
+
+    /// Distances above `window` are flagged for the careful loop.
+    pub fn assign(
+        &mut self,
+        litlen_lengths: &[u8],
+        distance_lengths: &[u8],
+        window: usize,
+        effort: Effort,
+    ) -> Result<(), Fault> {
+        self.fixed_for_window = None;
+        if litlen_lengths[END_OF_BLOCK] == 0 {
+            return Err(Fault::NoEndOfBlock);
+        }
+
+        assign_checked(&mut self.code, distance_lengths, Alphabet::Distance)?;
+        let root_bits = self.code.max_len().min(DISTANCE_ROOT_BITS);
+        self.distance.assign(&self.code, root_bits, |Codeword { symbol, len, .. }| {
+            if symbol as usize >= DISTANCE_SYMBOLS {
+                return Entry::INVALID.behind_codeword(len);
+            }
+            let entry = Entry::distance(symbol as usize).behind_codeword(len);
+            if entry.min_distance() > window { entry.beyond_window() } else { entry }
+        });
+        let shortest_distance = self.code.codewords().first().map(|codeword| codeword.len);
+
+        assign_checked(&mut self.code, litlen_lengths, Alphabet::LiteralLength)?;
+        let root_bits = match effort {
+            Effort::Plain => self.code.max_len().min(PLAIN_ROOT_BITS),
+            Effort::Fused => FUSED_ROOT_BITS,
+        };
+        self.litlen.assign(&self.code, root_bits, |Codeword { symbol, len, .. }| {
+            LITLEN_ENTRIES[symbol as usize].behind_codeword(len)
+        });
+        self.litlen.grow_to((1 << root_bits) + ROOT_PADDING);
+        self.literal_lengths.clear();
+        self.literal_lengths.extend_from_slice(&litlen_lengths[..END_OF_BLOCK]);
+
+        if effort == Effort::Fused {
+            self.fuse_literals();
+            if let Some(shortest_distance) = shortest_distance {
+                self.fuse_matches(shortest_distance);
+            }
+        }
+        Ok(())
+    }
+
+    fn fuse_literals(&mut self) {
+        let literals = self.code.codewords().iter().filter(|c| (c.symbol as usize) < END_OF_BLOCK);
+        let Some(shortest) = literals.clone().next().map(|codeword| codeword.len) else { return };
+        let root = self.litlen.root_mut();
+
+        // What is not a literal becomes a second half too long to fit anywhere.
+        let misfit = Entry::INVALID.behind_codeword(FUSED_ROOT_BITS);
+        self.second_halves.clear();
+        self.second_halves.extend(root[..root.len() >> shortest].iter().map(|entry| {
+            let is_literal = entry.is_direct() & entry.holds_literals();
+            select_unpredictable(is_literal, entry.as_second_literal(), misfit)
+        }));
+
+        for codeword in literals.take_while(|first| first.len + shortest <= FUSED_ROOT_BITS) {
+            let first = root[codeword.bits as usize];
+            let room = FUSED_ROOT_BITS - codeword.len;
+            for (rest, &second) in self.second_halves[..1 << room].iter().enumerate() {
+                root[codeword.bits as usize | rest << codeword.len] = select_unpredictable(
+                    second.bits() <= room.into(),
+                    first.followed_by(second),
+                    first,
+                );
+            }
+        }
+    }
+
+    fn fuse_matches(&mut self, shortest_distance: u8) {
+        let (root, distances) = (self.litlen.root_mut(), self.distance.root());
+        for codeword in self.code.codewords() {
+            if codeword.len + shortest_distance > FUSED_ROOT_BITS {
+                break;
+            }
+            let Some(index) = (codeword.symbol as usize).checked_sub(FIRST_LENGTH_SYMBOL) else {
+                continue;
+            };
+            let span = LENGTH_SPANS[index];
+            let bits = codeword.len + span.extra_bits;
+            if bits + shortest_distance > FUSED_ROOT_BITS {
+                continue;
+            }
+            let (unfused, room) = (root[codeword.bits as usize], FUSED_ROOT_BITS - bits);
+            for (extra, length) in
+                (span.base.into()..span.end().min(MAX_DIRECT_LEN + 1)).enumerate()
+            {
+                let first = Entry::match_start(length, bits);
+                let prefix = codeword.bits as usize | extra << codeword.len;
+                for rest in 0..1 << room {
+                    let second = distances[rest & (distances.len() - 1)];
+                    let fits = second.is_direct()
+                        & (second.bits_to_extra() <= room)
+                        & (second.min_distance() >= length);
+                    root[prefix | rest << bits] =
+                        select_unpredictable(fits, first.followed_by(second), unfused);
+                }
+            }
+        }
+    }
+}
+
+/// Applies zlib's rule: a code is complete, except that the litlen and distance codes may have a
+/// single one-bit codeword, and the distance code none at all.
+pub fn assign_checked(
+    code: &mut CanonicalCode,
+    lengths: &[u8],
+    alphabet: Alphabet,
+) -> Result<(), Fault> {
+    code.assign(lengths).map_err(|_| Fault::OversubscribedCode(alphabet))?;
+    if code.is_complete() || (code.max_len() <= 1 && alphabet != Alphabet::CodeLength) {
+        Ok(())
+    } else {
+        Err(Fault::IncompleteCode(alphabet))
+    }
+}

@@ -1,0 +1,158 @@
+//! The public decompressor, in all three layers.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use lempel_core::{Codec, Flush, Position, Progress, whole};
+
+use crate::container::gzip_header::Header;
+use crate::container::{Container, Detect, Format, Gzip, Raw, Zlib};
+use crate::fault::{Error, Fault};
+use crate::options::DecompressOptions;
+use crate::unwrap::Unwrapper;
+
+/// Decompresses whole buffers, or streams through [`Codec`]. It accepts exactly the Deflate data
+/// that zlib accepts.
+///
+/// Name it as [`deflate::Decompressor`](crate::deflate::Decompressor),
+/// [`zlib::Decompressor`](crate::zlib::Decompressor),
+/// [`gzip::Decompressor`](crate::gzip::Decompressor) or
+/// [`deflate::AutoDecompressor`](crate::deflate::AutoDecompressor).
+#[derive(Clone, Debug)]
+pub struct Decompressor<C> {
+    inner: Unwrapper,
+    container: PhantomData<C>,
+}
+
+impl<C: Container> Decompressor<C> {
+    /// A decompressor with the default options.
+    pub fn new() -> Self {
+        Self::with_options(DecompressOptions::default())
+    }
+
+    /// A decompressor with these options.
+    pub fn with_options(options: DecompressOptions) -> Self {
+        Self { inner: Unwrapper::new(C::FORMAT, options), container: PhantomData }
+    }
+
+    /// Decompresses the stream that `input` begins with into `output`, and returns the bytes
+    /// written. The rest of `output` may be overwritten too. Input after the stream is a
+    /// [warning](Self::warnings).
+    ///
+    /// # Errors
+    ///
+    /// If the stream is truncated or damaged, or `output` is too small. The error's
+    /// [`position`](Error::position) tells how much of `output` was decoded.
+    pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        let written = whole::to_slice(self, input, output)?;
+        self.check_all_read(input).map(|()| written)
+    }
+
+    /// Decompresses the stream that `input` begins with.
+    ///
+    /// # Errors
+    ///
+    /// If the stream is truncated or damaged, or holds more than
+    /// [`max_vec_output`](DecompressOptions::max_vec_output).
+    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut output = Vec::new();
+        self.decompress_append(input, &mut output).map(|()| output)
+    }
+
+    /// Like [`decompress`](Self::decompress), appending to `output`.
+    ///
+    /// # Errors
+    ///
+    /// The same. What was decoded before the error stays in `output`.
+    pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+        let max_output = self.inner.options.max_vec_output;
+        whole::append(self, input, output, max_output)?;
+        self.check_all_read(input)
+    }
+
+    /// The bytes read and written so far. At the end, `input` is the exact size of the stream.
+    pub fn position(&self) -> Position {
+        self.inner.position
+    }
+
+    /// The damage that was passed over in this stream. Each would be an error in
+    /// [strict](DecompressOptions::strict) mode.
+    pub fn warnings(&self) -> &[Error] {
+        &self.inner.warnings
+    }
+
+    fn check_all_read(&mut self, input: &[u8]) -> Result<(), Error> {
+        if self.position().input < input.len() as u64 {
+            self.inner.note_trailing_data()
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Decompressor<Raw> {
+    /// Lets the streams not yet started refer to `dictionary`.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) {
+        self.inner.set_dictionary(dictionary);
+    }
+}
+
+impl Decompressor<Zlib> {
+    /// Supplies `dictionary` to the streams that ask for it, beforehand or after
+    /// [`Fault::DictionaryNeeded`].
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) {
+        self.inner.set_dictionary(dictionary);
+    }
+}
+
+impl Decompressor<Gzip> {
+    /// The latest member's header, once one is read. That takes no room in the output.
+    pub fn header(&self) -> Option<&Header> {
+        self.inner.header.as_ref().map(|(header, _)| header)
+    }
+
+    /// The bytes that [`header`](Self::header) took.
+    pub fn header_len(&self) -> u64 {
+        self.inner.header.as_ref().map_or(0, |&(_, len)| len)
+    }
+
+    /// The CRC-32 of the latest member's data so far.
+    pub fn checksum(&self) -> u32 {
+        self.inner.checksum.value()
+    }
+}
+
+impl Decompressor<Detect> {
+    /// The format that was found, once two bytes are read.
+    pub fn format(&self) -> Option<Format> {
+        self.inner.format
+    }
+
+    /// Supplies `dictionary` to raw streams, and to the zlib streams that ask for it.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) {
+        self.inner.set_dictionary(dictionary);
+    }
+}
+
+impl<C: Container> Default for Decompressor<C> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<C: Container> Codec for Decompressor<C> {
+    type Fault = Fault;
+
+    fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error> {
+        self.inner.process(input, output, flush == Flush::Finish)
+    }
+
+    fn reset(&mut self) {
+        self.inner.reset();
+    }
+}

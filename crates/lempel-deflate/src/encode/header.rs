@@ -1,0 +1,103 @@
+//! Describing a dynamic block's codes (RFC 1951, 3.2.7).
+
+use alloc::vec::Vec;
+
+use lempel_core::bits::BitWriter;
+
+use super::codes::{CodeLengths, CodeMaker};
+use crate::format::{
+    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
+    PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS,
+    repeat_span,
+};
+
+/// A precode symbol and the value of its extra bits.
+#[derive(Clone, Copy, Debug)]
+struct Item {
+    symbol: u8,
+    extra: u8,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct DynamicHeader {
+    litlen_count: usize,
+    distance_count: usize,
+    precode_count: usize,
+    precode_lengths: [u8; PRECODE_SYMBOLS],
+    items: Vec<Item>,
+}
+
+impl DynamicHeader {
+    /// Makes this the header for `lengths`, and returns its size in bits.
+    pub fn describe(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
+        self.litlen_count = without_trailing_zeros(&lengths.litlen, FIRST_LENGTH_SYMBOL);
+        self.distance_count = without_trailing_zeros(&lengths.distance, 1);
+        let mut row = [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS];
+        let row = &mut row[..self.litlen_count + self.distance_count];
+        let (litlen, distance) = row.split_at_mut(self.litlen_count);
+        litlen.copy_from_slice(&lengths.litlen[..self.litlen_count]);
+        distance.copy_from_slice(&lengths.distance[..self.distance_count]);
+
+        self.items.clear();
+        row.chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
+        let mut counts = [0; PRECODE_SYMBOLS];
+        self.items.iter().for_each(|item| counts[usize::from(item.symbol)] += 1);
+        maker.lengths(counts, MAX_PRECODE_LEN, &mut self.precode_lengths);
+        self.precode_count = without_trailing_zeros(&self.listed_lengths(), MIN_PRECODE_LENGTHS);
+
+        let item_bits = (0..PRECODE_SYMBOLS).map(|symbol| {
+            let bits = self.precode_lengths[symbol] + repeat_span(symbol).extra_bits;
+            counts[symbol] as usize * usize::from(bits)
+        });
+        5 + 5 + 4 + 3 * self.precode_count + item_bits.sum::<usize>()
+    }
+
+    #[inline(always)]
+    fn push_run(&mut self, length: u8, mut count: usize) {
+        let plain = Item { symbol: length, extra: 0 };
+        if length != 0 {
+            self.items.push(plain);
+            count -= 1;
+        }
+        while count >= repeat_span(REPEAT_PREVIOUS).base.into() {
+            let symbol = match length {
+                0 if count >= repeat_span(REPEAT_MANY_ZEROS).base.into() => REPEAT_MANY_ZEROS,
+                0 => REPEAT_FEW_ZEROS,
+                _ => REPEAT_PREVIOUS,
+            };
+            let span = repeat_span(symbol);
+            let taken = count.min(span.end() - 1);
+            self.items
+                .push(Item { symbol: symbol as u8, extra: (taken - usize::from(span.base)) as u8 });
+            count -= taken;
+        }
+        self.items.extend(core::iter::repeat_n(plain, count));
+    }
+
+    fn listed_lengths(&self) -> [u8; PRECODE_SYMBOLS] {
+        PRECODE_ORDER.map(|symbol| self.precode_lengths[usize::from(symbol)])
+    }
+
+    pub fn write(&self, maker: &mut CodeMaker, writer: &mut BitWriter<'_>) {
+        writer.push((self.litlen_count - FIRST_LENGTH_SYMBOL) as u64, 5);
+        writer.push((self.distance_count - 1) as u64, 5);
+        writer.write((self.precode_count - MIN_PRECODE_LENGTHS) as u64, 4);
+        for &length in &self.listed_lengths()[..self.precode_count] {
+            writer.write(length.into(), 3);
+        }
+
+        let mut precode = [(0, 0, 0); PRECODE_SYMBOLS];
+        for codeword in maker.codewords(&self.precode_lengths) {
+            let symbol = codeword.symbol as usize;
+            precode[symbol] = (codeword.bits, codeword.len, repeat_span(symbol).extra_bits);
+        }
+        for item in &self.items {
+            let (bits, len, extra_bits) = precode[usize::from(item.symbol)];
+            writer.write(u64::from(bits) | u64::from(item.extra) << len, (len + extra_bits).into());
+        }
+    }
+}
+
+fn without_trailing_zeros(lengths: &[u8], at_least: usize) -> usize {
+    lengths.iter().rposition(|&len| len != 0).map_or(0, |last| last + 1).max(at_least)
+}

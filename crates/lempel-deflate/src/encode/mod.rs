@@ -1,0 +1,167 @@
+//! The RFC 1951 encoder.
+//!
+//! Input gathers in the parser's buffer. When that is full, or at a flush, it goes through the
+//! stages in one go: parser → [`tokens`] → [`planner`] → [`block`] writer → the output queue.
+
+mod block;
+mod codes;
+mod header;
+mod histogram;
+mod planner;
+mod rsync;
+mod tokens;
+mod worth;
+
+use lempel_core::bits::BitQueue;
+use lempel_core::dispatch;
+use lempel_lz::Parser;
+
+use self::block::{BlockWriter, Contents, write_stored};
+use self::planner::Planner;
+use self::rsync::Cutter;
+use self::tokens::Tokens;
+use crate::format::MAX_MATCH;
+use crate::options::{BlockType, CompressOptions, Level};
+
+/// A piece with fewer tokens says too little about its statistics to be worth pricing.
+const MIN_PIECE_TOKENS: usize = 512;
+
+#[derive(Clone, Debug)]
+pub struct Deflater {
+    options: CompressOptions,
+    parser: Parser,
+    tokens: Tokens,
+    planner: Planner,
+    writer: BlockWriter,
+    cutter: Cutter,
+    /// Whether the output ends in a flush marker and no input came since.
+    flushed: bool,
+}
+
+impl Deflater {
+    pub fn new(options: CompressOptions) -> Self {
+        Self {
+            options,
+            parser: Parser::with_cpu(options.window, MAX_MATCH as u16, options.cpu),
+            tokens: Tokens::default(),
+            planner: Planner::default(),
+            writer: BlockWriter::new(options.cpu),
+            cutter: Cutter::default(),
+            flushed: false,
+        }
+    }
+
+    pub fn options(&self) -> &CompressOptions {
+        &self.options
+    }
+
+    pub fn begin(&mut self, dictionary: &[u8]) {
+        self.parser.reset_with_dictionary(dictionary);
+        self.cutter = Cutter::default();
+        self.flushed = false;
+    }
+
+    /// The most bytes that `len` bytes can become without flushes or changes of level.
+    pub fn bound(&self, len: usize) -> usize {
+        // A block has at least one step of the parser, or ends a buffer or an rsyncable span.
+        let blocks = len / Parser::STEP * 2 + 2;
+        let (payload, per_block) = match self.options.block_type {
+            None | Some(BlockType::Stored) => (len, 6),
+            // No optimal code loses to the fixed one, which spends at most 9 bits on a literal and
+            // 25 on three matched bytes.
+            Some(BlockType::Fixed) => (len.saturating_add(len / 8), 6),
+            Some(BlockType::Dynamic) => (len.saturating_add(len / 8), 300),
+        };
+        payload.saturating_add(blocks * per_block)
+    }
+
+    /// Takes some of `input` and says how much, or compresses what it has to make room.
+    pub fn feed(&mut self, input: &[u8], queue: &mut BitQueue) -> usize {
+        let cut = if self.options.rsyncable { self.cutter.next_cut(input) } else { None };
+        let taken = self.parser.feed(&input[..cut.unwrap_or(input.len())]);
+        if taken == 0 {
+            // Not as soon as the buffer fills: its last block may turn out to be the final one.
+            self.compress_buffered(false, queue);
+            return 0;
+        }
+        self.flushed = false;
+        if cut == Some(taken) {
+            self.flush(queue);
+            self.parser.restart();
+            self.cutter = Cutter::default();
+        } else if self.options.rsyncable {
+            self.cutter.advance(&input[..taken]);
+        }
+        taken
+    }
+
+    /// Writes all input so far and one marker, however often it is asked to.
+    pub fn flush(&mut self, queue: &mut BitQueue) {
+        if !self.flushed {
+            self.compress_buffered(false, queue);
+            write_stored(&[], false, queue);
+            self.flushed = true;
+        }
+    }
+
+    pub fn forget_history(&mut self) {
+        self.parser.forget_history();
+    }
+
+    pub fn finish(&mut self, queue: &mut BitQueue) {
+        self.compress_buffered(true, queue);
+        queue.align();
+    }
+
+    pub fn set_level(&mut self, level: Level, queue: &mut BitQueue) {
+        self.compress_buffered(false, queue);
+        self.options.apply_level(level);
+    }
+
+    fn compress_buffered(&mut self, is_final: bool, queue: &mut BitQueue) {
+        let len = self.parser.unparsed().len();
+        if len == 0 && !is_final {
+            return;
+        }
+        if self.options.block_type == Some(BlockType::Stored) {
+            write_stored(self.parser.unparsed(), is_final, queue);
+            self.parser.skip();
+            return;
+        }
+
+        self.parse_buffered();
+        dispatch!(self.options.cpu, _isa => self.planner.plan());
+
+        let (mut bytes, mut tokens) = (self.parser.parsed(len), self.tokens.as_slice());
+        let last = self.planner.blocks().len() - 1;
+        for (index, block) in self.planner.blocks().enumerate() {
+            let contents = Contents {
+                bytes: bytes.split_off(..block.bytes).expect("the blocks cover the input"),
+                tokens: tokens.split_off(..block.tokens).expect("the blocks cover the tokens"),
+                histogram: &block.histogram,
+                is_final: is_final && index == last,
+            };
+            self.writer.write(&contents, self.options.block_type, queue);
+        }
+    }
+
+    /// Parses all buffered input into at least one piece.
+    fn parse_buffered(&mut self) {
+        let CompressOptions { parsing, search, .. } = self.options;
+        self.tokens.clear();
+        self.planner.clear();
+        loop {
+            let (piece, first_token) = (self.planner.new_piece(), self.tokens.as_slice().len());
+            let worth = worth::judge(self.parser.unparsed());
+            while piece.tokens < MIN_PIECE_TOKENS && !self.parser.unparsed().is_empty() {
+                piece.bytes += self.tokens.record(&mut piece.histogram, |recorder| {
+                    self.parser.parse(parsing, search, &worth, recorder)
+                });
+                piece.tokens = self.tokens.as_slice().len() - first_token;
+            }
+            if self.parser.unparsed().is_empty() {
+                return;
+            }
+        }
+    }
+}

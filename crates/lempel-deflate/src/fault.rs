@@ -1,0 +1,96 @@
+//! What can be wrong with a Deflate, zlib or gzip stream.
+
+use core::fmt;
+
+use lempel_core::{ErrorKind, FormatFault};
+
+/// An error or warning about a Deflate, zlib or gzip stream.
+pub type Error = lempel_core::Error<Fault>;
+
+/// The rule that a stream broke, with the offending values.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message below describes its variant and fields")]
+pub enum Fault {
+    #[error("reserved block type 3")]
+    ReservedBlockType,
+    #[error("stored block length {len:#06x} does not match its complement {complement:#06x}")]
+    StoredLength { len: u16, complement: u16 },
+    #[error("a block header lists {count} symbols for the {alphabet} code")]
+    TooManySymbols { alphabet: Alphabet, count: u16 },
+    #[error("the {0} code has more codewords than can be told apart")]
+    OversubscribedCode(Alphabet),
+    #[error("the {0} code is incomplete")]
+    IncompleteCode(Alphabet),
+    #[error("a block header repeats a code length before giving one")]
+    NothingToRepeat,
+    #[error("a block header repeats a code length {count} times with {room} left to give")]
+    RepeatTooLong { count: u16, room: u16 },
+    #[error("the block has no end-of-block codeword")]
+    NoEndOfBlock,
+    #[error("bits that are no valid {0} symbol")]
+    InvalidSymbol(Alphabet),
+    #[error("distance {distance} reaches back past the {available} bytes so far")]
+    DistanceTooFar { distance: u32, available: u32 },
+    /// A warning unless the decompressor is strict.
+    #[error("distance {distance} exceeds the declared window of {window} bytes")]
+    DistanceBeyondWindow { distance: u32, window: u32 },
+
+    #[error("not in zlib format: the header {0:02x?} fails its check")]
+    NotZlib([u8; 2]),
+    #[error("not in gzip format: {found:#04x} in place of {expected:#04x}")]
+    NotGzip { found: u8, expected: u8 },
+    #[error("unknown compression method {0}")]
+    UnknownMethod(u8),
+    #[error("a window of 2^{0} bytes is larger than Deflate allows")]
+    WindowTooLarge(u8),
+    #[error("reserved gzip flags {0:#04x} are set")]
+    ReservedFlags(u8),
+    /// Decoding can go on after [`set_dictionary`](crate::zlib::Decompressor::set_dictionary).
+    #[error("the stream needs the preset dictionary with Adler-32 {id:#010x}")]
+    DictionaryNeeded { id: u32 },
+    #[error("a gzip name or comment is longer than the limit of {limit} bytes")]
+    TextTooLong { limit: usize },
+    #[error("header CRC mismatch: stored {stored:#06x}, computed {computed:#06x}")]
+    HeaderChecksum { stored: u16, computed: u16 },
+    #[error("checksum mismatch: stored {stored:#010x}, computed {computed:#010x}")]
+    Checksum { stored: u32, computed: u32 },
+    #[error("length mismatch: stored {stored}, decoded {decoded} (modulo 2^32)")]
+    Length { stored: u32, decoded: u32 },
+    /// A warning unless the decompressor is strict.
+    #[error("trailing data after the end of the stream")]
+    TrailingData,
+}
+
+impl FormatFault for Fault {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            Self::UnknownMethod(_) | Self::ReservedFlags(_) | Self::DictionaryNeeded { .. } => {
+                ErrorKind::Unsupported
+            }
+            Self::TextTooLong { .. } => ErrorKind::LimitExceeded,
+            _ => ErrorKind::Corrupt,
+        }
+    }
+}
+
+/// One of the three Huffman codes of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Alphabet {
+    /// Literals, the end of the block and match lengths.
+    LiteralLength,
+    /// Match distances.
+    Distance,
+    /// The lengths of the other two codes, in a dynamic block's header.
+    CodeLength,
+}
+
+impl fmt::Display for Alphabet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::LiteralLength => "literal/length",
+            Self::Distance => "distance",
+            Self::CodeLength => "code length",
+        })
+    }
+}

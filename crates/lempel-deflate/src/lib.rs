@@ -1,0 +1,65 @@
+//! Deflate (RFC 1951) and its containers zlib (RFC 1950) and gzip (RFC 1952).
+//!
+//! Applications depend on the `lempel` crate, which re-exports these modules with examples.
+
+#![no_std]
+
+extern crate alloc;
+
+mod compressor;
+mod container;
+mod decode;
+mod decompressor;
+mod encode;
+mod fault;
+mod format;
+mod options;
+mod unwrap;
+
+/// Raw Deflate, and the options and errors that zlib and gzip share with it.
+pub mod deflate {
+    pub use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
+
+    pub use crate::container::Format;
+    pub use crate::fault::{Alphabet, Error, Fault};
+    use crate::generic;
+    pub use crate::options::{BlockType, CompressOptions, DecompressOptions, Level};
+
+    /// Writes raw Deflate.
+    pub type Compressor = generic::Compressor<generic::Raw>;
+    /// Reads raw Deflate.
+    pub type Decompressor = generic::Decompressor<generic::Raw>;
+    /// Reads gzip, zlib or raw Deflate, whichever it is given: HTTP's `deflate` comes in all three.
+    pub type AutoDecompressor = generic::Decompressor<generic::Detect>;
+}
+
+/// The zlib container: Deflate with a two-byte header and an Adler-32.
+pub mod zlib {
+    pub use crate::deflate::{CompressOptions, DecompressOptions, Error, Fault, Level};
+    use crate::generic;
+
+    /// Writes zlib streams.
+    pub type Compressor = generic::Compressor<generic::Zlib>;
+    /// Reads zlib streams.
+    pub type Decompressor = generic::Decompressor<generic::Zlib>;
+}
+
+/// The gzip container: members of Deflate data, each with a header, a CRC-32 and a length.
+pub mod gzip {
+    pub use crate::container::gzip_header::Header;
+    pub use crate::deflate::{CompressOptions, DecompressOptions, Error, Fault, Level};
+    use crate::generic;
+
+    /// Writes one gzip member per stream.
+    pub type Compressor = generic::Compressor<generic::Gzip>;
+    /// Reads all members of a gzip file. Zeros after the last one are skipped; anything else ends
+    /// the stream with a warning.
+    pub type Decompressor = generic::Decompressor<generic::Gzip>;
+}
+
+/// The two types behind the aliases of the other modules, for code that serves every container.
+pub mod generic {
+    pub use crate::compressor::Compressor;
+    pub use crate::container::{Container, Detect, Gzip, Raw, Writable, Zlib};
+    pub use crate::decompressor::Decompressor;
+}

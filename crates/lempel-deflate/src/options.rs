@@ -1,0 +1,152 @@
+//! Levels and options.
+
+use lempel_core::cpu::Cpu;
+use lempel_core::{DEFAULT_MAX_VEC_OUTPUT, InvalidOption};
+use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
+
+/// A preset of [`CompressOptions`]: 0 stores, 1 is fastest, 6 is the default and 9 is smallest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(u8);
+
+/// Parsing, search depth and nice length, by level.
+const PRESETS: [(Parsing, u32, u32); 10] = [
+    (Parsing::Literals, 1, 16),
+    (Parsing::Fast, 1, 16),
+    (Parsing::Greedy, 2, 16),
+    (Parsing::Greedy, 4, 24),
+    (Parsing::Lazy, 4, 24),
+    (Parsing::Lazy, 8, 32),
+    (Parsing::Lazy, 16, 65),
+    (Parsing::Lazy, 48, 130),
+    (Parsing::Lazy2, 100, 258),
+    (Parsing::Lazy2, 300, 258),
+];
+
+impl Level {
+    /// Level 0: no compression.
+    pub const STORE: Self = Self(0);
+    /// Level 1.
+    pub const FASTEST: Self = Self(1);
+    /// Level 6.
+    pub const DEFAULT: Self = Self(6);
+    /// Level 9, gzip's `--best`.
+    pub const BEST: Self = Self(9);
+
+    /// The level with this number.
+    ///
+    /// # Errors
+    ///
+    /// If `number` is above 9.
+    pub fn new(number: u8) -> Result<Self, InvalidOption> {
+        InvalidOption::check("level", number, 0..=PRESETS.len() as u8 - 1).map(Self)
+    }
+
+    /// This level's number.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// How a block is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockType {
+    /// The bytes as they are.
+    Stored,
+    /// With the Huffman code that the format defines.
+    Fixed,
+    /// With a Huffman code made for the block.
+    Dynamic,
+}
+
+/// How to compress. Start from a [`Level`] and change what you need.
+///
+/// The compressed bytes depend only on the input, these options and the flush points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CompressOptions {
+    /// How matches are found and chosen. zlib's Huffman-only and run-length strategies are
+    /// [`Parsing::Literals`] and [`Parsing::Runs`].
+    pub parsing: Parsing,
+    /// How hard the hash chains are searched.
+    pub search: Search,
+    /// How far back matches reach.
+    pub window: WindowSize,
+    /// The type of every block; `None` takes the smallest for each.
+    pub block_type: Option<BlockType>,
+    /// Flush at places that the content chooses, about every 20 KiB, so that a local change to the
+    /// input changes the output only locally.
+    pub rsyncable: bool,
+    /// The instruction set to run on. It never changes the output.
+    pub cpu: Cpu,
+    /// What zlib and gzip headers say about the effort.
+    pub(crate) level: Level,
+}
+
+impl CompressOptions {
+    /// The options of `level`.
+    pub fn new(level: Level) -> Self {
+        let mut options = Self {
+            parsing: Parsing::Lazy,
+            search: Search::default(),
+            window: WindowSize::MAX,
+            block_type: None,
+            rsyncable: false,
+            cpu: Cpu::detect(),
+            level,
+        };
+        options.apply_level(level);
+        options
+    }
+
+    pub(crate) fn apply_level(&mut self, level: Level) {
+        let (parsing, depth, nice_length) = PRESETS[usize::from(level.0)];
+        self.level = level;
+        self.parsing = parsing;
+        self.search = Search::new(
+            SearchDepth::new(depth).expect("the presets are valid"),
+            NiceLength::new(nice_length).expect("the presets are valid"),
+        );
+        self.block_type = (level == Level::STORE).then_some(BlockType::Stored);
+    }
+}
+
+impl Default for CompressOptions {
+    fn default() -> Self {
+        Self::new(Level::DEFAULT)
+    }
+}
+
+/// How to decompress.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecompressOptions {
+    /// Fail on damage that is otherwise passed over with a warning.
+    pub strict: bool,
+    /// Stop after the first gzip member, reading nothing beyond it.
+    pub single_member: bool,
+    /// The most bytes that a call returning a `Vec` may decode; 2 GiB by default. For a stream,
+    /// see [`Limited`](lempel_core::Limited).
+    pub max_vec_output: u64,
+    /// The longest gzip name or comment; 1 MiB by default.
+    pub max_header_text: usize,
+    /// The instruction set to run on.
+    pub cpu: Cpu,
+}
+
+impl Default for DecompressOptions {
+    fn default() -> Self {
+        Self {
+            strict: false,
+            single_member: false,
+            max_vec_output: DEFAULT_MAX_VEC_OUTPUT,
+            max_header_text: 1 << 20,
+            cpu: Cpu::detect(),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The parser's own copy of its input.
+//!
+//! Copying costs about 1% of the fastest level and buys two things. The parse cannot depend on
+//! how the caller cut the input into pieces. And the buffer is a padded array whose size is a
+//! power of two, so a masked position needs no bounds check and a wide read needs no tail case.
+
+use alloc::boxed::Box;
+use core::fmt;
+
+use lempel_core::boxed_array;
+use lempel_core::cpu::{Isa, LANE};
+
+use crate::WindowSize;
+
+pub const CAPACITY: usize = 1 << 18;
+
+const PADDING: usize = 2 * LANE;
+
+/// Finders keep positions modulo this, so the contents only ever move by a multiple of it.
+pub const POSITION_PERIOD: usize = 1 << u16::BITS;
+
+/// The bytes from `floor` to `cursor` are history, and those from there to `end` await parsing.
+/// Zeros follow `end`, so that what a wide read sees there does not depend on earlier input.
+#[derive(Clone)]
+pub struct Buffer {
+    pub bytes: Box<Bytes>,
+    pub floor: usize,
+    pub cursor: usize,
+    pub end: usize,
+}
+
+pub type Bytes = [u8; CAPACITY + PADDING];
+
+impl Buffer {
+    pub fn new() -> Self {
+        Self { bytes: boxed_array(0), floor: 0, cursor: 0, end: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        (self.floor, self.cursor, self.end) = (0, 0, 0);
+    }
+
+    pub fn append(&mut self, input: &[u8]) -> usize {
+        let count = input.len().min(CAPACITY - self.end);
+        self.bytes[self.end..][..count].copy_from_slice(&input[..count]);
+        self.end += count;
+        self.bytes[self.end..][..PADDING].fill(0);
+        count
+    }
+
+    /// Moves the last window of a full, parsed buffer to the front, and says how far it moved.
+    pub fn slide(&mut self) -> usize {
+        const SHIFT: usize = CAPACITY - POSITION_PERIOD;
+        debug_assert_eq!(self.cursor, CAPACITY);
+        let kept = self.floor.max(CAPACITY - WindowSize::MAX.bytes());
+        self.bytes.copy_within(kept..CAPACITY, kept - SHIFT);
+        (self.floor, self.cursor, self.end) = (kept - SHIFT, POSITION_PERIOD, POSITION_PERIOD);
+        SHIFT
+    }
+}
+
+impl fmt::Debug for Buffer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Buffer({}..{}..{})", self.floor, self.cursor, self.end)
+    }
+}
+
+/// A buffer as the hot loops see it.
+#[derive(Clone, Copy)]
+pub struct View<'a, I> {
+    pub isa: I,
+    pub bytes: &'a Bytes,
+    pub floor: usize,
+    pub end: usize,
+    pub max_distance: usize,
+    pub max_length: usize,
+}
+
+impl<'a, I: Isa> View<'a, I> {
+    #[inline(always)]
+    pub fn byte(self, position: usize) -> u8 {
+        self.bytes[position % CAPACITY]
+    }
+
+    /// The greatest distance of a match at `position`.
+    #[inline(always)]
+    pub fn reach(self, position: usize) -> usize {
+        self.max_distance.min(position - self.floor)
+    }
+
+    /// The greatest length of a match at `position`.
+    #[inline(always)]
+    pub fn room(self, position: usize) -> usize {
+        self.max_length.min(self.end - position)
+    }
+
+    /// How many bytes at `position` repeat those `distance` before, up to one lane.
+    #[inline(always)]
+    pub fn short_length(self, position: usize, distance: usize) -> usize {
+        self.isa.common_prefix(
+            read(self.bytes, position),
+            read(self.bytes, position.wrapping_sub(distance)),
+        )
+    }
+
+    /// How many bytes at `position` repeat those `distance` before, up to `room`.
+    #[inline(always)]
+    pub fn length(self, position: usize, distance: usize, room: usize) -> usize {
+        let mut length = 0;
+        loop {
+            let more = self.short_length(position + length, distance);
+            length += more;
+            if more < LANE || length >= room {
+                return length.min(room);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn read<const N: usize>(bytes: &Bytes, position: usize) -> &[u8; N] {
+    bytes[position % CAPACITY..].first_chunk().expect("the buffer is padded")
+}

@@ -1,0 +1,107 @@
+//! Copying a match back out of earlier output.
+//!
+//! [`copy_match`] is exact and safe. The wide kernels are for decoding loops that have tested
+//! their margins; they may write past the end of the match.
+
+#![allow(unsafe_code)]
+
+/// Bytes that one wide copy moves.
+pub const STRIDE: usize = 32;
+
+/// Bytes that [`copy_match_wide`] may touch past the end of a match.
+pub const SLACK: usize = 2 * STRIDE;
+
+/// Fills `output[start..]` with the bytes that begin `distance` before `start`.
+///
+/// # Panics
+///
+/// If `distance` is 0 or reaches before the start of `output`.
+#[inline]
+pub fn copy_match(output: &mut [u8], start: usize, distance: usize) {
+    assert!((1..=start).contains(&distance), "the match begins outside the output");
+    let (source, mut filled) = (start - distance, start);
+    // An overlapping match is periodic, so each copy doubles what the next can take.
+    while filled < output.len() {
+        let count = (filled - source).min(output.len() - filled);
+        output.copy_within(source..source + count, filled);
+        filled += count;
+    }
+}
+
+/// Reads [`STRIDE`] bytes, then writes them. The two ranges may overlap.
+///
+/// # Safety
+///
+/// `source` is readable and `target` writable for [`STRIDE`] bytes.
+#[inline(always)]
+pub unsafe fn copy_stride(source: *const u8, target: *mut u8) {
+    // SAFETY: the caller's promise; a byte array needs no alignment.
+    unsafe { target.cast::<[u8; STRIDE]>().write(source.cast::<[u8; STRIDE]>().read()) }
+}
+
+/// Writes the match of `length` bytes at `source` to `target`, and garbage after it.
+///
+/// # Safety
+///
+/// `source` is readable and `target` writable for `length` + [`SLACK`] bytes. `distance` is not 0.
+/// Either `source` lies `distance` bytes before `target`, or it is in another buffer and `distance`
+/// is at least `length`.
+#[inline(always)]
+pub unsafe fn copy_match_wide(source: *const u8, target: *mut u8, distance: usize, length: usize) {
+    // SAFETY: every stride starts below `length`, or is one of the first two.
+    unsafe {
+        if distance >= length.min(STRIDE) {
+            // Most matches end within two strides, which saves them an unpredictable branch.
+            copy_stride(source, target);
+            copy_stride(source.add(STRIDE), target.add(STRIDE));
+            let mut done = 2 * STRIDE;
+            while done < length {
+                copy_stride(source.add(done), target.add(done));
+                done += STRIDE;
+            }
+            return;
+        }
+        // The pattern stays in a register: reading back fresh stores would stall.
+        let (pattern, step) = match distance {
+            1 => ([source.read(); STRIDE], STRIDE),
+            _ => (source.cast::<[u8; STRIDE]>().read(), distance),
+        };
+        let mut done = 0;
+        while done < length {
+            target.add(done).cast::<[u8; STRIDE]>().write(pattern);
+            done += step;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn both_copies_agree_with_copying_byte_by_byte() {
+        const START: usize = 100;
+        const GUARD: usize = 16;
+        for (distance, length) in (1..=START).flat_map(|d| (1..=300).map(move |l| (d, l))) {
+            let end = START + length;
+            let before: Vec<u8> = (0..end + SLACK + GUARD).map(|index| index as u8).collect();
+            let mut expected = before.clone();
+            (START..end).for_each(|index| expected[index] = expected[index - distance]);
+
+            let mut exact = before.clone();
+            copy_match(&mut exact[..end], START, distance);
+            assert_eq!(exact, expected);
+
+            let mut wide = before.clone();
+            let base = wide.as_mut_ptr();
+            // SAFETY: the buffer holds the match and its slack.
+            unsafe {
+                copy_match_wide(base.add(START - distance), base.add(START), distance, length)
+            };
+            assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
+            assert_eq!(wide[end + SLACK..], before[end + SLACK..]);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! How far back, how hard and how cleverly to look for matches.
+
+use lempel_core::InvalidOption;
+
+/// How far back a match may reach: a power of two from 256 bytes to 32 KiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct WindowSize(u8);
+
+impl WindowSize {
+    /// 32 KiB.
+    pub const MAX: Self = Self(15);
+
+    /// A window of `2^bits` bytes.
+    ///
+    /// # Errors
+    ///
+    /// Unless `bits` is from 8 to 15.
+    pub fn from_bits(bits: u8) -> Result<Self, InvalidOption> {
+        InvalidOption::check("window bits", bits, 8..=Self::MAX.0).map(Self)
+    }
+
+    /// The base-two logarithm of the size.
+    pub const fn bits(self) -> u8 {
+        self.0
+    }
+
+    /// The size in bytes.
+    pub const fn bytes(self) -> usize {
+        1 << self.0
+    }
+}
+
+/// How many earlier places on a hash chain are tried for one match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SearchDepth(u32);
+
+impl SearchDepth {
+    /// Every place in the window.
+    pub const UNLIMITED: Self = Self(u32::MAX);
+
+    /// Tries up to `places` places.
+    ///
+    /// # Errors
+    ///
+    /// If `places` is 0.
+    pub fn new(places: u32) -> Result<Self, InvalidOption> {
+        InvalidOption::check("search depth", places, 1..=u32::MAX).map(Self)
+    }
+
+    /// The number of places.
+    pub const fn get(self) -> u32 {
+        self.0
+    }
+}
+
+/// The length at which a match is good enough to end the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NiceLength(u32);
+
+impl NiceLength {
+    /// Only the format's longest match ends the search.
+    pub const UNLIMITED: Self = Self(u32::MAX);
+
+    /// Ends the search at a match of `length` bytes.
+    ///
+    /// # Errors
+    ///
+    /// If `length` is below 3, the shortest match.
+    pub fn new(length: u32) -> Result<Self, InvalidOption> {
+        InvalidOption::check("nice length", length, 3..=u32::MAX).map(Self)
+    }
+
+    /// The length in bytes.
+    pub const fn get(self) -> u32 {
+        self.0
+    }
+}
+
+/// How hard the hash chains are searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Search {
+    /// How many places are tried.
+    pub depth: SearchDepth,
+    /// The length that ends a search early.
+    pub nice_length: NiceLength,
+}
+
+impl Search {
+    /// A search with these bounds.
+    pub const fn new(depth: SearchDepth, nice_length: NiceLength) -> Self {
+        Self { depth, nice_length }
+    }
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self::new(SearchDepth(16), NiceLength(64))
+    }
+}
+
+/// How matches are found and chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Parsing {
+    /// No matches at all.
+    Literals,
+    /// Only runs of one byte: matches at distance 1.
+    Runs,
+    /// Takes what a quick probe finds, of four bytes or more, and ignores the [`Search`].
+    Fast,
+    /// Takes the best match that the hash chains hold.
+    Greedy,
+    /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte later.
+    Lazy,
+    /// Like [`Lazy`](Self::Lazy), looking two bytes ahead.
+    Lazy2,
+}

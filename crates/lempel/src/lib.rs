@@ -1,0 +1,94 @@
+//! Fast, streaming lossless compression: [`deflate`], [`zlib`] and [`gzip`].
+//!
+//! Every codec has three layers.
+//!
+//! # Whole buffers
+//!
+//! ```
+//! use lempel::gzip::{Compressor, Decompressor, Level};
+//!
+//! let text = b"abracadabra, abracadabra, abracadabra";
+//! let packed = Compressor::new(Level::new(6)?).compress(text);
+//! assert_eq!(Decompressor::new().decompress(&packed)?, text);
+//!
+//! // Or into memory of your own.
+//! let mut plain = [0; 64];
+//! let len = Decompressor::new().decompress_into(&packed, &mut plain)?;
+//! assert_eq!(&plain[..len], text);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Readers and writers
+//!
+//! [`io::Reader`] and [`io::Writer`] take any compressor or decompressor, and [`Limited`] caps
+//! what comes out of one.
+//!
+//! ```
+//! use std::io::{Read, Write};
+//!
+//! use lempel::io::{Reader, Writer};
+//! use lempel::{Limited, zlib};
+//!
+//! let mut writer = Writer::new(Vec::new(), zlib::Compressor::default());
+//! writeln!(writer, "one line of a log")?;
+//! let packed = writer.finish()?;
+//!
+//! let mut text = String::new();
+//! let decompressor = Limited::new(zlib::Decompressor::new(), 1 << 20);
+//! Reader::new(&packed[..], decompressor).read_to_string(&mut text)?;
+//! assert_eq!(text, "one line of a log\n");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # The state machine
+//!
+//! [`Codec`] does no I/O, stops and resumes at any byte, and needs only `alloc`.
+//!
+//! ```
+//! use lempel::deflate::{CompressOptions, Compressor, Decompressor, Level, WindowSize};
+//! use lempel::{Codec, Flush, Status};
+//!
+//! let mut options = CompressOptions::new(Level::FASTEST);
+//! options.window = WindowSize::from_bits(9)?;
+//! let (mut sender, mut receiver) = (Compressor::with_options(options), Decompressor::new());
+//!
+//! let (mut frame, mut plain) = ([0; 64], [0; 64]);
+//! for message in ["ping, ping", "pong, pong"] {
+//!     let sent = sender.process(message.as_bytes(), &mut frame, Flush::Sync)?;
+//!     assert_eq!(sent.status, Status::NeedsInput); // The flush is complete.
+//!     let received = receiver.process(&frame[..sent.written], &mut plain, Flush::None)?;
+//!     assert_eq!(&plain[..received.written], message.as_bytes());
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Errors
+//!
+//! An [`Error`] has a [kind](ErrorKind), a [position](Position) and, for a damaged stream, the
+//! rule that it broke. What was decoded before it is still delivered.
+//!
+//! ```
+//! use lempel::ErrorKind;
+//! use lempel::gzip::{Compressor, Decompressor};
+//!
+//! let packed = Compressor::default().compress(b"all but the trailer");
+//! let cut = &packed[..packed.len() - 8];
+//!
+//! let mut plain = Vec::new();
+//! let error = Decompressor::new().decompress_append(cut, &mut plain).unwrap_err();
+//! assert_eq!(error.kind(), ErrorKind::Truncated);
+//! assert_eq!(error.position().input, cut.len() as u64);
+//! assert_eq!(plain, b"all but the trailer");
+//! ```
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+pub use lempel_core::cpu::Cpu;
+#[cfg(feature = "std")]
+pub use lempel_core::io;
+pub use lempel_core::{
+    Codec, Error, ErrorKind, Flush, FormatFault, InvalidOption, Limited, Position, Progress, Status,
+};
+#[cfg(feature = "deflate")]
+pub use lempel_deflate::{deflate, generic, gzip, zlib};
