@@ -1,0 +1,12 @@
+//! Deflate, zlib and gzip, tested through the public API against other implementations.
+
+mod adapters;
+mod builder;
+mod conformance;
+mod containers;
+mod decoding;
+mod encoding;
+mod oracle;
+mod properties;
+#[path = "../support/mod.rs"]
+mod support;
