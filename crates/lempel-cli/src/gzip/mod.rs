@@ -1,0 +1,60 @@
+//! `lempel gzip`: a stand-in for GNU gzip.
+//!
+//! [`select`] turns each argument into a [`job`], which knows where its result goes and under
+//! which of the [`names`]. The [`worker`] runs the codecs, reading gzip data through [`members`],
+//! and [`summary`] describes the outcome.
+
+mod args;
+mod job;
+mod members;
+mod names;
+mod select;
+mod summary;
+mod worker;
+
+use std::path::PathBuf;
+
+pub use args::GzipArgs;
+
+use crate::input::is_standard_stream;
+use crate::output::Output;
+use crate::report::{Reporter, Result, Severity};
+use select::Selected;
+use worker::Worker;
+
+const LICENSE: &str = concat!(
+    "lempel gzip ",
+    env!("CARGO_PKG_VERSION"),
+    "\nLicensed under ",
+    env!("CARGO_PKG_LICENSE"),
+    ", at your choice.\n"
+);
+
+pub fn run(args: &GzipArgs, reporter: &mut Reporter) -> Result<()> {
+    if args.license {
+        return Output::stdout()?.write(LICENSE.as_bytes());
+    }
+    reporter.quiet = args.quiet;
+
+    let mut worker = Worker::new(args);
+    // A stack, so that a directory's entries come before the next argument.
+    let mut pending: Vec<PathBuf> = args.files.iter().rev().map(Into::into).collect();
+    while let Some(path) = pending.pop() {
+        let selected =
+            if is_standard_stream(&path) { select::stdin(args) } else { select::path(path, args) };
+        let outcome = selected.and_then(|selected| match selected {
+            Selected::File(job) => worker.work(&job, reporter),
+            Selected::Directory(entries) => {
+                pending.extend(entries.into_iter().rev());
+                Ok(())
+            }
+            Selected::Nothing => Ok(()),
+        });
+        match outcome {
+            Ok(()) => {}
+            Err(problem) if problem.severity >= Severity::Fatal => return Err(problem),
+            Err(problem) => reporter.report(problem),
+        }
+    }
+    worker.finish()
+}

@@ -1,0 +1,122 @@
+//! Reading a file or standard input, with look-ahead.
+
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::path::Path;
+
+use crate::escape::Escaped;
+use crate::os;
+use crate::report::{Problem, Result, reason};
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// An open file that nothing has been read from yet.
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    pub metadata: Metadata,
+    file: File,
+}
+
+impl Source {
+    /// Takes the result of opening `path`.
+    pub fn new(path: &Path, opened: io::Result<File>) -> Result<Self> {
+        Self::named(Escaped(path).to_string(), opened)
+    }
+
+    pub fn stdin() -> Result<Self> {
+        Self::named("stdin".into(), os::unbuffered(io::stdin()))
+    }
+
+    fn named(name: String, opened: io::Result<File>) -> Result<Self> {
+        match opened.and_then(|file| Ok((file.metadata()?, file))) {
+            Ok((metadata, file)) => Ok(Self { name, metadata, file }),
+            Err(error) => Err(Problem::error(name, reason(&error))),
+        }
+    }
+
+    /// The metadata of a regular file. A pipe's or a device's says nothing about the data.
+    pub fn regular(&self) -> Option<&Metadata> {
+        self.metadata.is_file().then_some(&self.metadata)
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (&self.file).read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    os::make_blocking(&self.file)?;
+                }
+                result => return result,
+            }
+        }
+    }
+}
+
+/// A [`Source`] being read through a borrowed buffer, so that one buffer serves many files.
+pub struct Input<'a> {
+    pub source: &'a Source,
+    buffer: &'a mut [u8],
+    /// `buffer[start..end]` has been read but not consumed.
+    start: usize,
+    end: usize,
+    consumed: u64,
+    ended: bool,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(source: &'a Source, buffer: &'a mut [u8]) -> Self {
+        Self { source, buffer, start: 0, end: 0, consumed: 0, ended: false }
+    }
+
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    /// Whether nothing follows what is [`buffered`](Self::buffered).
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// How many bytes have been consumed.
+    pub fn position(&self) -> u64 {
+        self.consumed
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.start += count;
+        self.consumed += count as u64;
+    }
+
+    /// The bytes ahead: at least `wanted`, which must be few, unless the input ends first.
+    pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
+        while self.buffered().len() < wanted && !self.ended {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+            let count = self.source.read(&mut self.buffer[self.end..]).map_err(|error| {
+                let offset = self.consumed + self.end as u64;
+                Problem::fatal(&self.source.name, format!("{} at byte {offset}", reason(&error)))
+            })?;
+            self.end += count;
+            self.ended = count == 0;
+        }
+        Ok(self.buffered())
+    }
+
+    /// Consumes bytes for as long as they are zero.
+    pub fn skip_zeros(&mut self) -> Result<()> {
+        loop {
+            match self.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+                0 => return Ok(()),
+                zeros => self.consume(zeros),
+            }
+        }
+    }
+}

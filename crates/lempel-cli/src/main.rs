@@ -1,0 +1,45 @@
+//! The `lempel` program: arguments, files, progress and reports around the `lempel` library.
+//!
+//! Every command opens an [`input`], creates an [`output`] and runs a codec between them in a
+//! [`transfer`]. What goes wrong on the way is a [`report::Problem`].
+
+mod args;
+mod escape;
+mod gzip;
+mod input;
+mod method;
+mod os;
+mod output;
+mod progress;
+mod report;
+mod single_file;
+mod suffix;
+mod transfer;
+
+use std::process::ExitCode;
+
+use args::{Command, Invocation};
+use report::Reporter;
+
+fn main() -> ExitCode {
+    let Invocation { program, command } = match Invocation::from_env() {
+        Ok(invocation) => invocation,
+        Err(usage) => {
+            // Help and version arrive here too. clap would exit 2, which means a warning to us.
+            let printed = usage.print().is_ok();
+            return ExitCode::from(u8::from(usage.use_stderr() || !printed));
+        }
+    };
+
+    let mut reporter = Reporter::new(program);
+    let outcome = match command {
+        Command::Gzip(args) => gzip::run(&args, &mut reporter),
+        Command::Compress(args) => single_file::compress(&args, &mut reporter),
+        Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
+    };
+    if let Err(problem) = outcome {
+        reporter.report(problem);
+    }
+    os::die_if_signalled();
+    reporter.exit_code()
+}

@@ -1,0 +1,94 @@
+//! Moving bytes from an input through a codec to an output, in constant memory.
+
+use lempel::{Codec, Flush, Position, Status};
+
+use crate::input::Input;
+use crate::output::Output;
+use crate::progress::Meter;
+use crate::report::{Problem, Result};
+
+/// Large enough to make system calls rare, small enough for both to stay in a level-2 cache.
+const BUFFER_SIZE: usize = 256 << 10;
+
+/// The only memory that data passes through outside the codec.
+pub struct Buffers {
+    pub input: Vec<u8>,
+    pub output: Vec<u8>,
+}
+
+impl Buffers {
+    pub fn new() -> Self {
+        Self { input: vec![0; BUFFER_SIZE], output: vec![0; BUFFER_SIZE] }
+    }
+}
+
+/// An input joined to an output.
+pub struct Transfer<'a> {
+    pub input: Input<'a>,
+    output: &'a mut Output,
+    buffer: &'a mut [u8],
+    meter: Meter,
+}
+
+impl<'a> Transfer<'a> {
+    pub fn new(input: Input<'a>, output: &'a mut Output, buffer: &'a mut [u8]) -> Self {
+        let meter = if output.may_be_displayed() { Meter::Off } else { Meter::start() };
+        Self { input, output, buffer, meter }
+    }
+
+    /// Turns the progress bar off if `quiet`.
+    pub fn quiet(self, quiet: bool) -> Self {
+        if quiet { Self { meter: Meter::Off, ..self } } else { self }
+    }
+
+    pub fn position(&self) -> Position {
+        Position { input: self.input.position(), output: self.output.position() }
+    }
+
+    /// Runs `codec` to the end of its stream, leaves the input just past it, and says where.
+    pub fn run(&mut self, codec: impl Codec) -> Result<Position> {
+        self.resume(codec, self.position())
+    }
+
+    /// Like [`run`](Self::run), for a codec that has been reading since `start`.
+    pub fn resume(&mut self, mut codec: impl Codec, start: Position) -> Result<Position> {
+        loop {
+            let (written, status) = step(&mut codec, &mut self.input, self.buffer, start)?;
+            self.output.write(&self.buffer[..written])?;
+            self.meter.update(&self.input);
+            if status == Status::Done {
+                return Ok(self.position());
+            }
+            if status == Status::NeedsInput {
+                self.input.peek(1)?;
+            }
+        }
+    }
+
+    /// Copies the rest of the input as it is.
+    pub fn copy_rest(&mut self) -> Result<()> {
+        while let bytes @ [_, ..] = self.input.peek(1)? {
+            let count = bytes.len();
+            self.output.write(bytes)?;
+            self.input.consume(count);
+            self.meter.update(&self.input);
+        }
+        Ok(())
+    }
+}
+
+/// Gives `codec`, whose stream began at `start`, the input at hand. Returns how much it put in
+/// `buffer` and why it stopped.
+pub fn step(
+    codec: &mut impl Codec,
+    input: &mut Input,
+    buffer: &mut [u8],
+    start: Position,
+) -> Result<(usize, Status)> {
+    let flush = if input.has_ended() { Flush::Finish } else { Flush::None };
+    let progress = codec
+        .process(input.buffered(), buffer, flush)
+        .map_err(|error| Problem::fatal(&input.source.name, error.offset_by(start)))?;
+    input.consume(progress.read);
+    Ok((progress.written, progress.status))
+}
