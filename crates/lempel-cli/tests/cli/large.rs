@@ -1,0 +1,58 @@
+//! More data than 32 bits count, in constant memory.
+
+use std::fs;
+use std::io::{Read, Write};
+use std::process::{Child, Stdio};
+use std::thread;
+
+use crate::sandbox::{Outcome, Sandbox, read_all, text};
+
+const BLOCK_LEN: usize = 1 << 20;
+const BLOCKS: u64 = 5 << 10;
+
+/// Makes each block differ, so that one lost, repeated or moved is noticed.
+fn number(block: &mut [u8], index: u64) {
+    block[..8].copy_from_slice(&index.to_le_bytes());
+}
+
+fn peak_rss_kib(child: &Child) -> u64 {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    peak.trim_end_matches("kB").trim().parse().unwrap()
+}
+
+#[test]
+#[ignore = "needs Linux and a few minutes"]
+fn five_gib_stream_through_a_pipe() {
+    let sandbox = Sandbox::new();
+    let mut packer = sandbox.lempel("gzip").stdin(Stdio::piped()).spawn().unwrap();
+    let packed = packer.stdout.take().unwrap();
+    let mut unpacker = sandbox.lempel("gzip -d").stdin(packed).spawn().unwrap();
+    let mut plain_in = packer.stdin.take().unwrap();
+    let mut plain_out = unpacker.stdout.take().unwrap();
+
+    let checker = thread::spawn(move || {
+        let (mut expected, mut block) = (text(BLOCK_LEN), vec![0; BLOCK_LEN]);
+        for index in 0..BLOCKS {
+            number(&mut expected, index);
+            plain_out.read_exact(&mut block).unwrap();
+            assert!(block == expected, "block {index} differs");
+        }
+        assert_eq!(read_all(plain_out).len(), 0);
+    });
+
+    let mut block = text(BLOCK_LEN);
+    for index in 0..BLOCKS {
+        number(&mut block, index);
+        plain_in.write_all(&block).unwrap();
+    }
+    // Both are still alive here, with all but their last buffers behind them.
+    let peaks = [peak_rss_kib(&packer), peak_rss_kib(&unpacker)];
+    drop(plain_in);
+
+    checker.join().unwrap();
+    packer.wait_with_output().unwrap().succeeds();
+    unpacker.wait_with_output().unwrap().succeeds();
+    println!("peak RSS in KiB, compressing and restoring: {peaks:?}");
+    assert!(peaks.iter().all(|&peak| peak < 16 << 10), "{peaks:?} KiB");
+}

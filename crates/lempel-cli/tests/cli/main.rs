@@ -1,0 +1,10 @@
+//! The built program, run as users run it.
+
+mod against_gnu;
+mod failures;
+mod gzip;
+mod large;
+mod sandbox;
+mod scenarios;
+mod single_file;
+mod terminal;
