@@ -39,17 +39,17 @@ pub unsafe fn copy_stride(source: *const u8, target: *mut u8) {
     unsafe { target.cast::<[u8; STRIDE]>().write(source.cast::<[u8; STRIDE]>().read()) }
 }
 
-/// Writes the match of `length` bytes at `source` to `target`, and garbage after it.
+/// Writes to `target` the `length` bytes that begin `distance` before it, and garbage after them.
 ///
 /// # Safety
 ///
-/// `source` is readable and `target` writable for `length` + [`SLACK`] bytes. `distance` is not 0.
-/// Either `source` lies `distance` bytes before `target`, or it is in another buffer and `distance`
-/// is at least `length`.
+/// `distance` is not 0, and one initialised buffer holds the `distance` bytes before `target` and
+/// `length` + [`SLACK`] bytes from it on.
 #[inline(always)]
-pub unsafe fn copy_match_wide(source: *const u8, target: *mut u8, distance: usize, length: usize) {
+pub unsafe fn copy_match_wide(target: *mut u8, distance: usize, length: usize) {
     // SAFETY: every stride starts below `length`, or is one of the first two.
     unsafe {
+        let source = target.sub(distance);
         if distance >= length.min(STRIDE) {
             // Most matches end within two strides, which saves them an unpredictable branch.
             copy_stride(source, target);
@@ -98,7 +98,7 @@ mod tests {
             let base = wide.as_mut_ptr();
             // SAFETY: the buffer holds the match and its slack.
             unsafe {
-                copy_match_wide(base.add(START - distance), base.add(START), distance, length)
+                copy_match_wide(base.add(START), distance, length)
             };
             assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
             assert_eq!(wide[end + SLACK..], before[end + SLACK..]);

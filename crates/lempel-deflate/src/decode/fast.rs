@@ -7,13 +7,12 @@
 
 #![allow(unsafe_code)]
 
-use core::hint::select_unpredictable;
+use core::hint::{cold_path, select_unpredictable};
 
 use lempel_core::bits::{BitReader, Carry, low_bits};
 use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride};
 
 use super::entry::Entry;
-use super::history::History;
 use super::tables::{FUSED_ROOT_BITS, MAX_DIRECT_LEN, Tables};
 use crate::format::{MAX_CODE_LEN, MAX_DISTANCE};
 
@@ -34,26 +33,24 @@ const _: () = assert!(MAX_MATCH_BITS + FUSED_ROOT_BITS as u32 <= 64);
 #[inline(always)]
 pub fn decode(
     tables: &Tables,
-    history: &History,
     reader: &mut BitReader<'_>,
     output: &mut [u8],
     mut written: usize,
 ) -> usize {
     if written < MAX_DISTANCE {
-        written = run::<true>(tables, history, reader, output, written);
+        written = run::<true>(tables, reader, output, written);
     }
     if written >= MAX_DISTANCE {
-        written = run::<false>(tables, history, reader, output, written);
+        written = run::<false>(tables, reader, output, written);
     }
     written
 }
 
-/// `NEAR_START`: within the first window of `output`, where a match may come from the history or
-/// from too far back. Past it, every distance is valid and needs no test.
+/// `NEAR_START`: within the first window of `output`, where a match may reach too far back.
+/// Past it, every distance is valid and needs no test.
 #[inline(always)]
 fn run<const NEAR_START: bool>(
     tables: &Tables,
-    history: &History,
     reader: &mut BitReader<'_>,
     output: &mut [u8],
     written: usize,
@@ -76,10 +73,9 @@ fn run<const NEAR_START: bool>(
         next_out: output.start.wrapping_add(written),
         output_start: output.start,
         output_end: output.end,
-        history_end: history.padded_bytes().as_ptr().wrapping_add(history.bytes().len()),
-        history_len: history.bytes().len(),
         root: root.as_ptr(),
         root_mask: tables.litlen().root().len() as u64 - 1,
+        distance_root: tables.distance().root(),
         slot: root.as_ptr(),
         entry: root[0],
     };
@@ -126,7 +122,7 @@ fn run<const NEAR_START: bool>(
 }
 
 /// The loop's registers.
-struct Cursor<const NEAR_START: bool> {
+struct Cursor<'a, const NEAR_START: bool> {
     bits: u64,
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
@@ -134,18 +130,16 @@ struct Cursor<const NEAR_START: bool> {
     next_out: *mut u8,
     output_start: *mut u8,
     output_end: *mut u8,
-    /// [`SLACK`] readable bytes follow it, unless the history is empty.
-    history_end: *const u8,
-    history_len: usize,
     /// [`STRIDE`] readable bytes follow the root.
     root: *const Entry,
     root_mask: u64,
+    distance_root: &'a [Entry],
     /// Where in the root the next entry lies, and its value.
     slot: *const Entry,
     entry: Entry,
 }
 
-impl<const NEAR_START: bool> Cursor<NEAR_START> {
+impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
     #[inline(always)]
     fn written(&self) -> usize {
         self.next_out.addr() - self.output_start.addr()
@@ -178,20 +172,9 @@ impl<const NEAR_START: bool> Cursor<NEAR_START> {
         self.count = self.count.wrapping_sub(entry.packed());
     }
 
-    /// Where a match starts; `None` if it is invalid, or runs from the history into the output.
     #[inline(always)]
-    fn source(&self, distance: usize, length: usize) -> Option<*const u8> {
-        let in_output = self.next_out.wrapping_sub(distance).cast_const();
-        if !NEAR_START {
-            return Some(in_output);
-        }
-        let before_output = distance as isize - self.written() as isize;
-        let straddles = (before_output.wrapping_sub(1) as usize) < length - 1;
-        if before_output > self.history_len as isize || straddles {
-            return None;
-        }
-        let in_history = self.history_end.wrapping_offset(-before_output);
-        Some(select_unpredictable(before_output > 0, in_history, in_output))
+    fn reaches_before_output(&self, distance: usize) -> bool {
+        NEAR_START && distance > self.written()
     }
 
     /// Writes the direct entry at hand, or returns `false` and consumes nothing.
@@ -202,17 +185,17 @@ impl<const NEAR_START: bool> Cursor<NEAR_START> {
     #[inline(always)]
     unsafe fn direct(&mut self) -> bool {
         let entry = self.entry;
-        let mut distance = entry.distance_in(self.bits);
-        if NEAR_START {
-            distance = select_unpredictable(entry.holds_literals(), 0, distance);
+        let distance = entry.distance_in(self.bits);
+        if self.reaches_before_output(select_unpredictable(entry.holds_literals(), 0, distance)) {
+            return false;
         }
-        let Some(matched) = self.source(distance, entry.output_len()) else { return false };
+        let matched = self.next_out.wrapping_sub(distance).cast_const();
         let literals = self.slot.cast::<u8>().wrapping_add(Entry::LITERALS_OFFSET);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
         self.consume(entry);
         self.look_up();
-        // SAFETY: a stride from a source in the output ends before the one written does; the root
-        // and the history are padded. By the tables' invariant, one stride is the whole entry.
+        // SAFETY: a stride from a source in the output ends before the one written does, and the
+        // root is padded. By the tables' invariant, one stride is the whole entry.
         unsafe { copy_stride(source, self.next_out) };
         self.next_out = self.next_out.wrapping_add(entry.output_len());
         true
@@ -228,6 +211,7 @@ impl<const NEAR_START: bool> Cursor<NEAR_START> {
     unsafe fn indirect(&mut self, tables: &Tables) -> bool {
         let mut entry = self.entry;
         if entry.is_special() {
+            cold_path();
             entry = tables.litlen().resolve(entry, self.bits);
             if entry.is_direct() {
                 // SAFETY: the caller's promise. Subtables are not fused: this is one literal.
@@ -244,20 +228,25 @@ impl<const NEAR_START: bool> Cursor<NEAR_START> {
 
         let length = entry.length_in(self.bits);
         let distance_bits = self.bits.wrapping_shr(entry.packed());
-        let distance_entry = tables.distance().lookup(distance_bits);
+        let mut distance_entry = self.distance_root[distance_bits as usize & (self.distance_root.len() - 1)];
+        if !distance_entry.is_direct() {
+            cold_path();
+            distance_entry = tables.distance().resolve(distance_entry, distance_bits);
+        }
         if !distance_entry.is_direct()
             || self.output_end.addr() - self.next_out.addr() < length + SLACK
         {
             return false;
         }
         let distance = distance_entry.distance_in(distance_bits);
-        let Some(source) = self.source(distance, length) else { return false };
+        if self.reaches_before_output(distance) {
+            return false;
+        }
         self.consume(entry);
         self.consume(distance_entry);
         self.look_up();
-        // SAFETY: the room was just tested. `source` is `distance` bytes back in the output, or
-        // the whole match lies in the padded history.
-        unsafe { copy_match_wide(source, self.next_out, distance, length) };
+        // SAFETY: the room and the distance were just tested, and no distance entry yields 0.
+        unsafe { copy_match_wide(self.next_out, distance, length) };
         self.next_out = self.next_out.wrapping_add(length);
         true
     }

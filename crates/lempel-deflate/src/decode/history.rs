@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
-use lempel_lz::copy::SLACK;
-
 use crate::format::MAX_DISTANCE;
 
-/// Twice the window, so that sliding costs a constant per byte however small the pieces are.
-const CAPACITY: usize = 2 * MAX_DISTANCE;
+/// Room for a window, a window decoded behind it, and one more so that sliding costs a constant
+/// per byte however small the pieces are.
+const CAPACITY: usize = 3 * MAX_DISTANCE;
 
+/// The latest bytes: all of them, or at least a window's worth.
 #[derive(Clone, Debug, Default)]
 pub struct History {
     /// Grows on demand: a stream decoded in one call never needs it.
@@ -21,31 +21,34 @@ impl History {
         self.len = 0;
     }
 
-    /// The latest bytes: all of them, or at least a window's worth.
-    pub fn bytes(&self) -> &[u8] {
-        &self.buffer[..self.len]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
     }
 
-    /// [`bytes`](Self::bytes) and, unless there are none, [`SLACK`] more for wide reads.
-    pub fn padded_bytes(&self) -> &[u8] {
-        if self.len == 0 { &[] } else { &self.buffer[..self.len + SLACK] }
+    /// The history followed by `room` bytes, at most a window, and where the history ends.
+    pub fn with_room(&mut self, room: usize) -> (&mut [u8], usize) {
+        if self.len + room > CAPACITY {
+            self.buffer.copy_within(self.len - MAX_DISTANCE..self.len, 0);
+            self.len = MAX_DISTANCE;
+        }
+        if self.buffer.len() < self.len + room {
+            self.buffer.resize(self.len + room, 0);
+        }
+        (&mut self.buffer[..self.len + room], self.len)
+    }
+
+    /// Makes the first `count` bytes of the room part of the history.
+    pub fn advance(&mut self, count: usize) {
+        self.len += count;
     }
 
     pub fn append(&mut self, bytes: &[u8]) {
-        if bytes.is_empty() {
-            return;
-        }
         let bytes = &bytes[bytes.len().saturating_sub(MAX_DISTANCE)..];
-        if bytes.len() == MAX_DISTANCE || self.len + bytes.len() > CAPACITY {
-            let kept = MAX_DISTANCE - bytes.len();
-            self.buffer.copy_within(self.len - kept..self.len, 0);
-            self.len = kept;
+        if bytes.len() == MAX_DISTANCE {
+            self.clear();
         }
-        let end = self.len + bytes.len();
-        if self.buffer.len() < end + SLACK {
-            self.buffer.resize(end + SLACK, 0);
-        }
-        self.buffer[self.len..end].copy_from_slice(bytes);
-        self.len = end;
+        let (buffer, end) = self.with_room(bytes.len());
+        buffer[end..].copy_from_slice(bytes);
+        self.advance(bytes.len());
     }
 }

@@ -1,0 +1,240 @@
+//! The state machine over a stream's blocks.
+
+use lempel_core::bits::BitReader;
+use lempel_core::cpu::Cpu;
+use lempel_core::{Position, dispatch};
+use lempel_lz::copy::copy_match;
+
+use super::careful::{self, Token};
+use super::header::DynamicHeader;
+use super::tables::{Effort, Tables};
+use super::{Stop, fast};
+use crate::fault::{Error, Fault};
+use crate::format::{MAX_DISTANCE, block_type};
+
+/// Fusing tables pays for itself after about this many compressed bytes.
+const MIN_FUSED_INPUT: u64 = 2048;
+
+#[derive(Clone, Copy, Debug)]
+enum State {
+    BlockStart,
+    StoredHeader,
+    Stored { remaining: usize },
+    DynamicHeader,
+    Tokens,
+    Copying { remaining: usize, distance: usize },
+    Done,
+}
+
+/// The buffers of one call. `output[..written]` holds all that a match may refer to.
+pub struct Call<'i, 'o> {
+    pub reader: BitReader<'i>,
+    pub output: &'o mut [u8],
+    pub written: usize,
+    /// Where in the stream the two buffers begin. With a dictionary, the output wraps below zero.
+    pub start: Position,
+}
+
+impl Call<'_, '_> {
+    /// The input byte that holds the next bit.
+    pub fn position(&self) -> Position {
+        let buffered = u64::from(self.reader.available().div_ceil(8));
+        Position {
+            input: self.start.input + self.reader.bytes_read() as u64 - buffered,
+            output: self.start.output.wrapping_add(self.written as u64),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct BlockDecoder {
+    cpu: Cpu,
+    strict: bool,
+    state: State,
+    final_block: bool,
+    header: DynamicHeader,
+    tables: Tables,
+    /// The window that the container declared, and the first match that ignored it.
+    window: usize,
+    window_warning: Option<Error>,
+    /// Where the last dynamic block began: one block's size predicts the next one's.
+    last_dynamic_block: Option<u64>,
+}
+
+impl BlockDecoder {
+    pub fn new(cpu: Cpu, strict: bool) -> Self {
+        Self {
+            cpu,
+            strict,
+            state: State::BlockStart,
+            final_block: false,
+            header: DynamicHeader::new(),
+            tables: Tables::default(),
+            window: MAX_DISTANCE,
+            window_warning: None,
+            last_dynamic_block: None,
+        }
+    }
+
+    /// Begins a stream whose matches should stay within `window`.
+    pub fn begin(&mut self, window: usize) {
+        self.state = State::BlockStart;
+        self.window = window;
+        self.window_warning = None;
+        self.last_dynamic_block = None;
+    }
+
+    pub fn take_warning(&mut self) -> Option<Error> {
+        self.window_warning.take()
+    }
+
+    /// Decodes until the final block ends.
+    pub fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Stop> {
+        loop {
+            self.state = match self.state {
+                State::BlockStart => self.start_block(&mut call.reader)?,
+                State::StoredHeader => read_stored_header(&mut call.reader)?,
+                State::Stored { remaining: 0 } => self.after_block(),
+                State::Stored { remaining } => copy_stored(call, remaining)?,
+                State::DynamicHeader => self.read_dynamic_header(call)?,
+                State::Tokens => dispatch!(self.cpu, _isa => self.decode_tokens(call))?,
+                State::Copying { remaining, distance } => {
+                    match copy_fitting(call, remaining, distance) {
+                        0 => State::Tokens,
+                        left if left == remaining => return Err(Stop::NeedsOutput),
+                        remaining => State::Copying { remaining, distance },
+                    }
+                }
+                State::Done => return Ok(()),
+            };
+        }
+    }
+
+    fn start_block(&mut self, reader: &mut BitReader<'_>) -> Result<State, Stop> {
+        reader.refill();
+        Stop::unless_available(reader, 3)?;
+        self.final_block = reader.peek() & 1 == 1;
+        let state = match (reader.peek() >> 1) & 3 {
+            block_type::STORED => State::StoredHeader,
+            block_type::FIXED => {
+                self.tables.assign_fixed(self.window);
+                State::Tokens
+            }
+            block_type::DYNAMIC => {
+                self.header.begin();
+                State::DynamicHeader
+            }
+            _ => return Err(Fault::ReservedBlockType.into()),
+        };
+        reader.consume(3);
+        Ok(state)
+    }
+
+    fn after_block(&self) -> State {
+        if self.final_block { State::Done } else { State::BlockStart }
+    }
+
+    fn read_dynamic_header(&mut self, call: &mut Call<'_, '_>) -> Result<State, Stop> {
+        let (litlen, distance) = self.header.read(&mut call.reader)?;
+        let here = call.position().input;
+        let expected_size = match self.last_dynamic_block.replace(here) {
+            Some(previous) => here - previous,
+            None => call.reader.rest().len() as u64,
+        };
+        let effort = if expected_size < MIN_FUSED_INPUT { Effort::Plain } else { Effort::Fused };
+        self.tables.assign(litlen, distance, self.window, effort)?;
+        Ok(State::Tokens)
+    }
+
+    #[inline(always)]
+    fn decode_tokens(&mut self, call: &mut Call<'_, '_>) -> Result<State, Stop> {
+        loop {
+            call.written = fast::decode(
+                &self.tables,
+                &mut call.reader,
+                call.output,
+                call.written,
+            );
+            let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
+            match token {
+                Token::Literal(byte) => {
+                    *call.output.get_mut(call.written).ok_or(Stop::NeedsOutput)? = byte;
+                    call.written += 1;
+                    call.reader.consume(bits);
+                }
+                Token::Match { length, distance } => {
+                    self.check_distance(call, distance)?;
+                    call.reader.consume(bits);
+                    let remaining = copy_fitting(call, length, distance);
+                    if remaining > 0 {
+                        return Ok(State::Copying { remaining, distance });
+                    }
+                }
+                Token::EndOfBlock => {
+                    call.reader.consume(bits);
+                    return Ok(self.after_block());
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn check_distance(&mut self, call: &Call<'_, '_>, distance: usize) -> Result<(), Fault> {
+        let available = call.written;
+        if distance > available {
+            return Err(Fault::DistanceTooFar {
+                distance: distance as u32,
+                available: available as u32,
+            });
+        }
+        if distance > self.window {
+            let fault = Fault::DistanceBeyondWindow {
+                distance: distance as u32,
+                window: self.window as u32,
+            };
+            if self.strict {
+                return Err(fault);
+            }
+            self.window_warning = Some(Error::new(fault, call.position()));
+            self.window = MAX_DISTANCE;
+        }
+        Ok(())
+    }
+
+}
+
+/// Copies as much of a valid match as fits, and returns how much is left.
+#[inline(always)]
+fn copy_fitting(call: &mut Call<'_, '_>, length: usize, distance: usize) -> usize {
+    let fitting = length.min(call.output.len() - call.written);
+    copy_match(&mut call.output[..call.written + fitting], call.written, distance);
+    call.written += fitting;
+    length - fitting
+}
+
+fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Stop> {
+    reader.align();
+    reader.refill();
+    Stop::unless_available(reader, 32)?;
+    let (len, complement) = (reader.peek() as u16, (reader.peek() >> 16) as u16);
+    if len != !complement {
+        return Err(Fault::StoredLength { len, complement }.into());
+    }
+    reader.consume(32);
+    Ok(State::Stored { remaining: len.into() })
+}
+
+fn copy_stored(call: &mut Call<'_, '_>, remaining: usize) -> Result<State, Stop> {
+    let room = &mut call.output[call.written..];
+    let bytes = call.reader.read_bytes(remaining.min(room.len()));
+    if bytes.is_empty() {
+        return Err(if call.reader.rest().is_empty() {
+            Stop::NeedsInput
+        } else {
+            Stop::NeedsOutput
+        });
+    }
+    room[..bytes.len()].copy_from_slice(bytes);
+    call.written += bytes.len();
+    Ok(State::Stored { remaining: remaining - bytes.len() })
+}
