@@ -10,16 +10,16 @@ pub struct Level(u8);
 
 /// Parsing, search depth and nice length, by level.
 const PRESETS: [(Parsing, u32, u32); 10] = [
-    (Parsing::Literals, 1, 16),
-    (Parsing::Fast, 1, 16),
-    (Parsing::Greedy, 2, 16),
-    (Parsing::Greedy, 4, 24),
-    (Parsing::Lazy, 4, 24),
-    (Parsing::Lazy, 8, 32),
-    (Parsing::Lazy, 16, 65),
-    (Parsing::Lazy, 48, 130),
-    (Parsing::Lazy2, 100, 258),
-    (Parsing::Lazy2, 300, 258),
+    (Parsing::Literals, 1, 258),
+    (Parsing::Fast, 1, 258),
+    (Parsing::Greedy, 1, 6),
+    (Parsing::Greedy, 2, 258),
+    (Parsing::Lazy, 1, 16),
+    (Parsing::Lazy, 2, 258),
+    (Parsing::Lazy, 4, 258),
+    (Parsing::Lazy, 8, 258),
+    (Parsing::Lazy, 24, 258),
+    (Parsing::Lazy, 64, 258),
 ];
 
 impl Level {

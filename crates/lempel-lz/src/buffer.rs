@@ -1,6 +1,6 @@
 //! The parser's own copy of its input.
 //!
-//! Copying costs about 1% of the fastest level and buys two things. The parse cannot depend on
+//! Copying costs little and buys two things. The parse cannot depend on
 //! how the caller cut the input into pieces. And the buffer is a padded array whose size is a
 //! power of two, so a masked position needs no bounds check and a wide read needs no tail case.
 
@@ -10,9 +10,10 @@ use core::fmt;
 use lempel_core::boxed_array;
 use lempel_core::cpu::{Isa, LANE};
 
-use crate::WindowSize;
+use crate::{Match, WindowSize};
 
-pub const CAPACITY: usize = 1 << 18;
+/// A format that ends a block with the buffer loses 0.1% at half this size.
+pub const CAPACITY: usize = 1 << 19;
 
 const PADDING: usize = 2 * LANE;
 
@@ -91,7 +92,23 @@ impl<'a, I: Isa> View<'a, I> {
     /// The greatest length of a match at `position`.
     #[inline(always)]
     pub fn room(self, position: usize) -> usize {
-        self.max_length.min(self.end - position)
+        self.max_length.min(self.end.saturating_sub(position))
+    }
+
+    /// Whether the `N` bytes at `position`, at most four, repeat those `distance` before.
+    #[inline(always)]
+    pub fn repeats<const N: usize>(self, position: usize, distance: usize) -> bool {
+        let word = |position| u32::from_le_bytes(*read(self.bytes, position));
+        (word(position) ^ word(position.wrapping_sub(distance))) << (32 - 8 * N) == 0
+    }
+
+    /// Whether `found` at `position` could begin a byte earlier.
+    #[inline(always)]
+    pub fn extends_back(self, position: usize, found: Match) -> bool {
+        let source = position - found.distance as usize;
+        self.byte(position - 1) == self.byte(source.wrapping_sub(1))
+            && source > self.floor
+            && (found.length as usize) < self.max_length
     }
 
     /// How many bytes at `position` repeat those `distance` before, up to one lane.

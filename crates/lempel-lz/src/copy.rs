@@ -97,9 +97,7 @@ mod tests {
             let mut wide = before.clone();
             let base = wide.as_mut_ptr();
             // SAFETY: the buffer holds the match and its slack.
-            unsafe {
-                copy_match_wide(base.add(START), distance, length)
-            };
+            unsafe { copy_match_wide(base.add(START), distance, length) };
             assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
             assert_eq!(wide[end + SLACK..], before[end + SLACK..]);
         }

@@ -1,18 +1,16 @@
 //! The parts of an LZ77-family codec: finding repeats, choosing among them, and copying them back.
 //!
-//! A [`Parser`] takes bytes and hands [`Token`]s to a sink: literals, and matches that point into
-//! the bytes before them.
+//! A [`Parser`] turns bytes into [`Token`]s: literals, and matches that point into the bytes
+//! before them. The format tells it what tokens cost.
 //!
 //! ```
-//! use lempel_lz::{Match, Parser, Parsing, Search, Token, WindowSize, Worth};
+//! use lempel_lz::{Match, Parser, Parsing, Price, Prices, Search, WindowSize};
 //!
+//! let prices = Prices::flat(Price::from_bits(9.0), Price::from_bits(24.0));
 //! let mut parser = Parser::new(WindowSize::MAX, 258);
 //! parser.feed(b"to be or not to be, that is it");
-//! let mut tokens = Vec::new();
-//! while !parser.unparsed().is_empty() {
-//!     parser.parse(Parsing::Lazy, Search::default(), &Worth::from_length(3), &mut tokens);
-//! }
-//! assert_eq!(tokens[13], Token::Match(Match { length: 5, distance: 13 }));
+//! let piece = parser.parse(Parsing::Lazy, Search::default(), &prices);
+//! assert_eq!(piece.tokens[13].as_match(), Some(Match { length: 5, distance: 13 }));
 //! ```
 
 #![no_std]
@@ -24,8 +22,13 @@ pub mod copy;
 mod find;
 mod options;
 mod parse;
+mod prices;
 mod token;
 
 pub use options::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
-pub use parse::{Parser, Worth};
-pub use token::{Match, Token, TokenSink};
+pub use parse::Parser;
+pub use prices::{Price, Prices};
+pub use token::{Match, Piece, Token};
+
+/// The shortest match that a parser finds.
+pub const MIN_LENGTH: usize = 3;

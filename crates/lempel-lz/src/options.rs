@@ -30,12 +30,14 @@ impl WindowSize {
     }
 }
 
-/// How many earlier places on a hash chain are tried for one match.
+/// How many earlier places on a hash chain are tried to improve on a match.
+///
+/// The chains are selective, so a depth of 4 does about what 32 does in zlib.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SearchDepth(u32);
 
 impl SearchDepth {
-    /// Every place in the window.
+    /// Every place in the window. Repetitive input makes this very slow.
     pub const UNLIMITED: Self = Self(u32::MAX);
 
     /// Tries up to `places` places.
@@ -95,7 +97,7 @@ impl Search {
 
 impl Default for Search {
     fn default() -> Self {
-        Self::new(SearchDepth(16), NiceLength(64))
+        Self::new(SearchDepth(4), NiceLength::UNLIMITED)
     }
 }
 
@@ -111,8 +113,6 @@ pub enum Parsing {
     Fast,
     /// Takes the best match that the hash chains hold.
     Greedy,
-    /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte later.
+    /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte or two later.
     Lazy,
-    /// Like [`Lazy`](Self::Lazy), looking two bytes ahead.
-    Lazy2,
 }

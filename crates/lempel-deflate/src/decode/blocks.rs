@@ -149,12 +149,7 @@ impl BlockDecoder {
     #[inline(always)]
     fn decode_tokens(&mut self, call: &mut Call<'_, '_>) -> Result<State, Stop> {
         loop {
-            call.written = fast::decode(
-                &self.tables,
-                &mut call.reader,
-                call.output,
-                call.written,
-            );
+            call.written = fast::decode(&self.tables, &mut call.reader, call.output, call.written);
             let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
             match token {
                 Token::Literal(byte) => {
@@ -200,7 +195,6 @@ impl BlockDecoder {
         }
         Ok(())
     }
-
 }
 
 /// Copies as much of a valid match as fits, and returns how much is left.

@@ -228,7 +228,8 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
 
         let length = entry.length_in(self.bits);
         let distance_bits = self.bits.wrapping_shr(entry.packed());
-        let mut distance_entry = self.distance_root[distance_bits as usize & (self.distance_root.len() - 1)];
+        let mut distance_entry =
+            self.distance_root[distance_bits as usize & (self.distance_root.len() - 1)];
         if !distance_entry.is_direct() {
             cold_path();
             distance_entry = tables.distance().resolve(distance_entry, distance_bits);

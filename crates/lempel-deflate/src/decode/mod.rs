@@ -58,7 +58,11 @@ pub struct Inflater {
 
 impl Inflater {
     pub fn new(cpu: Cpu, strict: bool) -> Self {
-        Self { blocks: BlockDecoder::new(cpu, strict), carry: Carry::default(), history: History::default() }
+        Self {
+            blocks: BlockDecoder::new(cpu, strict),
+            carry: Carry::default(),
+            history: History::default(),
+        }
     }
 
     /// Begins a stream whose matches should stay within `window` and may refer to `dictionary`.
@@ -75,7 +79,8 @@ impl Inflater {
 
     /// Decodes on. `start` is where `input` and `output` lie in the whole stream.
     pub fn inflate(&mut self, input: &[u8], output: &mut [u8], start: Position) -> Step {
-        let mut call = Call { reader: BitReader::resume(input, self.carry), output, written: 0, start };
+        let mut call =
+            Call { reader: BitReader::resume(input, self.carry), output, written: 0, start };
         let outcome = match self.run(&mut call) {
             Ok(()) => Ok(Status::Done),
             Err(Stop::NeedsInput) => Ok(Status::NeedsInput),

@@ -48,7 +48,7 @@ impl CodeLengths {
 
     pub fn optimal(histogram: &Histogram, maker: &mut CodeMaker) -> Self {
         let mut lengths = Self::FIXED;
-        let mut litlen = *histogram.litlen.first_chunk().expect("the histogram is padded");
+        let mut litlen = histogram.litlen;
         litlen[END_OF_BLOCK] = 1;
         maker.lengths(litlen, MAX_CODE_LEN, &mut lengths.litlen);
         maker.lengths(histogram.distance, MAX_CODE_LEN, &mut lengths.distance);
@@ -138,7 +138,7 @@ impl TokenCodes {
     pub fn write(&self, tokens: &[Token], writer: &mut BitWriter<'_>) {
         for &token in tokens {
             let value = self.values[token.value()];
-            let distance = self.distances[token.distance_symbol()];
+            let distance = self.distances[token.distance_slot()];
             let distance_bits = distance.offset.wrapping_add(token.distance() << distance.shift);
             writer.write(
                 u64::from(value.bits) | u64::from(distance_bits) << value.len,

@@ -5,10 +5,10 @@ use crate::format::{DISTANCE_SYMBOLS, LITLEN_SYMBOLS};
 /// Sums run in this many lanes on every CPU, so that rounding is the same everywhere.
 const LANES: usize = 8;
 
-/// The arrays are padded with zeros, for vector loops and masked indices.
+/// The arrays are padded with zeros, for vector loops.
 #[derive(Clone, Debug)]
 pub struct Histogram {
-    pub litlen: [u32; LITLEN_SYMBOLS.next_multiple_of(LANES) + LANES],
+    pub litlen: [u32; LITLEN_SYMBOLS.next_multiple_of(LANES)],
     pub distance: [u32; DISTANCE_SYMBOLS.next_multiple_of(LANES)],
 }
 
@@ -37,7 +37,7 @@ impl Histogram {
 
 /// The bits that an ideal code spends on `counts`: N log N − Σ n log n.
 #[inline(always)]
-pub fn entropy_bits(counts: &[u32]) -> f32 {
+fn entropy_bits(counts: &[u32]) -> f32 {
     let n_log_n = |count: u32| count as i32 as f32 * log2(count);
     let mut sums = [0.0; LANES];
     for counts in counts.as_chunks::<LANES>().0 {

@@ -8,29 +8,31 @@ mod codes;
 mod header;
 mod histogram;
 mod planner;
+mod pricer;
 mod rsync;
 mod tokens;
-mod worth;
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 use lempel_core::bits::BitQueue;
 use lempel_core::dispatch;
-use lempel_lz::Parser;
+use lempel_lz::{Parser, Parsing};
 
 use self::block::{BlockWriter, Contents, write_stored};
-use self::planner::Planner;
+use self::planner::{Block, Planner};
+use self::pricer::Pricer;
 use self::rsync::Cutter;
-use self::tokens::Tokens;
+use self::tokens::Token;
 use crate::format::MAX_MATCH;
 use crate::options::{BlockType, CompressOptions, Level};
-
-/// A piece with fewer tokens says too little about its statistics to be worth pricing.
-const MIN_PIECE_TOKENS: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Deflater {
     options: CompressOptions,
     parser: Parser,
-    tokens: Tokens,
+    tokens: Vec<Token>,
+    pricer: Box<Pricer>,
     planner: Planner,
     writer: BlockWriter,
     cutter: Cutter,
@@ -43,7 +45,8 @@ impl Deflater {
         Self {
             options,
             parser: Parser::with_cpu(options.window, MAX_MATCH as u16, options.cpu),
-            tokens: Tokens::default(),
+            tokens: Vec::new(),
+            pricer: Box::new(Pricer::new()),
             planner: Planner::default(),
             writer: BlockWriter::new(options.cpu),
             cutter: Cutter::default(),
@@ -58,13 +61,14 @@ impl Deflater {
     pub fn begin(&mut self, dictionary: &[u8]) {
         self.parser.reset_with_dictionary(dictionary);
         self.cutter = Cutter::default();
+        self.pricer.forget();
         self.flushed = false;
     }
 
     /// The most bytes that `len` bytes can become without flushes or changes of level.
     pub fn bound(&self, len: usize) -> usize {
-        // A block has at least one step of the parser, or ends a buffer or an rsyncable span.
-        let blocks = len / Parser::STEP * 2 + 2;
+        // A block has at least one piece of the parse, or ends a buffer or an rsyncable span.
+        let blocks = len / Parser::PIECE_LEN * 2 + 2;
         let (payload, per_block) = match self.options.block_type {
             None | Some(BlockType::Stored) => (len, 6),
             // No optimal code loses to the fixed one, which spends at most 9 bits on a literal and
@@ -89,6 +93,7 @@ impl Deflater {
             self.flush(queue);
             self.parser.restart();
             self.cutter = Cutter::default();
+            self.pricer.forget();
         } else if self.options.rsyncable {
             self.cutter.advance(&input[..taken]);
         }
@@ -145,23 +150,25 @@ impl Deflater {
         }
     }
 
-    /// Parses all buffered input into at least one piece.
+    /// Parses all buffered input into the planner.
     fn parse_buffered(&mut self) {
         let CompressOptions { parsing, search, .. } = self.options;
         self.tokens.clear();
         self.planner.clear();
-        loop {
-            let (piece, first_token) = (self.planner.new_piece(), self.tokens.as_slice().len());
-            let worth = worth::judge(self.parser.unparsed());
-            while piece.tokens < MIN_PIECE_TOKENS && !self.parser.unparsed().is_empty() {
-                piece.bytes += self.tokens.record(&mut piece.histogram, |recorder| {
-                    self.parser.parse(parsing, search, &worth, recorder)
-                });
-                piece.tokens = self.tokens.as_slice().len() - first_token;
+        let (cpu, is_priced) =
+            (self.options.cpu, !matches!(parsing, Parsing::Literals | Parsing::Fast));
+        while !self.parser.unparsed().is_empty() {
+            if is_priced {
+                dispatch!(cpu, _isa => self.pricer.refresh(self.parser.unparsed()));
             }
-            if self.parser.unparsed().is_empty() {
-                return;
+            let piece = self.parser.parse(parsing, search, self.pricer.prices());
+            let mut block =
+                Block { tokens: piece.tokens.len(), bytes: piece.bytes, ..Block::EMPTY };
+            dispatch!(cpu, _isa => tokens::record(piece.tokens, &mut self.tokens, &mut block.histogram));
+            if is_priced {
+                self.pricer.observe(&block);
             }
+            self.planner.push(&block);
         }
     }
 }

@@ -7,6 +7,9 @@ use alloc::vec::Vec;
 
 use super::histogram::Histogram;
 
+/// A piece with fewer tokens says too little about its statistics to be worth pricing.
+const MIN_PIECE_TOKENS: usize = 1000;
+
 /// A run of tokens, and the input bytes that they cover.
 #[derive(Clone, Debug)]
 pub struct Block {
@@ -17,6 +20,13 @@ pub struct Block {
 
 impl Block {
     pub const EMPTY: Self = Self { histogram: Histogram::EMPTY, tokens: 0, bytes: 0 };
+
+    #[inline(always)]
+    fn absorb(&mut self, next: &Self) {
+        self.histogram.add(&next.histogram);
+        self.tokens += next.tokens;
+        self.bytes += next.bytes;
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,11 +47,14 @@ struct Planned {
 impl Planner {
     pub fn clear(&mut self) {
         self.pieces.clear();
+        self.pieces.push(Block::EMPTY);
     }
 
-    /// Appends an empty piece, to be filled.
-    pub fn new_piece(&mut self) -> &mut Block {
-        self.pieces.push_mut(Block::EMPTY)
+    pub fn push(&mut self, piece: &Block) {
+        match self.pieces.last_mut() {
+            Some(last) if last.tokens < MIN_PIECE_TOKENS => last.absorb(piece),
+            _ => self.pieces.push(piece.clone()),
+        }
     }
 
     #[inline(always)]
@@ -61,10 +74,7 @@ impl Planner {
             let survivor = &mut self.plan[index - 1];
             survivor.bits = absorbed.bits_if_joined;
             let (before, after) = self.pieces.split_at_mut(absorbed.piece);
-            let (block, other) = (&mut before[survivor.piece], &after[0]);
-            block.histogram.add(&other.histogram);
-            block.tokens += other.tokens;
-            block.bytes += other.bytes;
+            before[survivor.piece].absorb(&after[0]);
             self.price_join(index - 1);
             self.price_join(index);
         }

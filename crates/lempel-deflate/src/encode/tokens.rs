@@ -1,18 +1,17 @@
-//! The parse of the buffered input, as the block planner and writer want it.
+//! Tokens in Deflate's terms, and counting their symbols.
 
 use alloc::vec::Vec;
-
-use lempel_lz::{Match, Parser, TokenSink};
 
 use super::histogram::Histogram;
 use crate::format::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MAX_MATCH, MIN_MATCH,
 };
 
-/// A literal or a match, in one shape so that the writer needs no branch to tell them apart.
+/// A literal or a match with its table indices worked out, so that neither counting nor writing
+/// needs a branch to tell them apart.
 ///
-/// Bits 0–8 hold the [`value`](Self::value), bits 9–13 the distance symbol and bits 16–31 the
-/// distance. A literal has distance 0 and the symbol [`NO_DISTANCE`](Self::NO_DISTANCE).
+/// Bits 0–8 hold the [`value`](Self::value), bits 9–13 the [slot](Self::distance_slot) and bits
+/// 16–31 the distance, which is 0 for a literal.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Token(u32);
 
@@ -21,11 +20,22 @@ impl Token {
     /// The value of the shortest match; those below are literals.
     pub const FIRST_LENGTH_VALUE: usize = END_OF_BLOCK;
     pub const DISTANCE_SLOTS: usize = 32;
-    pub const NO_DISTANCE: usize = DISTANCE_SYMBOLS;
 
+    /// Written without branches or tables, so that a loop of it vectorises.
     #[inline(always)]
-    fn new(value: usize, distance_symbol: usize, distance: u32) -> Self {
-        Self(value as u32 | (distance_symbol as u32) << 9 | distance << 16)
+    fn new(parsed: lempel_lz::Token) -> Self {
+        const LENGTH_TO_VALUE: u32 = (Token::FIRST_LENGTH_VALUE - MIN_MATCH) as u32;
+        const NO_DISTANCE: u32 = DISTANCE_SYMBOLS as u32;
+        let distance = parsed.distance();
+        // Two symbols per power of two: a float's exponent and its first mantissa bit.
+        let logarithmic = (((distance as i32 - 1) as f32).to_bits() >> 22).wrapping_sub(2 * 127);
+        let slot = if distance > 2 { logarithmic } else { distance.wrapping_sub(1) };
+        let indices = if distance > 0 {
+            slot << 9 | (parsed.value() + LENGTH_TO_VALUE)
+        } else {
+            NO_DISTANCE << 9 | parsed.value()
+        };
+        Self(indices | distance << 16)
     }
 
     #[inline(always)]
@@ -33,8 +43,9 @@ impl Token {
         self.0 as usize % Self::VALUES
     }
 
+    /// The distance symbol; for a literal, one that Deflate does not have.
     #[inline(always)]
-    pub fn distance_symbol(self) -> usize {
+    pub fn distance_slot(self) -> usize {
         (self.0 >> 9) as usize % Self::DISTANCE_SLOTS
     }
 
@@ -44,99 +55,50 @@ impl Token {
     }
 }
 
-/// For each length from the shortest on, its symbol's place among the length symbols.
-static LENGTH_SYMBOLS: [u8; MAX_MATCH - MIN_MATCH + 1] = {
-    let mut symbols = [0; MAX_MATCH - MIN_MATCH + 1];
-    let (mut index, mut symbol) = (0, 0);
-    while index < symbols.len() {
-        if LENGTH_SPANS[symbol + 1].base as usize == MIN_MATCH + index {
-            symbol += 1;
+/// Appends `parsed` to `tokens`, and counts their symbols in `histogram`.
+#[inline(always)]
+pub fn record(parsed: &[lempel_lz::Token], tokens: &mut Vec<Token>, histogram: &mut Histogram) {
+    let start = tokens.len();
+    tokens.resize(start + parsed.len(), Token::default());
+    for (token, &parsed) in tokens[start..].iter_mut().zip(parsed) {
+        *token = Token::new(parsed);
+    }
+
+    // An increment waits for the last one of the same counter, and all literals share a slot.
+    const WAYS: usize = 4;
+    let mut slots = [[0; Token::DISTANCE_SLOTS]; WAYS];
+    let mut count = |way: usize, token: Token| {
+        histogram.litlen[usize::from(LITLEN_SYMBOLS[token.value()])] += 1;
+        slots[way][token.distance_slot()] += 1;
+    };
+    let (groups, rest) = tokens[start..].as_chunks::<WAYS>();
+    for group in groups {
+        group.iter().enumerate().for_each(|(way, &token)| count(way, token));
+    }
+    rest.iter().for_each(|&token| count(0, token));
+    for (symbol, total) in histogram.distance[..DISTANCE_SYMBOLS].iter_mut().enumerate() {
+        *total += slots.iter().map(|way| way[symbol]).sum::<u32>();
+    }
+}
+
+/// The symbol of each [`Token::value`].
+static LITLEN_SYMBOLS: [u16; Token::VALUES] = {
+    let mut symbols = [0; Token::VALUES];
+    let (mut value, mut span) = (0, 0);
+    while value < Token::VALUES {
+        symbols[value] = value as u16;
+        if let Some(above_shortest) = value.checked_sub(Token::FIRST_LENGTH_VALUE) {
+            if LENGTH_SPANS[span + 1].base as usize == MIN_MATCH + above_shortest {
+                span += 1;
+            }
+            symbols[value] = (FIRST_LENGTH_SYMBOL + span) as u16;
         }
-        symbols[index] = symbol as u8;
-        index += 1;
+        value += 1;
     }
     symbols
 };
 
-#[inline(always)]
-pub fn length_symbol(length: u32) -> usize {
-    let index = (length as usize).wrapping_sub(MIN_MATCH) % LENGTH_SYMBOLS.len();
-    FIRST_LENGTH_SYMBOL + usize::from(LENGTH_SYMBOLS[index]) % 32
-}
-
-/// Two symbols per power of two, told apart by the bit below the highest.
-#[inline(always)]
-fn distance_symbol(distance: u32) -> usize {
-    let extra_bits = ((distance - 1) | 2).ilog2() - 1;
-    (2 * extra_bits + ((distance - 1) >> extra_bits)) as usize % Token::DISTANCE_SLOTS
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Tokens {
-    /// Longer than `len`, so that a step of the parser needs no capacity checks.
-    storage: Vec<Token>,
-    len: usize,
-}
-
-impl Tokens {
-    pub fn clear(&mut self) {
-        self.len = 0;
-    }
-
-    pub fn as_slice(&self) -> &[Token] {
-        &self.storage[..self.len]
-    }
-
-    /// Lets `parse` add one step's tokens, counting their symbols in `histogram`.
-    pub fn record<R>(
-        &mut self,
-        histogram: &mut Histogram,
-        parse: impl FnOnce(&mut Recorder<'_>) -> R,
-    ) -> R {
-        if self.storage.len() < self.len + Parser::MAX_TOKENS {
-            self.storage.resize(self.len + Parser::MAX_TOKENS, Token::default());
-        }
-        let tokens = self.storage[self.len..].first_chunk_mut().expect("just resized");
-        let mut recorder = Recorder { tokens, count: 0, histogram };
-        let result = parse(&mut recorder);
-        self.len += recorder.count;
-        result
-    }
-}
-
-pub struct Recorder<'a> {
-    tokens: &'a mut [Token; Parser::MAX_TOKENS],
-    count: usize,
-    histogram: &'a mut Histogram,
-}
-
-impl Recorder<'_> {
-    #[inline(always)]
-    fn push(&mut self, token: Token) {
-        self.tokens[self.count] = token;
-        self.count += 1;
-    }
-}
-
-impl TokenSink for Recorder<'_> {
-    #[inline(always)]
-    fn push_literal(&mut self, byte: u8) {
-        self.histogram.litlen[usize::from(byte)] += 1;
-        self.push(Token::new(byte.into(), Token::NO_DISTANCE, 0));
-    }
-
-    #[inline(always)]
-    fn push_match(&mut self, Match { length, distance }: Match) {
-        let symbol = distance_symbol(distance);
-        self.histogram.litlen[length_symbol(length)] += 1;
-        self.histogram.distance[symbol] += 1;
-        self.push(Token::new(
-            Token::FIRST_LENGTH_VALUE + length as usize - MIN_MATCH,
-            symbol,
-            distance,
-        ));
-    }
-}
+const _: () = assert!(Token::FIRST_LENGTH_VALUE + MAX_MATCH - MIN_MATCH == Token::VALUES - 1);
 
 #[cfg(test)]
 mod tests {
@@ -145,13 +107,20 @@ mod tests {
 
     #[test]
     fn every_length_and_distance_lies_in_its_symbols_span() {
+        let token = |length: usize, distance: usize| {
+            Token::new(lempel_lz::Token::matched(lempel_lz::Match {
+                length: length as u32,
+                distance: distance as u32,
+            }))
+        };
+        let symbol = |length| usize::from(LITLEN_SYMBOLS[token(length, 1).value()]);
         for length in MIN_MATCH..=MAX_MATCH {
-            let span = LENGTH_SPANS[length_symbol(length as u32) - FIRST_LENGTH_SYMBOL];
+            let span = LENGTH_SPANS[symbol(length) - FIRST_LENGTH_SYMBOL];
             assert!((span.base.into()..span.end()).contains(&length));
         }
-        assert_eq!(length_symbol(MAX_MATCH as u32), 285);
+        assert_eq!(symbol(MAX_MATCH), 285);
         for distance in 1..=MAX_DISTANCE {
-            let span = DISTANCE_SPANS[distance_symbol(distance as u32)];
+            let span = DISTANCE_SPANS[token(MIN_MATCH, distance).distance_slot()];
             assert!((span.base.into()..span.end()).contains(&distance));
         }
     }

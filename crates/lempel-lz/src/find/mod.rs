@@ -2,7 +2,7 @@
 
 mod chains;
 mod index;
-mod probe;
+mod longest;
+pub mod probe;
 
-pub use chains::HashChains;
-pub use probe::Probe;
+pub use chains::{Depths, Finder, HashChains};

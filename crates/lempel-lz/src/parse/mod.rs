@@ -1,16 +1,21 @@
 //! Turning bytes into tokens.
 
+mod effort;
 mod loops;
-mod worth;
+mod row;
+mod step;
 
-pub use worth::Worth;
+use alloc::boxed::Box;
 
-use lempel_core::cpu::{Cpu, Isa};
-use lempel_core::dispatch;
+use lempel_core::cpu::Cpu;
 
-use crate::buffer::{Buffer, CAPACITY, View};
-use crate::find::{HashChains, Probe};
-use crate::{Match, Parsing, Search, TokenSink, WindowSize};
+use self::effort::Effort;
+use self::row::{MAX_TOKENS, Row};
+use self::step::Step;
+use crate::buffer::{Buffer, CAPACITY};
+use crate::find::HashChains;
+use crate::find::probe::{self, ProbeIndex};
+use crate::{Parsing, Piece, Prices, Search, WindowSize};
 
 /// A streaming LZ77 parser.
 ///
@@ -23,18 +28,16 @@ pub struct Parser {
     window: WindowSize,
     max_length: usize,
     buffer: Buffer,
+    row: Box<Row>,
     /// Each finder is made when first needed.
-    probe: Option<Probe>,
+    probe: Option<ProbeIndex>,
     chains: Option<HashChains>,
 }
 
 impl Parser {
-    /// The most tokens that one call of [`parse`](Self::parse) produces.
-    pub const MAX_TOKENS: usize = 4096;
-    /// Bytes that one call of [`parse`](Self::parse) covers at least, if there are as many.
-    pub const STEP: usize = Self::MAX_TOKENS - Self::LOOKAHEAD;
-    /// How far past the end of a step a lazy parse may search.
-    const LOOKAHEAD: usize = 2;
+    /// Bytes that a [`Piece`] covers at least, unless the input ends first. A lazy parse may add
+    /// two literals and a match.
+    pub const PIECE_LEN: usize = MAX_TOKENS - 2;
 
     /// A parser whose matches lie within `window` and have at most `max_length` bytes.
     pub fn new(window: WindowSize, max_length: u16) -> Self {
@@ -44,7 +47,15 @@ impl Parser {
     /// Like [`new`](Self::new), on a chosen instruction set.
     pub fn with_cpu(window: WindowSize, max_length: u16, cpu: Cpu) -> Self {
         let max_length = max_length.into();
-        Self { cpu, window, max_length, buffer: Buffer::new(), probe: None, chains: None }
+        Self {
+            cpu,
+            window,
+            max_length,
+            buffer: Buffer::new(),
+            row: Box::new(Row::EMPTY),
+            probe: None,
+            chains: None,
+        }
     }
 
     /// Becomes as new, in time proportional to what was parsed.
@@ -106,78 +117,32 @@ impl Parser {
         self.buffer.cursor = self.buffer.end;
     }
 
-    /// Parses one [`STEP`](Self::STEP) into `sink`, and returns the bytes that its tokens cover.
-    pub fn parse(
-        &mut self,
-        parsing: Parsing,
-        search: Search,
-        worth: &Worth,
-        sink: &mut impl TokenSink,
-    ) -> usize {
+    /// Parses the next piece.
+    pub fn parse(&mut self, parsing: Parsing, search: Search, prices: &Prices) -> Piece<'_> {
         let start = self.buffer.cursor;
-        self.buffer.cursor =
-            dispatch!(self.cpu, isa => self.run(isa, parsing, search, worth, sink));
-        self.buffer.cursor - start
-    }
-
-    #[inline(always)]
-    fn run<I: Isa>(
-        &mut self,
-        isa: I,
-        parsing: Parsing,
-        search: Search,
-        worth: &Worth,
-        sink: &mut impl TokenSink,
-    ) -> usize {
-        let buffer = &self.buffer;
-        let (start, stop) = (buffer.cursor, buffer.end.min(buffer.cursor + Self::STEP));
-        let view = View {
-            isa,
-            bytes: &buffer.bytes,
-            floor: buffer.floor,
-            end: buffer.end,
+        let step = Step {
+            cpu: self.cpu,
+            buffer: &self.buffer,
             max_distance: self.window.bytes(),
             max_length: self.max_length,
+            span: start..self.buffer.end.min(start + Self::PIECE_LEN),
+            row: &mut self.row,
         };
+        let (probe, chains, effort) = (&mut self.probe, &mut self.chains, Effort::new(search));
         match parsing {
-            Parsing::Literals => loops::greedy(view, start, stop, sink, |_| None),
-            Parsing::Runs => loops::greedy(
-                view,
-                start,
-                stop,
-                sink,
-                #[inline(always)]
-                |position| {
-                    let length = view.length(position, 1, view.room(position)) as u32;
-                    Some(Match { length, distance: 1 })
-                        .filter(|run| view.reach(position) > 0 && worth.accepts(run))
-                },
-            ),
+            Parsing::Literals => step.literals(),
+            Parsing::Runs => step.runs(prices),
             Parsing::Fast => {
-                let probe = self.probe.get_or_insert_with(Probe::new);
-                probe.extend(buffer, stop);
-                loops::greedy(
-                    view,
-                    start,
-                    stop,
-                    sink,
-                    #[inline(always)]
-                    |position| probe.find(view, position),
-                )
+                step.probed(probe.get_or_insert_with(|| ProbeIndex::new(probe::KEY_LEN)))
             }
-            Parsing::Greedy | Parsing::Lazy | Parsing::Lazy2 => {
-                let chains = self.chains.get_or_insert_with(HashChains::new);
-                chains.extend(buffer, stop + Self::LOOKAHEAD, worth.min_length());
-                match parsing {
-                    Parsing::Lazy2 => {
-                        loops::lazy::<2>(view, start, stop, sink, chains, search, worth)
-                    }
-                    Parsing::Lazy => {
-                        loops::lazy::<1>(view, start, stop, sink, chains, search, worth)
-                    }
-                    _ => loops::lazy::<0>(view, start, stop, sink, chains, search, worth),
-                }
+            Parsing::Greedy => {
+                step.chained::<0>(chains.get_or_insert_with(HashChains::new), effort, prices)
+            }
+            Parsing::Lazy => {
+                step.chained::<2>(chains.get_or_insert_with(HashChains::new), effort, prices)
             }
         }
+        self.buffer.cursor += self.row.bytes;
+        self.row.piece()
     }
 }
