@@ -1,6 +1,6 @@
 //! The streaming contract: a resumable state machine without I/O.
 
-use crate::{Error, FormatFault};
+use crate::{Error, FormatFault, Position};
 
 /// A compressor or decompressor that stops and resumes at any byte.
 ///
@@ -77,6 +77,38 @@ pub struct Progress {
     pub written: usize,
     /// Why the call returned.
     pub status: Status,
+}
+
+impl Progress {
+    /// The result of a call that did this much and then met `outcome`. An error is held back if
+    /// there is progress to report; the codec must meet it again on the next call.
+    ///
+    /// # Errors
+    ///
+    /// That of `outcome`, if nothing was read or written.
+    pub fn report<E>(read: usize, written: usize, outcome: Result<Status, E>) -> Result<Self, E> {
+        match outcome {
+            Err(error) if read == 0 && written == 0 => Err(error),
+            outcome => Ok(Self { read, written, status: outcome.unwrap_or(Status::NeedsOutput) }),
+        }
+    }
+
+    /// Like [`report`](Self::report), for a call that moved from `start` to `end`.
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn report_between<E>(
+        start: Position,
+        end: Position,
+        outcome: Result<Status, E>,
+    ) -> Result<Self, E> {
+        Self::report(
+            (end.input - start.input) as usize,
+            (end.output - start.output) as usize,
+            outcome,
+        )
+    }
 }
 
 /// Why a call of [`Codec::process`] returned.

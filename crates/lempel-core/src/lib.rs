@@ -13,6 +13,7 @@ pub mod bits;
 mod codec;
 pub mod cpu;
 mod error;
+mod field;
 #[cfg(feature = "std")]
 pub mod io;
 mod limit;
@@ -20,6 +21,7 @@ pub mod whole;
 
 pub use codec::{Codec, Flush, Progress, Status};
 pub use error::{Error, ErrorKind, FormatFault, InvalidOption, Position};
+pub use field::Field;
 pub use limit::{DEFAULT_MAX_VEC_OUTPUT, Limited};
 
 use alloc::boxed::Box;

@@ -24,6 +24,16 @@ impl<C> Limited<C> {
     pub fn get_ref(&self) -> &C {
         &self.codec
     }
+
+    /// The codec inside. What it writes when called directly is not counted.
+    pub fn get_mut(&mut self) -> &mut C {
+        &mut self.codec
+    }
+
+    /// Gives the codec back.
+    pub fn into_inner(self) -> C {
+        self.codec
+    }
 }
 
 impl<C: Codec> Codec for Limited<C> {

@@ -204,7 +204,7 @@ impl<C: Writable> Codec for Compressor<C> {
                 self.apply(flush);
             }
             written += self.queue.drain_into(&mut output[written..]);
-            if self.queue.has_bytes() {
+            if self.queue.waiting_bytes() > 0 {
                 break Status::NeedsOutput;
             } else if self.stage == Stage::Finished {
                 break Status::Done;

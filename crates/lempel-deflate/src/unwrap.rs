@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use lempel_core::{Position, Progress, Status};
+use lempel_core::{Field, Position, Progress, Status};
 
 use crate::container::checksum::Checksum;
 use crate::container::gzip_header::{Header, MAGIC};
 use crate::container::gzip_parser::HeaderParser;
-use crate::container::{Field, Format, zlib_header};
+use crate::container::{Format, zlib_header};
 use crate::decode::{Inflater, Step};
 use crate::fault::{Error, Fault};
 use crate::format::MAX_DISTANCE;
@@ -112,16 +112,12 @@ impl Unwrapper {
         let mut buffers = Buffers { input, output };
         let pause = self.run(&mut buffers, is_last);
         let (read, written) = (input_len - buffers.input.len(), output_len - buffers.output.len());
-        let error = match pause {
-            Pause::Status(Status::NeedsInput) if is_last => Error::truncated(self.position),
-            Pause::Status(status) => return Ok(Progress { read, written, status }),
-            Pause::Error(error) => error,
+        let outcome = match pause {
+            Pause::Status(Status::NeedsInput) if is_last => Err(Error::truncated(self.position)),
+            Pause::Status(status) => Ok(status),
+            Pause::Error(error) => Err(error),
         };
-        // The next call meets the same error again.
-        if read > 0 || written > 0 {
-            return Ok(Progress { read, written, status: Status::NeedsOutput });
-        }
-        Err(error)
+        Progress::report(read, written, outcome)
     }
 
     fn run(&mut self, buffers: &mut Buffers<'_, '_>, is_last: bool) -> Pause {

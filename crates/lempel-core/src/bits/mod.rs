@@ -1,8 +1,10 @@
-//! Bit I/O, low bit first: the first bit of a stream is the lowest bit of its first byte.
+//! Bit I/O in either [`BitOrder`]; where none is named, the lowest bit comes first.
 
+mod order;
 mod reader;
 mod writer;
 
+pub use order::{BitOrder, HighFirst, LowFirst};
 pub use reader::{BitReader, Carry};
 pub use writer::{BitQueue, BitWriter};
 
@@ -37,17 +39,32 @@ mod tests {
     }
 
     #[test]
+    fn high_first_fills_a_byte_from_the_top() {
+        let mut queue = BitQueue::default();
+        queue.append_in::<HighFirst>(3, |writer| writer.push(0b101, 3));
+        queue.append_in::<HighFirst>(10, |writer| writer.push(0b11_0000_1111, 10));
+        queue.align();
+        assert_eq!(drain(&mut queue), [0b1011_1000, 0b0111_1000]);
+    }
+
+    #[test]
     fn fields_of_every_width_survive_every_split_of_the_input() {
+        fields_survive::<LowFirst>();
+        fields_survive::<HighFirst>();
+    }
+
+    fn fields_survive<O: BitOrder>() {
         let field = |width: u32| low_bits(0x9E37_79B9_7F4A_7C15_u64.rotate_left(width), width);
         let mut queue = BitQueue::default();
-        (0..=56).for_each(|width| queue.write(field(width), width));
+        (0..=56)
+            .for_each(|width| queue.append_in::<O>(56, |writer| writer.push(field(width), width)));
         queue.align();
         let bytes = drain(&mut queue);
 
         for piece in 1..=17 {
             let (mut carry, mut width) = (Carry::default(), 0);
             for input in bytes.chunks(piece) {
-                let mut reader = BitReader::resume(input, carry);
+                let mut reader = BitReader::<O>::resume(input, carry);
                 while let Some(value) = (width <= 56).then(|| reader.read(width)).flatten() {
                     assert_eq!(value, field(width));
                     width += 1;
@@ -61,7 +78,7 @@ mod tests {
 
     #[test]
     fn bytes_read_ahead_go_back() {
-        let mut reader = BitReader::new(b"\xFFabcdefghijk");
+        let mut reader = BitReader::<LowFirst>::new(b"\xFFabcdefghijk");
         assert_eq!(reader.read(3), Some(7));
         reader.unread_whole_bytes();
         assert_eq!(reader.bytes_read(), 1);

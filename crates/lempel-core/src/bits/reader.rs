@@ -1,11 +1,13 @@
 //! Reading bits from input that arrives in pieces.
 
-use super::low_bits;
+use core::marker::PhantomData;
+
+use super::{BitOrder, LowFirst};
 
 /// Bits taken from one piece of input and not used yet, on their way to the next piece.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Carry {
-    /// The bits, the next one lowest.
+    /// The bits, as their [`BitOrder`] buffers them.
     pub bits: u64,
     /// How many there are, below 64.
     pub count: u32,
@@ -13,15 +15,16 @@ pub struct Carry {
 
 /// Reads bits from a slice through a 64-bit buffer.
 #[derive(Clone, Debug)]
-pub struct BitReader<'a> {
+pub struct BitReader<'a, O = LowFirst> {
     input: &'a [u8],
     next: usize,
-    /// Above `count`, each bit is the stream's true bit or zero, so loading it again is harmless.
+    /// After `count`, each bit is the stream's true bit or zero, so loading it again is harmless.
     bits: u64,
     count: u32,
+    order: PhantomData<O>,
 }
 
-impl<'a> BitReader<'a> {
+impl<'a, O: BitOrder> BitReader<'a, O> {
     /// Bits that [`refill`](Self::refill) provides, unless the input ends first.
     pub const MAX_READ: u32 = 56;
 
@@ -33,13 +36,13 @@ impl<'a> BitReader<'a> {
     /// Goes on where the reader of the previous piece stopped.
     #[inline]
     pub fn resume(input: &'a [u8], carry: Carry) -> Self {
-        Self { input, next: 0, bits: carry.bits, count: carry.count }
+        Self { input, next: 0, bits: carry.bits, count: carry.count, order: PhantomData }
     }
 
     /// The buffered bits.
     #[inline]
     pub fn carry(&self) -> Carry {
-        Carry { bits: low_bits(self.bits, self.count), count: self.count }
+        Carry { bits: O::truncate(self.bits, self.count), count: self.count }
     }
 
     /// The input that has not entered the buffer yet.
@@ -70,19 +73,19 @@ impl<'a> BitReader<'a> {
     #[inline(always)]
     pub fn refill(&mut self) {
         if let Some(&word) = self.rest().first_chunk() {
-            self.bits |= u64::from_le_bytes(word) << self.count;
+            self.bits |= O::delay(O::load(word), self.count);
             self.next += 7 - self.count as usize / 8;
             self.count |= Self::MAX_READ;
             return;
         }
         while let (true, Some(&byte)) = (self.count < Self::MAX_READ, self.input.get(self.next)) {
-            self.bits |= u64::from(byte) << self.count;
+            self.bits |= O::delay(O::buffer(byte.into(), 8), self.count);
             self.next += 1;
             self.count += 8;
         }
     }
 
-    /// The buffer, next bit lowest. Only the [`available`](Self::available) bits are certain.
+    /// The buffer. Only the [`available`](Self::available) bits are certain.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
         self.bits
@@ -91,7 +94,7 @@ impl<'a> BitReader<'a> {
     /// Drops `count` of the [`available`](Self::available) bits.
     #[inline(always)]
     pub fn consume(&mut self, count: u32) {
-        self.bits >>= count;
+        self.bits = O::advance(self.bits, count);
         self.count -= count;
     }
 
@@ -102,7 +105,7 @@ impl<'a> BitReader<'a> {
             self.refill();
         }
         (self.count >= count).then(|| {
-            let value = low_bits(self.bits, count);
+            let value = O::value(self.bits, count);
             self.consume(count);
             value
         })
@@ -120,7 +123,7 @@ impl<'a> BitReader<'a> {
         let bytes = self.next.min(self.count as usize / 8);
         self.next -= bytes;
         self.count -= 8 * bytes as u32;
-        self.bits = low_bits(self.bits, self.count);
+        self.bits = O::truncate(self.bits, self.count);
     }
 
     /// Takes up to `max` bytes from the next byte boundary, which must not lie in the carry that

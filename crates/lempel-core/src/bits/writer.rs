@@ -1,8 +1,9 @@
 //! Writing bits for output that leaves in pieces.
 
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 
-use super::low_bits;
+use super::{BitOrder, LowFirst};
 
 /// Bits that were written and wait to be handed out as whole bytes.
 #[derive(Clone, Debug, Default)]
@@ -18,9 +19,9 @@ impl BitQueue {
         (self.drained_bytes, self.written_bits) = (0, 0);
     }
 
-    /// Whether whole bytes are waiting.
-    pub fn has_bytes(&self) -> bool {
-        self.drained_bytes < self.written_bits / 8
+    /// How many whole bytes are waiting.
+    pub fn waiting_bytes(&self) -> usize {
+        self.written_bits / 8 - self.drained_bytes
     }
 
     /// Bits written since the last byte boundary.
@@ -31,10 +32,21 @@ impl BitQueue {
     /// Lets `body` write up to `max_bits` through a [`BitWriter`], which lives in registers.
     #[inline(always)]
     pub fn append(&mut self, max_bits: usize, body: impl FnOnce(&mut BitWriter<'_>)) {
+        self.append_in::<LowFirst>(max_bits, body);
+    }
+
+    /// Like [`append`](Self::append), in the order `O`.
+    #[inline(always)]
+    pub fn append_in<O: BitOrder>(
+        &mut self,
+        max_bits: usize,
+        body: impl FnOnce(&mut BitWriter<'_, O>),
+    ) {
         self.reserve(max_bits.div_ceil(8));
         let (next, count) = (self.written_bits / 8, self.partial_bits());
-        let bits = low_bits(self.bytes[next].into(), count);
-        let mut writer = BitWriter { bytes: &mut self.bytes, next, bits, count };
+        let bits = O::truncate(O::buffer(self.bytes[next].into(), 8), count);
+        let mut writer =
+            BitWriter { bytes: &mut self.bytes, next, bits, count, order: PhantomData };
         body(&mut writer);
         writer.flush();
         self.written_bits = writer.next * 8 + writer.count as usize;
@@ -82,14 +94,15 @@ impl BitQueue {
 
 /// Gathers bits in a word and stores it without a branch. See [`BitQueue::append`].
 #[derive(Debug)]
-pub struct BitWriter<'a> {
+pub struct BitWriter<'a, O = LowFirst> {
     bytes: &'a mut [u8],
     next: usize,
     bits: u64,
     count: u32,
+    order: PhantomData<O>,
 }
 
-impl BitWriter<'_> {
+impl<O: BitOrder> BitWriter<'_, O> {
     /// Bits that may be pushed between two flushes.
     pub const MAX_PUSH: u32 = 56;
 
@@ -97,7 +110,7 @@ impl BitWriter<'_> {
     #[inline(always)]
     pub fn push(&mut self, value: u64, count: u32) {
         debug_assert!(value >> count == 0 && self.count + count < 64);
-        self.bits |= value << self.count;
+        self.bits |= O::delay(O::buffer(value, count), self.count);
         self.count += count;
     }
 
@@ -108,9 +121,9 @@ impl BitWriter<'_> {
     /// If more is written than [`BitQueue::append`] was told.
     #[inline(always)]
     pub fn flush(&mut self) {
-        self.bytes[self.next..self.next + 8].copy_from_slice(&self.bits.to_le_bytes());
+        self.bytes[self.next..self.next + 8].copy_from_slice(&O::store(self.bits));
         self.next += self.count as usize / 8;
-        self.bits >>= self.count & !7;
+        self.bits = O::advance(self.bits, self.count & !7);
         self.count %= 8;
     }
 

@@ -5,9 +5,12 @@
 //! payload of the `io::Error`: see [`std::io::Error::downcast`].
 
 mod reader;
+mod source;
 mod writer;
 
 pub use reader::Reader;
+#[doc(hidden)]
+pub use source::Source;
 pub use writer::Writer;
 
 use alloc::vec::Vec;

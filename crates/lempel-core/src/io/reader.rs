@@ -16,8 +16,9 @@ pub struct Reader<R, C> {
 }
 
 impl<R: BufRead, C: Codec> Reader<R, C> {
-    /// Passes `source` through `codec`.
-    pub fn new(source: R, codec: C) -> Self {
+    /// Passes `source` through `codec`, which is reset for a new stream.
+    pub fn new(source: R, mut codec: C) -> Self {
+        codec.reset();
         Self { pump: Pump { source, codec, next: Next::Fetch }, buffer: Buffer::default() }
     }
 

@@ -19,8 +19,9 @@ pub struct Writer<W: Write, C: Codec> {
 }
 
 impl<W: Write, C: Codec> Writer<W, C> {
-    /// Sends the output of `codec` to `sink`.
-    pub fn new(sink: W, codec: C) -> Self {
+    /// Sends the output of `codec`, which is reset for a new stream, to `sink`.
+    pub fn new(sink: W, mut codec: C) -> Self {
+        codec.reset();
         Self { sink: Some(sink), codec, buffer: Buffer::default() }
     }
 

@@ -4,10 +4,12 @@ use alloc::ffi::CString;
 use alloc::vec::Vec;
 use core::mem;
 
+use lempel_core::Field;
+
+use super::Format;
 use super::checksum::Checksum;
 use super::gzip_header::{Header, MAGIC, flag};
 use super::zlib_header::METHOD_DEFLATE;
-use super::{Field, Format};
 use crate::fault::Fault;
 
 /// A fault, and its offset from the start of the header.

@@ -27,6 +27,8 @@ use self::tokens::Token;
 use crate::format::MAX_MATCH;
 use crate::options::{BlockType, CompressOptions, Level};
 
+const MAX_FEED: usize = 64 << 10;
+
 #[derive(Clone, Debug)]
 pub struct Deflater {
     options: CompressOptions,
@@ -81,6 +83,8 @@ impl Deflater {
 
     /// Takes some of `input` and says how much, or compresses what it has to make room.
     pub fn feed(&mut self, input: &[u8], queue: &mut BitQueue) -> usize {
+        // In steps, or the search for a cut would pass over a long input again for every buffer.
+        let input = &input[..input.len().min(MAX_FEED)];
         let cut = if self.options.rsyncable { self.cutter.next_cut(input) } else { None };
         let taken = self.parser.feed(&input[..cut.unwrap_or(input.len())]);
         if taken == 0 {

@@ -103,7 +103,8 @@ fn symbol_bits<const N: usize>(counts: &[u32; N]) -> [f32; N] {
     let mut bits = [0.0; N];
     for (bits, &count) in bits.iter_mut().zip(counts) {
         let ideal = total_bits - log2(2 * count + 1);
-        *bits = if ideal < MAX_BITS { ideal } else { MAX_BITS };
+        // No codeword is shorter than a bit, however common its symbol.
+        *bits = ideal.clamp(1.0, MAX_BITS);
     }
     bits
 }

@@ -172,3 +172,14 @@ fn millions_of_one_byte_writes_and_reads() {
     let reader = Reader::new(&packed[..], gzip::Decompressor::new());
     assert!(reader.bytes().map(Result::unwrap).eq(plain));
 }
+
+#[test]
+fn an_adapter_begins_a_new_stream_on_a_used_codec() {
+    let (mut compressor, mut decompressor) =
+        (gzip::Compressor::default(), gzip::Decompressor::new());
+    decompressor.decompress(&compressor.compress(b"first")).unwrap();
+    let mut writer = Writer::new(Vec::new(), compressor);
+    writer.write_all(b"second").unwrap();
+    let packed = writer.finish().unwrap();
+    assert_eq!(io::read_to_string(Reader::new(&packed[..], decompressor)).unwrap(), "second");
+}

@@ -270,3 +270,15 @@ fn a_dictionary_shortens_what_resembles_it() {
         compressor.reset();
     }
 }
+
+#[test]
+fn data_of_mostly_one_byte_is_not_left_to_literals() {
+    let mask: Vec<u8> = noise(1, 300_000).iter().map(|&byte| u8::from(byte < 13)).collect();
+    let theirs = oracle::pack(Format::Raw, &mask).len();
+    for parsing in [Parsing::Lazy, Parsing::Runs] {
+        assert!(
+            size_with(&mask, |options| options.parsing = parsing) < theirs * 11 / 10,
+            "{parsing:?}"
+        );
+    }
+}
