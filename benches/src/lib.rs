@@ -2,6 +2,8 @@
 
 pub mod corpus;
 pub mod deflate;
+pub mod gif;
+pub mod lzw;
 
 /// Turns the first slice into the second, and returns the bytes written.
 pub type Transform = Box<dyn FnMut(&[u8], &mut [u8]) -> usize>;
@@ -31,5 +33,5 @@ impl Contender {
 
 /// Output space that is enough for any compressor.
 pub fn room_for(len: usize) -> usize {
-    2 * len + 1024
+    2 * len + 4096
 }

@@ -4,18 +4,21 @@ use std::time::{Duration, Instant};
 
 use lempel_benches::{Contender, room_for};
 
-/// The pieces of one file that are timed together.
+/// The pieces of one file that are timed together: what each contender is given, and what that
+/// stands for.
 pub struct Job<'a> {
     pub name: &'a str,
+    pub inputs: Vec<Vec<u8>>,
     pub plain: Vec<&'a [u8]>,
 }
 
 /// What the contenders of a heat do.
 pub enum Task {
     /// They compress, and this decoder checks their output.
-    Encode { checker: Contender },
-    /// They decompress what this encoder wrote.
-    Decode { author: Contender },
+    Encode {
+        checker: Contender,
+    },
+    Decode,
 }
 
 /// One contender on one job, or on all.
@@ -49,18 +52,15 @@ pub fn run(
     jobs: &[Job<'_>],
     rounds: u32,
 ) -> Vec<Vec<Score>> {
-    let inputs: Vec<Vec<Vec<u8>>> = (jobs.iter())
-        .map(|job| job.plain.iter().map(|plain| task.input_for(plain)).collect())
-        .collect();
     let unset = Score { time: Duration::MAX, ..Score::default() };
     let mut scores = vec![vec![unset; jobs.len()]; contenders.len()];
     for round in 0..rounds as usize {
-        for (index, (job, inputs)) in jobs.iter().zip(&inputs).enumerate() {
+        for (index, job) in jobs.iter().enumerate() {
             let mut outputs: Vec<_> =
                 job.plain.iter().map(|plain| vec![0; task.room(plain)]).collect();
             for turn in 0..contenders.len() {
                 let who = (turn + round) % contenders.len();
-                let score = take_turn(&mut task, &mut contenders[who], job, inputs, &mut outputs);
+                let score = take_turn(&mut task, &mut contenders[who], job, &mut outputs);
                 if score.time < scores[who][index].time {
                     scores[who][index] = score;
                 }
@@ -74,9 +74,9 @@ fn take_turn(
     task: &mut Task,
     contender: &mut Contender,
     job: &Job<'_>,
-    inputs: &[Vec<u8>],
     outputs: &mut [Vec<u8>],
 ) -> Score {
+    let inputs = &job.inputs;
     // Wipes the last contender's result, and faults the pages in before the clock starts.
     outputs.iter_mut().for_each(|output| output.fill(0xA5));
     let mut lens = Vec::with_capacity(inputs.len());
@@ -89,7 +89,7 @@ fn take_turn(
     for (index, plain) in job.plain.iter().enumerate() {
         let output = &outputs[index][..lens[index]];
         let (correct, packed) = match task {
-            Task::Decode { .. } => (output == *plain, inputs[index].len()),
+            Task::Decode => (output == *plain, inputs[index].len()),
             Task::Encode { checker } => {
                 let mut restored = vec![0; plain.len()];
                 let len = (checker.run)(output, &mut restored);
@@ -104,17 +104,10 @@ fn take_turn(
 }
 
 impl Task {
-    fn input_for(&mut self, plain: &[u8]) -> Vec<u8> {
-        match self {
-            Self::Encode { .. } => plain.to_vec(),
-            Self::Decode { author } => author.pack(plain),
-        }
-    }
-
     fn room(&self, plain: &[u8]) -> usize {
         match self {
             Self::Encode { .. } => room_for(plain.len()),
-            Self::Decode { .. } => plain.len(),
+            Self::Decode => plain.len(),
         }
     }
 }

@@ -6,10 +6,14 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
-use lempel::deflate::{Level, SearchDepth};
+use lempel::deflate::Level;
+use lempel::lzw::Dialect;
 
+use crate::convert::ConvertArgs;
 use crate::gzip::GzipArgs;
 use crate::method::Method;
+use crate::optimize::OptimizeArgs;
+use crate::tuning::{Tuning, parse_code_size};
 
 /// What the user asked for, and under which name.
 pub struct Invocation {
@@ -47,6 +51,8 @@ pub enum Command {
     Gzip(GzipArgs),
     Compress(CompressArgs),
     Decompress(DecompressArgs),
+    Convert(ConvertArgs),
+    Optimize(OptimizeArgs),
 }
 
 /// Compress one file with any method, and keep it
@@ -56,13 +62,8 @@ pub struct CompressArgs {
     #[arg(short, long, default_value = "gzip")]
     pub method: Method,
 
-    /// 0 stores, 1 is fastest, higher levels are smaller and slower [default: 6]
-    #[arg(long, value_name = "N", value_parser = parse_level)]
-    pub level: Option<Level>,
-
-    /// Try at most N earlier places for each match [default: set by the level]
-    #[arg(long, value_name = "N", value_parser = parse_depth)]
-    pub depth: Option<SearchDepth>,
+    #[command(flatten)]
+    pub tuning: Tuning,
 
     #[command(flatten)]
     pub threads: Threads,
@@ -77,6 +78,10 @@ pub struct DecompressArgs {
     /// The format to read; needed for streams without a header
     #[arg(short, long)]
     pub method: Option<Method>,
+
+    /// For lzw-gif: the minimum code size [default: a byte before the first ClearCode, or 8]
+    #[arg(long, value_name = "N", value_parser = parse_code_size)]
+    pub code_size: Option<Dialect>,
 
     /// Fail rather than write more than SIZE bytes; K, M, G and T are powers of 1024
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
@@ -111,14 +116,10 @@ pub struct Threads {
     at_most: Option<NonZeroUsize>,
 }
 
-type BadValue = Box<dyn Error + Send + Sync>;
+pub type BadValue = Box<dyn Error + Send + Sync>;
 
 pub fn parse_level(text: &str) -> Result<Level, BadValue> {
     Ok(Level::new(text.parse()?)?)
-}
-
-fn parse_depth(text: &str) -> Result<SearchDepth, BadValue> {
-    Ok(SearchDepth::new(text.parse()?)?)
 }
 
 fn parse_size(text: &str) -> Result<u64, BadValue> {

@@ -14,6 +14,7 @@ pub fn is_standard_stream(path: &Path) -> bool {
 }
 
 /// An open file that nothing has been read from yet.
+#[derive(Debug)]
 pub struct Source {
     /// What messages call it.
     pub name: String,
@@ -46,8 +47,10 @@ impl Source {
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
+}
 
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+impl Read for &Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match (&self.file).read(buffer) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}

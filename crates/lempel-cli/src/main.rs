@@ -4,10 +4,12 @@
 //! [`transfer`]. What goes wrong on the way is a [`report::Problem`].
 
 mod args;
+mod convert;
 mod escape;
 mod gzip;
 mod input;
 mod method;
+mod optimize;
 mod os;
 mod output;
 mod progress;
@@ -15,6 +17,7 @@ mod report;
 mod single_file;
 mod suffix;
 mod transfer;
+mod tuning;
 
 use std::process::ExitCode;
 
@@ -36,6 +39,8 @@ fn main() -> ExitCode {
         Command::Gzip(args) => gzip::run(&args, &mut reporter),
         Command::Compress(args) => single_file::compress(&args, &mut reporter),
         Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
+        Command::Convert(args) => convert::run(&args, &mut reporter),
+        Command::Optimize(args) => optimize::run(&args, &mut reporter),
     };
     if let Err(problem) = outcome {
         reporter.report(problem);

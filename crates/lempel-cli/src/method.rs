@@ -1,14 +1,18 @@
 //! The methods of `compress` and `decompress`: their names, suffixes and codecs.
 
 use clap::ValueEnum;
-use lempel::deflate::{self, CompressOptions, Format, Level, SearchDepth};
-use lempel::{Codec, Error, Limited, Position, gzip, zlib};
+use lempel::deflate::{self, CompressOptions, Format, Level};
+use lempel::lzw::{self, Dialect};
+use lempel::{Codec, Error, Limited, gzip, zlib};
 
 use crate::input::Input;
 use crate::report::{Problem, Result};
 use crate::transfer::Transfer;
+use crate::tuning::Tuning;
 
-#[derive(Clone, Copy, ValueEnum)]
+const DEFAULT_CODE_SIZE: u8 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Method {
     /// Deflate with a CRC-32 (RFC 1952), in .gz
     Gzip,
@@ -16,21 +20,22 @@ pub enum Method {
     Zlib,
     /// Deflate with no header or checksum (RFC 1951), in .deflate
     Deflate,
-}
-
-/// How hard to compress. What is not given is left to the method.
-pub struct Effort {
-    pub level: Option<Level>,
-    pub depth: Option<SearchDepth>,
+    /// LZW as Unix compress writes it, in .Z
+    Z,
+    /// The bare LZW codes of a GIF image, in .lzw-gif
+    LzwGif,
+    /// The LZW codes of a TIFF strip or a PDF stream, in .lzw-tiff
+    LzwTiff,
 }
 
 impl Method {
     /// The method that the first bytes of `input` announce, if they do.
     pub fn detect(input: &mut Input) -> Result<Option<Self>> {
-        Ok(match Format::detect(input.peek(2)?) {
+        let prefix = input.peek(2)?;
+        Ok(match Format::detect(prefix) {
             Format::Gzip => Some(Self::Gzip),
             Format::Zlib => Some(Self::Zlib),
-            _ => None,
+            _ => prefix.starts_with(&lzw::UNIX_MAGIC).then_some(Self::Z),
         })
     }
 
@@ -39,36 +44,79 @@ impl Method {
             Self::Gzip => ".gz",
             Self::Zlib => ".zz",
             Self::Deflate => ".deflate",
+            Self::Z => ".Z",
+            Self::LzwGif => ".lzw-gif",
+            Self::LzwTiff => ".lzw-tiff",
         }
     }
 
-    pub fn compress(self, mut transfer: Transfer, effort: &Effort) -> Result<Position> {
-        let options = effort.deflate_options();
+    pub fn compress(self, mut transfer: Transfer, tuning: &Tuning) -> Result<()> {
+        let mut options = CompressOptions::new(tuning.level.unwrap_or_default());
+        options.search.depth = tuning.depth.unwrap_or(options.search.depth);
         match self {
-            Self::Gzip => transfer.run(gzip::Compressor::with_options(options)),
-            Self::Zlib => transfer.run(zlib::Compressor::with_options(options)),
-            Self::Deflate => transfer.run(deflate::Compressor::with_options(options)),
+            Self::Gzip => transfer.run(gzip::Compressor::with_options(options)).map(drop),
+            Self::Zlib => transfer.run(zlib::Compressor::with_options(options)).map(drop),
+            Self::Deflate => transfer.run(deflate::Compressor::with_options(options)).map(drop),
+            Self::Z => compress_lzw(transfer, tuning.max_bits.unwrap_or(Dialect::UNIX), tuning),
+            Self::LzwGif => {
+                compress_lzw(transfer, tuning.code_size.unwrap_or_else(default_gif), tuning)
+            }
+            Self::LzwTiff => compress_lzw(transfer, Dialect::TIFF, tuning),
         }
     }
 
     /// Returns warnings about damage that did not stop it.
-    pub fn decompress(self, transfer: Transfer, max_output: u64) -> Result<Vec<Problem>> {
-        match self {
-            Self::Gzip => decode(transfer, max_output, gzip::Decompressor::new(), |d| d.warnings()),
-            Self::Zlib => decode(transfer, max_output, zlib::Decompressor::new(), |d| d.warnings()),
-            Self::Deflate => {
-                decode(transfer, max_output, deflate::Decompressor::new(), |d| d.warnings())
+    pub fn decompress(
+        self,
+        mut transfer: Transfer,
+        code_size: Option<Dialect>,
+        max_output: u64,
+    ) -> Result<Vec<Problem>> {
+        let dialect = match self {
+            Self::Gzip => {
+                return decode(transfer, max_output, gzip::Decompressor::new(), |d| d.warnings());
             }
-        }
+            Self::Zlib => {
+                return decode(transfer, max_output, zlib::Decompressor::new(), |d| d.warnings());
+            }
+            Self::Deflate => {
+                return decode(transfer, max_output, deflate::Decompressor::new(), |d| {
+                    d.warnings()
+                });
+            }
+            Self::Z => Dialect::UNIX,
+            Self::LzwTiff => Dialect::TIFF,
+            Self::LzwGif => code_size.map_or_else(|| leading_code_size(&mut transfer.input), Ok)?,
+        };
+        decode(transfer, max_output, lzw::Decompressor::new(dialect), |d| d.warnings())
     }
 }
 
-impl Effort {
-    fn deflate_options(&self) -> CompressOptions {
-        let mut options = CompressOptions::new(self.level.unwrap_or_default());
-        options.search.depth = self.depth.unwrap_or(options.search.depth);
-        options
+fn default_gif() -> Dialect {
+    Dialect::gif(DEFAULT_CODE_SIZE).expect("it is within the range")
+}
+
+/// Codes cut out of a GIF often keep the byte before them. It is told from a first code by the
+/// ClearCode that follows it.
+fn leading_code_size(input: &mut Input) -> Result<Dialect> {
+    if let [size, low, ref rest @ ..] = *input.peek(3)?
+        && let Ok(dialect) = Dialect::gif(size)
+        && u16::from_le_bytes([low, rest.first().copied().unwrap_or(0)]).trailing_zeros()
+            == size.into()
+    {
+        input.consume(1);
+        return Ok(dialect);
     }
+    Ok(default_gif())
+}
+
+fn compress_lzw(mut transfer: Transfer, dialect: Dialect, tuning: &Tuning) -> Result<()> {
+    if tuning.level >= Some(Level::BEST) {
+        return transfer.convert_whole(|plain| lzw::encode_smallest(plain, dialect));
+    }
+    let mut options = lzw::CompressOptions::new(dialect);
+    options.when_full = tuning.when_full.map_or(options.when_full, Into::into);
+    transfer.run(lzw::Compressor::with_options(options)).map(drop)
 }
 
 fn decode<D: Codec>(

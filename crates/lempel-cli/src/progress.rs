@@ -1,11 +1,14 @@
 //! A progress bar that appears only on a terminal, and only once the work has proved long.
 
 use std::io::{self, IsTerminal};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::input::{Input, Source};
+use crate::input::Source;
+use crate::output::Output;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -21,15 +24,35 @@ impl Meter {
         if io::stderr().is_terminal() { Self::Waiting { since: Instant::now() } } else { Self::Off }
     }
 
-    pub fn update(&mut self, input: &Input) {
+    pub fn update(&mut self, source: &Source, position: u64) {
         match self {
             Self::Waiting { since } if since.elapsed() >= PATIENCE => {
-                *self = Self::Showing(bar(input.source).with_position(input.position()));
+                *self = Self::Showing(bar(source).with_position(position));
             }
-            Self::Showing(bar) => bar.set_position(input.position()),
+            Self::Showing(bar) => bar.set_position(position),
             Self::Off | Self::Waiting { .. } => {}
         }
     }
+}
+
+/// Shows a spinner during `work` whose progress cannot be told.
+pub fn while_busy<T>(source: &Source, output: &Output, work: impl FnOnce() -> T) -> T {
+    if output.may_be_displayed() || !io::stderr().is_terminal() {
+        return work();
+    }
+    let (running, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                let spinner = styled(ProgressBar::no_length(), "{msg} {spinner} {elapsed}", source);
+                while ended.recv_timeout(PATIENCE / 10) == Err(RecvTimeoutError::Timeout) {
+                    spinner.tick();
+                }
+            }
+        });
+        let _running = running;
+        work()
+    })
 }
 
 fn bar(source: &Source) -> ProgressBar {
@@ -39,6 +62,10 @@ fn bar(source: &Source) -> ProgressBar {
         }
         None => (ProgressBar::no_length(), "{msg} {spinner} {bytes}"),
     };
+    styled(bar, template, source)
+}
+
+fn styled(bar: ProgressBar, template: &str, source: &Source) -> ProgressBar {
     bar.with_style(ProgressStyle::with_template(template).expect("the templates are valid"))
         .with_message(source.name.clone())
         .with_finish(ProgressFinish::AndClear)

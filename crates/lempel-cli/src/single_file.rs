@@ -1,4 +1,5 @@
-//! `lempel compress` and `lempel decompress`: one input, which is kept, and one output.
+//! `lempel compress` and `lempel decompress`, and how every command but `gzip` treats its files:
+//! inputs are kept, and there is one output.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -9,31 +10,30 @@ use clap::ValueEnum;
 use crate::args::{CompressArgs, DecompressArgs, Files};
 use crate::escape::Escaped;
 use crate::input::{Input, Source, is_standard_stream};
-use crate::method::{Effort, Method};
+use crate::method::Method;
 use crate::os;
 use crate::output::{self, Durability, Existing, Inheritance, Output};
 use crate::report::{Problem, Reporter, Result, reason};
 use crate::suffix::{self, Suffixed};
 use crate::transfer::{Buffers, Transfer};
+use crate::tuning::Tuning;
 
 pub fn compress(args: &CompressArgs, reporter: &mut Reporter) -> Result<()> {
-    let CompressArgs { method, level, depth, ref files, .. } = *args;
+    let CompressArgs { method, ref tuning, ref files, .. } = *args;
+    tuning.check(method)?;
     let source = open(&files.input)?;
     let path = output_path(files, |input| Ok(suffix::append(input, method.suffix())))?;
-    let mut output = create(&path, &source, files.force)?;
-    if output.is_terminal() && !files.force {
-        return Err(Problem::error(output.name, "is a terminal; -f writes compressed data to it"));
-    }
+    let mut output = create_binary(&path, &source, files.force)?;
 
     let mut buffers = Buffers::new();
     let input = Input::new(&source, &mut buffers.input);
     let transfer = Transfer::new(input, &mut output, &mut buffers.output);
-    method.compress(transfer, &Effort { level, depth })?;
+    method.compress(transfer, tuning)?;
     output.commit(Durability::Cached, reporter)
 }
 
 pub fn decompress(args: &DecompressArgs, reporter: &mut Reporter) -> Result<()> {
-    let DecompressArgs { method, max_output, ref files, .. } = *args;
+    let DecompressArgs { method, code_size, max_output, ref files, .. } = *args;
     let source = open(&files.input)?;
     if source.is_terminal() && !files.force {
         return Err(Problem::error(source.name, "is a terminal; -f reads compressed data from it"));
@@ -47,16 +47,17 @@ pub fn decompress(args: &DecompressArgs, reporter: &mut Reporter) -> Result<()> 
             Problem::error(&source.name, "unknown format; a stream without a header needs -m")
         })?,
     };
+    Tuning { code_size, ..Tuning::default() }.check(method)?;
     let mut output = create(&output_path(files, without_suffix)?, &source, files.force)?;
 
     let transfer = Transfer::new(input, &mut output, &mut buffers.output);
-    for warning in method.decompress(transfer, max_output.unwrap_or(u64::MAX))? {
+    for warning in method.decompress(transfer, code_size, max_output.unwrap_or(u64::MAX))? {
         reporter.report(warning);
     }
     output.commit(Durability::Cached, reporter)
 }
 
-fn open(path: &Path) -> Result<Source> {
+pub fn open(path: &Path) -> Result<Source> {
     let source = if is_standard_stream(path) {
         Source::stdin()
     } else {
@@ -87,10 +88,33 @@ fn without_suffix(path: &Path) -> Result<PathBuf> {
         .ok_or_else(|| Problem::error(Escaped(path), "unknown suffix; name the output with -o"))
 }
 
+/// An output for bytes that would garble a terminal.
+pub fn create_binary(path: &Path, source: &Source, force: bool) -> Result<Output> {
+    let output = create(path, source, force)?;
+    if output.is_terminal() && !force {
+        return Err(Problem::error(output.name, "is a terminal; -f writes compressed data to it"));
+    }
+    Ok(output)
+}
+
+pub fn refuse_same_file(path: &Path, source: &Source) -> Result<()> {
+    match fs::metadata(path) {
+        Ok(found)
+            if found.is_file()
+                && !is_standard_stream(path)
+                && os::is_same_file(&found, &source.metadata) =>
+        {
+            Err(Problem::error(Escaped(path), "is the input too"))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn create(path: &Path, source: &Source, force: bool) -> Result<Output> {
     if is_standard_stream(path) {
         return Output::stdout();
     }
+    refuse_same_file(path, source)?;
     let refuse = |cause: &str| Problem::error(Escaped(path), cause);
     let inheritance =
         source.regular().map(|from| Inheritance { from: from.clone(), modified: None });
@@ -105,8 +129,6 @@ fn create(path: &Path, source: &Source, force: bool) -> Result<Output> {
         Output::stream(path)
     } else if !found.is_file() {
         Err(refuse("is not a regular file"))
-    } else if os::is_same_file(&found, &source.metadata) {
-        Err(refuse("is the input too"))
     } else if !force {
         Err(refuse("already exists; -f replaces it"))
     } else {

@@ -1,14 +1,16 @@
 //! Moving bytes from an input through a codec to an output, in constant memory.
 
+use std::fmt::Display;
+
 use lempel::{Codec, Flush, Position, Status};
 
 use crate::input::Input;
 use crate::output::Output;
-use crate::progress::Meter;
+use crate::progress::{self, Meter};
 use crate::report::{Problem, Result};
 
 /// Large enough to make system calls rare, small enough for both to stay in a level-2 cache.
-const BUFFER_SIZE: usize = 256 << 10;
+pub const BUFFER_SIZE: usize = 256 << 10;
 
 /// The only memory that data passes through outside the codec.
 pub struct Buffers {
@@ -55,7 +57,7 @@ impl<'a> Transfer<'a> {
         loop {
             let (written, status) = step(&mut codec, &mut self.input, self.buffer, start)?;
             self.output.write(&self.buffer[..written])?;
-            self.meter.update(&self.input);
+            self.meter.update(self.input.source, self.input.position());
             if status == Status::Done {
                 return Ok(self.position());
             }
@@ -65,13 +67,29 @@ impl<'a> Transfer<'a> {
         }
     }
 
+    /// Holds all input in memory, for a `convert` that must see it at once.
+    pub fn convert_whole<E: Display>(
+        &mut self,
+        convert: impl FnOnce(&[u8]) -> std::result::Result<Vec<u8>, E>,
+    ) -> Result<()> {
+        let mut whole = Vec::new();
+        while let bytes @ [_, ..] = self.input.peek(1)? {
+            let count = bytes.len();
+            whole.extend_from_slice(bytes);
+            self.input.consume(count);
+        }
+        let source = self.input.source;
+        let converted = progress::while_busy(source, self.output, || convert(&whole));
+        self.output.write(&converted.map_err(|error| Problem::error(&source.name, error))?)
+    }
+
     /// Copies the rest of the input as it is.
     pub fn copy_rest(&mut self) -> Result<()> {
         while let bytes @ [_, ..] = self.input.peek(1)? {
             let count = bytes.len();
             self.output.write(bytes)?;
             self.input.consume(count);
-            self.meter.update(&self.input);
+            self.meter.update(self.input.source, self.input.position());
         }
         Ok(())
     }

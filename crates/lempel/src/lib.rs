@@ -1,6 +1,7 @@
-//! Fast, streaming lossless compression: [`deflate`], [`zlib`] and [`gzip`].
+//! Fast, streaming lossless compression: [`deflate`], [`zlib`], [`gzip`] and [`lzw`] for bytes,
+//! and [`gif`] for images.
 //!
-//! Every codec has three layers.
+//! Every byte codec has three layers.
 //!
 //! # Whole buffers
 //!
@@ -92,3 +93,12 @@ pub use lempel_core::{
 };
 #[cfg(feature = "deflate")]
 pub use lempel_deflate::{deflate, generic, gzip, zlib};
+#[cfg(feature = "gif")]
+#[doc(inline)]
+pub use lempel_gif as gif;
+#[cfg(feature = "lzw")]
+#[doc(inline)]
+pub use lempel_lzw as lzw;
+#[cfg(feature = "pixels")]
+#[doc(inline)]
+pub use lempel_pixels as pixels;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use lempel::deflate::{DecompressOptions, Format};
 use lempel::gzip::{Decompressor, Header};
+use lempel::lzw::{self, Dialect};
 use lempel::{Codec, Position, Status};
 
 use super::summary::{Sizes, TRAILER_LEN};
@@ -24,8 +25,9 @@ pub enum Foreign {
 /// What a whole file turned out to hold.
 pub struct Contents {
     pub sizes: Sizes,
-    /// The CRC-32 of the last member.
-    pub checksum: u32,
+    /// The CRC-32 of the last member; `.Z` data has none.
+    pub checksum: Option<u32>,
+    pub warnings: Vec<lzw::Error>,
     pub ignored: Option<Tail>,
 }
 
@@ -56,11 +58,13 @@ impl MemberReader {
         Self { decompressor: Decompressor::with_options(options) }
     }
 
-    /// Reads the first header, which may name the output. `None` is foreign data to be copied.
+    /// Reads the first header, which may name the output. `None` is `.Z` data, or foreign data
+    /// to be copied.
     pub fn begin(&mut self, input: &mut Input, foreign: Foreign) -> Result<Option<&Header>> {
         self.decompressor.reset();
         if !at_member(input, foreign)? {
             return match foreign {
+                _ if at_unix_lzw(input)? => Ok(None),
                 Foreign::Copy => Ok(None),
                 Foreign::Refuse => Err(Problem::error(&input.source.name, "not in gzip format")),
             };
@@ -81,17 +85,26 @@ impl MemberReader {
 
     /// Reads everything that [`begin`](Self::begin) has left.
     pub fn finish(&mut self, mut transfer: Transfer, foreign: Foreign) -> Result<Contents> {
-        let (mut framing, mut checksum) = (0, 0);
+        let (mut framing, mut checksum, mut warnings) = (0, None, Vec::new());
         let mut start = Position::default();
         let mut in_member = self.decompressor.header().is_some();
         while in_member {
             start = transfer.resume(&mut self.decompressor, start)?;
             framing += self.decompressor.header_len() + TRAILER_LEN;
-            checksum = self.decompressor.checksum();
+            checksum = Some(self.decompressor.checksum());
 
             self.decompressor.reset();
             let input = &mut transfer.input;
             in_member = !input.peek(1)?.is_empty() && at_member(input, foreign)?;
+        }
+
+        // It has no end of its own, so it can only come last.
+        if at_unix_lzw(&mut transfer.input)? {
+            let mut decompressor = lzw::Decompressor::new(Dialect::UNIX);
+            transfer.run(&mut decompressor)?;
+            warnings.extend(
+                decompressor.warnings().iter().map(|warning| warning.clone().offset_by(start)),
+            );
         }
 
         let ignored = match foreign {
@@ -101,7 +114,7 @@ impl MemberReader {
         let Position { input: read, output: plain } = transfer.position();
         // Reading stops at garbage, but the file is as long as it is.
         let packed = transfer.input.source.regular().map_or(read, |file| file.len());
-        Ok(Contents { sizes: Sizes { packed, plain, framing }, checksum, ignored })
+        Ok(Contents { sizes: Sizes { packed, plain, framing }, checksum, warnings, ignored })
     }
 }
 
@@ -116,6 +129,10 @@ fn at_member(input: &mut Input, foreign: Foreign) -> Result<bool> {
         }
         ahead => Ok(Format::detect(ahead) == Format::Gzip),
     }
+}
+
+fn at_unix_lzw(input: &mut Input) -> Result<bool> {
+    Ok(input.peek(MAGIC_LEN)?.starts_with(&lzw::UNIX_MAGIC))
 }
 
 fn tail(input: &mut Input) -> Result<Option<Tail>> {

@@ -40,7 +40,7 @@ impl fmt::Display for Sizes {
 /// One file in the table.
 pub struct Row<'a> {
     pub sizes: Sizes,
-    pub checksum: u32,
+    pub checksum: Option<u32>,
     pub modified: SystemTime,
     pub name: &'a Path,
 }
@@ -68,8 +68,9 @@ impl<'a> Listing<'a> {
         totals.plain += sizes.plain;
         // GNU gzip sets only the last file's framing aside in the total.
         totals.framing = sizes.framing;
+        let method = if checksum.is_some() { "defla" } else { "compr" };
         self.print(
-            || format!("defla {checksum:08x} {}", local_time(modified)),
+            || format!("{method} {:08x} {}", checksum.unwrap_or(u32::MAX), local_time(modified)),
             sizes,
             Escaped(name),
         )

@@ -75,8 +75,11 @@ impl<'a> Worker<'a> {
         let Some(mut output) = job.output(&target, reporter)? else { return Ok(()) };
 
         let transfer = Transfer::new(input, &mut output, &mut self.buffers.output);
-        let Contents { sizes, checksum, ignored } =
+        let Contents { sizes, checksum, warnings, ignored } =
             reader.finish(transfer.quiet(self.args.quiet), foreign)?;
+        warnings
+            .iter()
+            .for_each(|warning| reporter.report(Problem::warning(&job.source.name, warning)));
         match ignored {
             None => {}
             // Tapes and some archivers pad with zeros.

@@ -3,7 +3,9 @@
 mod against_gnu;
 mod failures;
 mod gzip;
+mod images;
 mod large;
+mod lzw;
 mod sandbox;
 mod scenarios;
 mod single_file;

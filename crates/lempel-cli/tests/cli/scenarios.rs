@@ -165,3 +165,17 @@ pub const REPORTS: &[&str] = &[
     "gzip -v a 2>&1 | tr 0-9 '#'",
     "gzip -v < a 2>&1 > out | tr 0-9 '#'",
 ];
+
+pub const UNIX_LZW: &[&str] = &[
+    "compress a; gunzip a.Z",
+    "compress a; gunzip a",
+    "compress -b 12 a; zcat a.Z b.gz",
+    "compress a; gzip -t a.Z",
+    "compress a; cat b.gz a.Z | zcat",
+    "compress a; head -c 999 a.Z | zcat",
+    "printf '\\037\\235\\220' | zcat",
+    "printf '\\037\\235' | zcat",
+    "printf '\\037\\235\\221a\\000' | zcat",
+    "printf '\\037\\235\\360a\\000' | zcat",
+    "printf '\\037\\235\\220a\\376\\003' > c.Z; gunzip c.Z",
+];

@@ -1,5 +1,7 @@
 //! What the tests of every codec need: seeded inputs, and ways to drive a codec.
 
+#![allow(dead_code, reason = "each test program uses a part")]
+
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use lempel::Cpu;
-use lempel_benches::{Contender, corpus, deflate, room_for};
+use lempel_benches::{Contender, corpus, deflate, lzw, room_for};
 
 fn sample() -> Vec<u8> {
     let folder = env::var_os("LEMPEL_TEST_DATA").map_or_else(
@@ -47,6 +47,10 @@ fn benchmarks(criterion: &mut Criterion) {
         let decoders = vec![deflate::lempel_decoder(cpu), deflate::lempel_streaming_decoder(cpu)];
         measure(criterion, &format!("inflate {shape}"), sample.len(), &packed, decoders);
     }
+
+    let packed = lzw::weezl_encoder().pack(&sample);
+    measure(criterion, "lzw decode", sample.len(), &[packed], vec![lzw::lempel_decoder()]);
+    measure(criterion, "lzw encode", sample.len(), &[sample], vec![lzw::lempel_encoder()]);
 }
 
 criterion_group!(benches, benchmarks);

@@ -1,0 +1,149 @@
+//! Who runs against whom, and on what.
+
+use clap::ValueEnum;
+use lempel::Cpu;
+use lempel_benches::corpus::File;
+use lempel_benches::gif::{self, Animation};
+use lempel_benches::{Contender, deflate, lzw};
+
+use crate::Arguments;
+use crate::heat::{Job, Task};
+
+const MESSAGE_LEN: usize = 1024;
+const MESSAGES_PER_FILE: usize = 256;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Event {
+    /// Decompress whole files that zlib-rs wrote at level 6.
+    Inflate,
+    /// Compress whole files.
+    Deflate,
+    /// Compress and decompress 1 KiB pieces with reused state.
+    Messages,
+    /// LZW with GIF's codes, both ways.
+    Lzw,
+    /// For a folder of GIFs: whole files both ways, and LZW on their indices.
+    Gif,
+}
+
+impl Event {
+    pub fn run(self, race: &Arguments, files: &[File]) {
+        let cpu = if race.portable { Cpu::PORTABLE } else { Cpu::detect() };
+        let whole = || jobs(files, |bytes| vec![bytes]);
+        match self {
+            Self::Inflate => {
+                let mut contenders = inflaters(cpu);
+                contenders.push(deflate::lempel_streaming_decoder(cpu));
+                race.heat(
+                    "Inflate",
+                    Task::Decode,
+                    contenders,
+                    &packed(whole(), deflate::zlib_rs_encoder(6)),
+                );
+            }
+            Self::Deflate => {
+                for &level in &race.levels {
+                    race.heat(
+                        &format!("Deflate, level {level}"),
+                        deflating(),
+                        deflaters(level, cpu),
+                        &whole(),
+                    );
+                }
+            }
+            Self::Messages => {
+                let messages = jobs(files, |bytes| {
+                    bytes.chunks(MESSAGE_LEN).take(MESSAGES_PER_FILE).collect()
+                });
+                race.heat("Deflate 1 KiB messages", deflating(), deflaters(6, cpu), &messages);
+                race.heat(
+                    "Inflate 1 KiB messages",
+                    Task::Decode,
+                    inflaters(cpu),
+                    &packed(messages, deflate::zlib_rs_encoder(6)),
+                );
+            }
+            Self::Lzw => race_lzw(race, "", whole()),
+            Self::Gif => race_gif(race, files),
+        }
+    }
+}
+
+fn deflating() -> Task {
+    Task::Encode { checker: deflate::libdeflate_decoder() }
+}
+
+fn deflaters(level: u8, cpu: Cpu) -> Vec<Contender> {
+    let always = [
+        deflate::libdeflate_encoder(level),
+        deflate::lempel_encoder(level, cpu),
+        deflate::zlib_rs_encoder(level),
+    ];
+    always.into_iter().chain(deflate::isal_encoder(level)).collect()
+}
+
+fn inflaters(cpu: Cpu) -> Vec<Contender> {
+    let always =
+        [deflate::libdeflate_decoder(), deflate::lempel_decoder(cpu), deflate::zlib_rs_decoder()];
+    always.into_iter().chain(deflate::isal_decoder()).collect()
+}
+
+fn race_lzw(race: &Arguments, of: &str, jobs: Vec<Job<'_>>) {
+    let encoders =
+        vec![lzw::weezl_encoder(), lzw::lempel_encoder(), lzw::lempel_adaptive_encoder()];
+    race.heat(
+        &format!("LZW encode{of}"),
+        Task::Encode { checker: lzw::weezl_decoder() },
+        encoders,
+        &jobs,
+    );
+    let decoders = vec![lzw::weezl_decoder(), lzw::lempel_decoder()];
+    race.heat(
+        &format!("LZW decode{of}"),
+        Task::Decode,
+        decoders,
+        &packed(jobs, lzw::weezl_encoder()),
+    );
+}
+
+fn race_gif(race: &Arguments, files: &[File]) {
+    let animations: Vec<_> = files.iter().map(|file| Animation::read(&file.bytes)).collect();
+    let indices: Vec<_> = animations.iter().map(Animation::indices).collect();
+    let jobs_given = |input: &dyn Fn(usize) -> Vec<u8>| -> Vec<Job<'_>> {
+        let job = |number: usize| Job {
+            name: &files[number].name,
+            inputs: vec![input(number)],
+            plain: vec![&indices[number]],
+        };
+        (0..files.len()).map(job).collect()
+    };
+    race_lzw(race, ", GIF indices", jobs_given(&|number| indices[number].clone()));
+
+    let encoders = vec![gif::crate_encoder(&animations), gif::lempel_encoder(&animations)];
+    race.heat(
+        "GIF encode",
+        Task::Encode { checker: gif::crate_decoder() },
+        encoders,
+        &jobs_given(&gif::input_for),
+    );
+    let decoders = vec![gif::crate_decoder(), gif::lempel_decoder()];
+    race.heat(
+        "GIF decode",
+        Task::Decode,
+        decoders,
+        &jobs_given(&|number| files[number].bytes.clone()),
+    );
+}
+
+fn jobs<'a>(files: &'a [File], pieces: impl Fn(&'a [u8]) -> Vec<&'a [u8]>) -> Vec<Job<'a>> {
+    let job = |file: &'a File| {
+        let plain = pieces(&file.bytes);
+        Job { name: &file.name, inputs: plain.iter().map(|piece| piece.to_vec()).collect(), plain }
+    };
+    files.iter().map(job).collect()
+}
+
+fn packed(mut jobs: Vec<Job<'_>>, mut author: Contender) -> Vec<Job<'_>> {
+    jobs.iter_mut().flat_map(|job| &mut job.inputs).for_each(|input| *input = author.pack(input));
+    jobs
+}

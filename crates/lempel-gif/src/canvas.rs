@@ -1,0 +1,131 @@
+//! Drawing frames on the screen as browsers do.
+
+use std::ops::Range;
+
+use lempel_pixels::{Channels, Image, Shape};
+
+use crate::{Disposal, Fault, Frame, Palette, Screen};
+
+pub type Pixel = [u8; 4];
+pub const TRANSPARENT: Pixel = [0; 4];
+
+/// A part of the screen.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rect {
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+}
+
+impl Rect {
+    /// Where its rows lie among the pixels of a screen that is `width` wide.
+    pub fn spans(&self, width: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let Range { start, end } = self.columns;
+        self.rows.clone().map(move |row| row * width + start..row * width + end)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Canvas {
+    image: Image,
+    palette: Option<Palette>,
+    /// What the last frame asked to be done with its rectangle, and what was there before it.
+    disposal: Disposal,
+    drawn: Rect,
+    saved: Vec<Pixel>,
+}
+
+impl Canvas {
+    pub fn new(screen: &Screen) -> Result<Self, Fault> {
+        let Screen { width, height, .. } = *screen;
+        let shape = Shape {
+            width: width.into(),
+            height: height.into(),
+            channels: Channels::Rgba,
+            max_value: 255,
+        };
+        let len = shape.byte_len().unwrap_or(usize::MAX);
+        // Asking first turns a refusal into an error. Zeroed pages then cost nothing until drawn on.
+        Vec::<u8>::new().try_reserve_exact(len).map_err(|_| Fault::OutOfMemory(len))?;
+        let image =
+            Image::new(shape, vec![0; len]).map_err(|_| Fault::EmptyScreen { width, height })?;
+        Ok(Self {
+            image,
+            palette: screen.palette.clone(),
+            disposal: Disposal::Keep,
+            drawn: Rect::default(),
+            saved: Vec::new(),
+        })
+    }
+
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    pub fn pixels(&self) -> &[Pixel] {
+        self.image.bytes().as_chunks().0
+    }
+
+    pub fn width(&self) -> usize {
+        self.image.shape().width as usize
+    }
+
+    /// The part of `frame` that lies on the screen.
+    pub fn clip(&self, frame: &Frame) -> Rect {
+        let clip = |start: u16, len: u16, limit: u32| {
+            u32::from(start).min(limit) as usize
+                ..(u32::from(start) + u32::from(len)).min(limit) as usize
+        };
+        let Shape { width, height, .. } = self.image.shape();
+        Rect {
+            columns: clip(frame.left, frame.width, width),
+            rows: clip(frame.top, frame.height, height),
+        }
+    }
+
+    /// The colour that each index of `frame` draws; [`TRANSPARENT`] draws nothing.
+    pub fn colours(&self, frame: &Frame) -> [Pixel; Palette::MAX_LEN] {
+        let mut colours = [[0, 0, 0, 255]; Palette::MAX_LEN];
+        let palette = frame.palette.as_ref().or(self.palette.as_ref());
+        for (colour, &[r, g, b]) in
+            colours.iter_mut().zip(palette.map_or(&[][..], Palette::colours))
+        {
+            *colour = [r, g, b, 255];
+        }
+        if let Some(index) = frame.transparent {
+            colours[usize::from(index)] = TRANSPARENT;
+        }
+        colours
+    }
+
+    /// Does what the last frame asked for. [`draw`](Self::draw) begins with this.
+    pub fn dispose(&mut self) {
+        let spans = self.drawn.spans(self.width());
+        let pixels = self.image.bytes_mut().as_chunks_mut().0;
+        match std::mem::take(&mut self.disposal) {
+            Disposal::Unspecified | Disposal::Keep => {}
+            Disposal::Background => spans.for_each(|span| pixels[span].fill(TRANSPARENT)),
+            Disposal::Previous => {
+                let saved = self.saved.chunks(self.drawn.columns.len().max(1));
+                spans.zip(saved).for_each(|(span, saved)| pixels[span].copy_from_slice(saved));
+            }
+        }
+    }
+
+    pub fn draw(&mut self, frame: &Frame) {
+        self.dispose();
+        let (rect, colours, width) = (self.clip(frame), self.colours(frame), self.width());
+        let pixels = self.image.bytes_mut().as_chunks_mut().0;
+        if frame.disposal == Disposal::Previous {
+            self.saved.clear();
+            rect.spans(width).for_each(|span| self.saved.extend_from_slice(&pixels[span]));
+        }
+        for (row, indices) in frame.rows().filter(|&(row, _)| row < rect.rows.len()) {
+            let targets = &mut pixels[(rect.rows.start + row) * width..][rect.columns.clone()];
+            for (target, &index) in targets.iter_mut().zip(indices) {
+                let colour = colours[usize::from(index)];
+                *target = std::hint::select_unpredictable(colour == TRANSPARENT, *target, colour);
+            }
+        }
+        (self.disposal, self.drawn) = (frame.disposal, rect);
+    }
+}

@@ -1,0 +1,128 @@
+//! From a frame's sub-blocks to its indices.
+
+use std::io::BufRead;
+use std::mem;
+
+use lempel_core::{Codec, Flush, Position, Status};
+use lempel_lzw::{Decompressor, Dialect};
+
+use super::input::{Input, Stop};
+use crate::format::{MAX_SUB_BLOCK, stored_rows};
+use crate::{Error, Fault, Frame};
+
+/// Sub-blocks are joined up to this size, as each call of the LZW decoder has a fixed cost.
+const BATCH: usize = 64 * MAX_SUB_BLOCK;
+/// The indices grow by at least this much, and only as data arrives.
+const MIN_GROWTH: usize = 64 << 10;
+
+#[derive(Debug)]
+pub struct PixelReader {
+    lzw: Decompressor,
+    batch: Vec<u8>,
+    /// For each sub-block of the batch, where it starts there and in the file.
+    origins: Vec<(usize, u64)>,
+    spare: Vec<u8>,
+}
+
+impl PixelReader {
+    pub fn new() -> Self {
+        Self {
+            lzw: Decompressor::new(Dialect::OLD_TIFF),
+            batch: Vec::new(),
+            origins: Vec::new(),
+            spare: Vec::new(),
+        }
+    }
+
+    /// Reads a frame's data to its end. Whatever the result, `frame` has the pixels that arrived.
+    pub fn read(&mut self, input: &mut Input<impl BufRead>, frame: &mut Frame) -> Result<(), Stop> {
+        let mut decoded = 0;
+        let result = self.decode(input, frame, &mut decoded);
+        frame.indices.truncate(decoded);
+        if frame.interlaced && frame.is_complete() {
+            self.deinterlace(frame);
+        }
+        result?;
+        if frame.is_complete() {
+            Ok(())
+        } else {
+            input.warn(Fault::MissingPixels { decoded, expected: frame.area() }, 1)
+        }
+    }
+
+    fn decode(
+        &mut self,
+        input: &mut Input<impl BufRead>,
+        frame: &mut Frame,
+        decoded: &mut usize,
+    ) -> Result<(), Stop> {
+        let code_size = input.byte()?;
+        self.lzw.reset_to(
+            Dialect::gif(code_size).map_err(|_| input.fault(Fault::CodeSize(code_size), 1))?,
+        );
+        let mut wants_more = true;
+        loop {
+            let more = self.gather(input);
+            if wants_more {
+                wants_more = self.decode_batch(frame, decoded)?;
+            }
+            if !more? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Reads the next few sub-blocks, and says whether more follow.
+    fn gather(&mut self, input: &mut Input<impl BufRead>) -> Result<bool, Stop> {
+        self.batch.clear();
+        self.origins.clear();
+        while self.batch.len() < BATCH {
+            match input.byte()? {
+                0 => return Ok(false),
+                len => {
+                    self.origins.push((self.batch.len(), input.source.offset()));
+                    input.append(len.into(), &mut self.batch)?;
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Says whether the frame wants more. Once it is full, what follows is not looked at.
+    fn decode_batch(&mut self, frame: &mut Frame, decoded: &mut usize) -> Result<bool, Stop> {
+        let (area, batch_start, mut rest) =
+            (frame.area(), self.lzw.position().input, &self.batch[..]);
+        while *decoded < area {
+            if frame.indices.len() <= *decoded {
+                frame.indices.resize(area.min(*decoded + MIN_GROWTH.max(*decoded / 2)), 0);
+            }
+            let end = frame.indices.len().min(area);
+            let progress = self
+                .lzw
+                .process(rest, &mut frame.indices[*decoded..end], Flush::None)
+                .map_err(|error| {
+                let in_batch = error.position().input.saturating_sub(batch_start) as usize;
+                let origin = self.origins.iter().rfind(|&&(start, _)| start <= in_batch);
+                let input = origin.map_or(0, |&(start, offset)| offset + (in_batch - start) as u64);
+                let fault = error.fault().expect("only a fault stops an unfinished stream");
+                Stop::Fault(Error::new(Fault::Lzw(fault.clone()), Position { input, output: 0 }))
+            })?;
+            rest = &rest[progress.read..];
+            *decoded += progress.written;
+            if progress.status != Status::NeedsOutput {
+                return Ok(progress.status == Status::NeedsInput);
+            }
+        }
+        Ok(false)
+    }
+
+    fn deinterlace(&mut self, frame: &mut Frame) {
+        let width = usize::from(frame.width).max(1);
+        self.spare.resize(frame.indices.len(), 0);
+        for (row, stored) in stored_rows(frame.height, true).zip(frame.indices.chunks_exact(width))
+        {
+            self.spare[row * width..][..width].copy_from_slice(stored);
+        }
+        mem::swap(&mut frame.indices, &mut self.spare);
+    }
+}

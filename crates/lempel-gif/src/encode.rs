@@ -1,0 +1,174 @@
+//! Writing a file block by block.
+
+use std::io::{self, Write};
+
+use lempel_core::{Codec, Flush, Status};
+use lempel_lzw::{Compressor, Dialect};
+
+use crate::format::{
+    FULL_COLOUR_RESOLUTION, INTERLACED, MAX_SUB_BLOCK, introducer, label, push_sub_blocks,
+    stored_rows,
+};
+use crate::{Extension, Fault, Frame, Palette, Screen, Version};
+
+/// Writes the frames and extensions of a GIF. End with [`finish`](Self::finish).
+///
+/// Each block goes to the sink in one write.
+#[derive(Debug)]
+pub struct Encoder<W> {
+    sink: W,
+    global_colours: usize,
+    smallest: bool,
+    lzw: Compressor,
+    /// The block being written, and an interlaced frame's rows in their stored order.
+    block: Vec<u8>,
+    reordered: Vec<u8>,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Writes the header.
+    ///
+    /// # Errors
+    ///
+    /// The sink's, here and below.
+    pub fn new(sink: W, screen: &Screen) -> io::Result<Self> {
+        let mut block = match screen.version {
+            Version::Gif87a => b"GIF87a".to_vec(),
+            Version::Gif89a => b"GIF89a".to_vec(),
+        };
+        let palette = screen.palette.as_ref();
+        block.extend([screen.width, screen.height].map(u16::to_le_bytes).as_flattened());
+        block.extend([
+            FULL_COLOUR_RESOLUTION | Palette::flags(palette),
+            screen.background,
+            screen.aspect,
+        ]);
+        Palette::write(palette, &mut block);
+
+        let global_colours = palette.map_or(0, Palette::stored_len);
+        let lzw = Compressor::new(Dialect::OLD_TIFF);
+        let mut encoder =
+            Self { sink, global_colours, smallest: false, lzw, block, reordered: Vec::new() };
+        encoder.send().map(|()| encoder)
+    }
+
+    /// Whether to compress frames with [`lzw::encode_smallest`](lempel_lzw::encode_smallest).
+    pub fn set_smallest(&mut self, smallest: bool) {
+        self.smallest = smallest;
+    }
+
+    /// Writes an extension.
+    ///
+    /// # Errors
+    ///
+    /// The sink's.
+    pub fn write_extension(&mut self, extension: &Extension) -> io::Result<()> {
+        self.push_extension(extension);
+        self.send()
+    }
+
+    /// Writes a frame, after a graphic control extension if it needs one.
+    ///
+    /// # Errors
+    ///
+    /// The sink's, or `InvalidInput` with a [`Fault`] if the indices do not fill the frame or one
+    /// lies outside its palette. Then nothing is written.
+    pub fn write_frame(&mut self, frame: &Frame) -> io::Result<()> {
+        let highest = self
+            .check(frame)
+            .map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
+        if frame.control() != [0; 4] {
+            self.push_extension(&Extension::new(label::GRAPHIC_CONTROL, [&frame.control()[..]]));
+        }
+        self.block.push(introducer::IMAGE);
+        self.block.extend(
+            [frame.left, frame.top, frame.width, frame.height].map(u16::to_le_bytes).as_flattened(),
+        );
+        self.block.push(
+            Palette::flags(frame.palette.as_ref()) | if frame.interlaced { INTERLACED } else { 0 },
+        );
+        Palette::write(frame.palette.as_ref(), &mut self.block);
+
+        let code_size = (highest | 2).ilog2() as u8 + 1;
+        self.block.push(code_size);
+        self.push_pixels(frame, Dialect::gif(code_size).expect("it is from 2 to 8"))?;
+        self.block.push(0);
+        self.send()
+    }
+
+    /// Writes the trailer and gives the sink back.
+    ///
+    /// # Errors
+    ///
+    /// The sink's.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.sink.write_all(&[introducer::TRAILER])?;
+        self.sink.flush().map(|()| self.sink)
+    }
+
+    /// The sink.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.sink
+    }
+
+    /// Returns the highest index.
+    fn check(&self, frame: &Frame) -> Result<u8, Fault> {
+        if !frame.is_complete() {
+            return Err(Fault::FrameLength {
+                len: frame.indices.len(),
+                width: frame.width,
+                height: frame.height,
+            });
+        }
+        let colours = frame.palette.as_ref().map_or(self.global_colours, Palette::stored_len);
+        match frame.highest_opaque_index() {
+            Some(index) if usize::from(index) >= colours => {
+                Err(Fault::IndexOutsidePalette { index, colours })
+            }
+            opaque => {
+                let transparent = frame
+                    .transparent
+                    .filter(|index| Some(*index) > opaque && frame.indices.contains(index));
+                Ok(transparent.or(opaque).unwrap_or(0))
+            }
+        }
+    }
+
+    fn push_extension(&mut self, extension: &Extension) {
+        self.block.extend([introducer::EXTENSION, extension.label]);
+        self.block.extend(&extension.body);
+        self.block.push(0);
+    }
+
+    fn push_pixels(&mut self, frame: &Frame, dialect: Dialect) -> io::Result<()> {
+        let mut indices = &frame.indices[..];
+        if frame.interlaced {
+            let width = usize::from(frame.width);
+            self.reordered.clear();
+            stored_rows(frame.height, true)
+                .for_each(|row| self.reordered.extend_from_slice(&indices[row * width..][..width]));
+            indices = &self.reordered;
+        }
+        if self.smallest {
+            push_sub_blocks(&lempel_lzw::encode_smallest(indices, dialect)?, &mut self.block);
+            return Ok(());
+        }
+        self.lzw.reset_to(dialect);
+        // Each call but the last fills it, so that only the last sub-block is short.
+        let mut codes = [0; 16 * MAX_SUB_BLOCK];
+        loop {
+            let progress = self.lzw.process(indices, &mut codes, Flush::Finish)?;
+            push_sub_blocks(&codes[..progress.written], &mut self.block);
+            indices = &indices[progress.read..];
+            if progress.status == Status::Done {
+                return Ok(());
+            }
+        }
+    }
+
+    fn send(&mut self) -> io::Result<()> {
+        let result = self.sink.write_all(&self.block);
+        self.block.clear();
+        result
+    }
+}

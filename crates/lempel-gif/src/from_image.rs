@@ -1,0 +1,117 @@
+//! From an image of any depth to a frame with a palette.
+
+use std::collections::HashMap;
+
+use color_quant::NeuQuant;
+use lempel_pixels::{Image, Shape};
+
+use crate::canvas::{Pixel, TRANSPARENT};
+use crate::{Frame, Palette};
+
+/// What to do about an image that a GIF cannot hold exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colours {
+    /// Fail.
+    Exact,
+    /// Round to eight bits, make each pixel opaque or transparent, and choose 256 colours.
+    Quantize,
+}
+
+/// Why an image does not fit in a frame.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message below describes its variant and fields")]
+pub enum Unfit {
+    #[error("{width}x{height} pixels are more than a GIF's 65535x65535")]
+    Size { width: u32, height: u32 },
+    #[error("the image has more than 256 colours, counting transparent as one")]
+    Colours,
+    #[error("the image has samples of more than eight bits")]
+    Depth,
+    #[error("the image has partly transparent pixels")]
+    Translucency,
+}
+
+impl Frame {
+    /// A frame with a palette of its own that shows `image`. Samples of fewer than eight bits are
+    /// scaled up, and the colour under a transparent pixel is not kept.
+    ///
+    /// # Errors
+    ///
+    /// If the image is too large, or cannot be held exactly and `colours` asks for that.
+    pub fn from_image(image: &Image, colours: Colours) -> Result<Self, Unfit> {
+        let Shape { width, height, max_value, .. } = image.shape();
+        let (Ok(columns), Ok(rows)) = (width.try_into(), height.try_into()) else {
+            return Err(Unfit::Size { width, height });
+        };
+        let pixels = image
+            .pixels()
+            .map(|pixel| narrow(pixel, max_value, colours))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (table, indices) = match (index_exactly(&pixels), colours) {
+            (Some(indexed), _) => indexed,
+            (None, Colours::Quantize) => quantize(&pixels),
+            (None, Colours::Exact) => return Err(Unfit::Colours),
+        };
+        let rgb: Vec<_> = table.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
+        Ok(Self {
+            palette: Palette::new(&rgb).ok(),
+            transparent: table
+                .iter()
+                .position(|&colour| colour == TRANSPARENT)
+                .map(|index| index as u8),
+            ..Self::new(columns, rows, indices)
+        })
+    }
+}
+
+fn narrow([r, g, b, alpha]: [u16; 4], max_value: u16, colours: Colours) -> Result<Pixel, Unfit> {
+    let max = u32::from(max_value);
+    let to_byte = |sample: u16| {
+        if max == 255 { sample as u8 } else { ((u32::from(sample) * 255 + max / 2) / max) as u8 }
+    };
+    let survives = |sample: u16| {
+        max <= 255 || (u32::from(to_byte(sample)) * max + 127) / 255 == u32::from(sample)
+    };
+    if colours == Colours::Exact && alpha != 0 {
+        if alpha != max_value {
+            return Err(Unfit::Translucency);
+        } else if ![r, g, b].into_iter().all(survives) {
+            return Err(Unfit::Depth);
+        }
+    }
+    Ok(if alpha <= max_value / 2 { TRANSPARENT } else { [to_byte(r), to_byte(g), to_byte(b), 255] })
+}
+
+/// The distinct colours and each pixel's place among them, unless there are too many.
+fn index_exactly(pixels: &[Pixel]) -> Option<(Vec<Pixel>, Vec<u8>)> {
+    let (mut table, mut places, mut indices) =
+        (Vec::new(), HashMap::new(), Vec::with_capacity(pixels.len()));
+    for run in pixels.chunk_by(|a, b| a == b) {
+        let index = *places.entry(u32::from_le_bytes(run[0])).or_insert_with(|| {
+            table.push(run[0]);
+            table.len() - 1
+        });
+        indices.resize(indices.len() + run.len(), u8::try_from(index).ok()?);
+    }
+    Some((table, indices))
+}
+
+fn quantize(pixels: &[Pixel]) -> (Vec<Pixel>, Vec<u8>) {
+    /// The network learns from every pixel of a small image, and from about this many of a large.
+    const SAMPLES: usize = 200_000;
+    let opaque: Vec<u8> =
+        pixels.iter().filter(|&&pixel| pixel != TRANSPARENT).flatten().copied().collect();
+    let count = opaque.len() / 4;
+    let colours = Palette::MAX_LEN - usize::from(count < pixels.len());
+    let training = opaque.repeat((SAMPLES / count).max(1));
+    let network = NeuQuant::new((count / SAMPLES).clamp(1, 30) as i32, colours, &training);
+
+    let mut table: Vec<_> =
+        network.color_map_rgb().as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect();
+    table.resize(Palette::MAX_LEN, TRANSPARENT);
+    let index_of =
+        |pixel: &Pixel| if *pixel == TRANSPARENT { u8::MAX } else { network.index_of(pixel) as u8 };
+    (table, pixels.iter().map(index_of).collect())
+}

@@ -1,0 +1,55 @@
+//! GIF87a and GIF89a.
+//!
+//! A file is a logical [`Screen`] and then blocks: [`Frame`]s, which are rectangles of palette
+//! indices, and [`Extension`]s such as comments. A [`Decoder`] gives them one at a time as they are
+//! stored, and a [`Player`] gives the picture that a browser shows after each frame. An
+//! [`Encoder`] writes them, and [`optimize`] rewrites a file smaller.
+//!
+//! ```
+//! # use lempel_gif as gif;
+//! use gif::{Decoder, Encoder, Extension, Frame, Palette, Player, Repeat, Screen};
+//!
+//! let mut screen = Screen::new(2, 1);
+//! screen.palette = Some(Palette::new(&[[0, 0, 0], [255, 0, 0]])?);
+//! let mut encoder = Encoder::new(Vec::new(), &screen)?;
+//! encoder.write_extension(&Extension::looping(Repeat::Forever))?;
+//! for indices in [[0, 1], [1, 0]] {
+//!     let mut frame = Frame::new(2, 1, indices.into());
+//!     frame.delay = 50;
+//!     encoder.write_frame(&frame)?;
+//! }
+//! let file = encoder.finish()?;
+//!
+//! let mut player = Player::new(Decoder::new(&file[..])?)?;
+//! let first = player.next_picture()?.expect("two frames");
+//! assert_eq!(first.image.bytes(), [0, 0, 0, 255, 255, 0, 0, 255]);
+//! assert_eq!(first.delay, 50);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod canvas;
+mod decode;
+mod encode;
+mod extension;
+mod fault;
+mod format;
+mod frame;
+mod from_image;
+mod optimize;
+mod palette;
+mod player;
+mod screen;
+
+pub use decode::{Block, DecodeOptions, Decoder};
+pub use encode::Encoder;
+pub use extension::{Extension, Repeat};
+pub use fault::{Error, Fault};
+pub use format::is_gif;
+pub use frame::{Disposal, Frame};
+pub use from_image::{Colours, Unfit};
+pub use optimize::{Optimized, optimize};
+pub use palette::Palette;
+pub use player::{Picture, Player};
+pub use screen::{Screen, Version};

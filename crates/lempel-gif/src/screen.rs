@@ -1,0 +1,37 @@
+//! What a file says before its first block.
+
+use crate::Palette;
+
+/// The version in a file's signature. Readers treat both alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Version {
+    /// GIF87a, which has no delays, transparency or other extensions.
+    Gif87a,
+    /// GIF89a.
+    Gif89a,
+}
+
+/// The logical screen: the area that frames are drawn on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Screen {
+    /// The version to claim.
+    pub version: Version,
+    /// In pixels.
+    pub width: u16,
+    /// In pixels.
+    pub height: u16,
+    /// The global colour table, for the frames that have none of their own.
+    pub palette: Option<Palette>,
+    /// The index of the background colour. Browsers show transparency in its place.
+    pub background: u8,
+    /// A pixel's width over its height is `(aspect + 15) / 64`; 0 says nothing.
+    pub aspect: u8,
+}
+
+impl Screen {
+    /// A GIF89a screen without a palette.
+    pub fn new(width: u16, height: u16) -> Self {
+        Self { version: Version::Gif89a, width, height, palette: None, background: 0, aspect: 0 }
+    }
+}

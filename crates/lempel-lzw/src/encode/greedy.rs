@@ -1,0 +1,125 @@
+//! The greedy encoder, and what it does when its table is full.
+
+use core::ops::Range;
+
+use super::WhenFull;
+use super::dictionary::{Dictionary, Phrase, Slot};
+use super::writer::CodeWriter;
+use crate::Dialect;
+
+/// Codes parsed before they are packed, and between two looks at a frozen table's performance.
+const BATCH: usize = 512;
+
+/// The codes that an encoder may give to phrases. With early change the last is left out, or
+/// some decoders would widen to 13 bits.
+pub fn phrase_codes(dialect: Dialect) -> Range<usize> {
+    dialect.first_phrase_code()..dialect.table_len() - usize::from(dialect.early_change)
+}
+
+/// Bytes that went in, and bits that came out.
+#[derive(Clone, Copy, Debug, Default)]
+struct Yield {
+    bytes: u64,
+    bits: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Greedy<S> {
+    dictionary: Dictionary<S>,
+    /// The phrase that the input so far ends with.
+    open: Option<Phrase>,
+    /// Since the last ClearCode, and since the table was last found worth keeping.
+    cycle: Yield,
+    recent: Yield,
+    /// Codes to write with a full table before [`WhenFull`] is asked.
+    until_review: usize,
+}
+
+impl<S: Slot> Greedy<S> {
+    pub fn new(dialect: Dialect) -> Self {
+        let dictionary = Dictionary::new(phrase_codes(dialect));
+        Self {
+            dictionary,
+            open: None,
+            cycle: Yield::default(),
+            recent: Yield::default(),
+            until_review: 0,
+        }
+    }
+
+    pub fn begin(&mut self, dialect: Dialect) {
+        self.dictionary.reset_to(phrase_codes(dialect));
+        self.open = None;
+        self.forget();
+    }
+
+    #[inline(always)]
+    pub fn encode(
+        &mut self,
+        mut input: &[u8],
+        dialect: Dialect,
+        when_full: WhenFull,
+        writer: &mut CodeWriter,
+    ) {
+        let Some(mut phrase) =
+            self.open.or_else(|| input.split_off_first().map(|&byte| Phrase::single(byte)))
+        else {
+            return;
+        };
+        let mut codes = [0; BATCH];
+        while !input.is_empty() {
+            let was_full = self.dictionary.room() == 0;
+            if was_full && self.until_review == 0 {
+                // The decoder lags one phrase behind, so one more code fills its table exactly.
+                self.until_review = match when_full {
+                    WhenFull::Clear => 1,
+                    _ => BATCH.max(dialect.table_len() / 32),
+                };
+                self.recent = Yield::default();
+            }
+            let max_codes = if was_full { self.until_review.min(BATCH) } else { BATCH };
+            let (read, count) = self.dictionary.parse(&mut phrase, input, &mut codes[..max_codes]);
+            input = &input[read..];
+            let bits = writer.phrases(&codes[..count]);
+            for total in [&mut self.cycle, &mut self.recent] {
+                *total = Yield { bytes: total.bytes + read as u64, bits: total.bits + bits };
+            }
+
+            self.until_review -= if was_full { count } else { 0 };
+            let must_clear_now = when_full == WhenFull::Clear && !dialect.allows_full_table();
+            let is_due = if was_full {
+                self.until_review == 0
+            } else {
+                must_clear_now && self.dictionary.room() == 0
+            };
+            if is_due && self.should_clear(when_full) {
+                writer.clear();
+                self.forget();
+            }
+        }
+        self.open = Some(phrase);
+    }
+
+    fn should_clear(&self, when_full: WhenFull) -> bool {
+        let (cycle, recent) = (self.cycle, self.recent);
+        match when_full {
+            WhenFull::Clear => true,
+            WhenFull::Freeze => false,
+            // A new table should do about as well as this one has done on average, learning included.
+            WhenFull::Adaptive => {
+                u128::from(recent.bytes) * u128::from(cycle.bits)
+                    < u128::from(cycle.bytes) * u128::from(recent.bits)
+            }
+        }
+    }
+
+    /// Writes the open phrase, and says whether there was one.
+    pub fn close(&mut self, writer: &mut CodeWriter) -> bool {
+        self.open.take().map(|phrase| writer.phrases(&[phrase.code])).is_some()
+    }
+
+    pub fn forget(&mut self) {
+        self.dictionary.clear();
+        (self.cycle, self.until_review) = (Yield::default(), 0);
+    }
+}

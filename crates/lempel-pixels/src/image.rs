@@ -1,0 +1,185 @@
+//! The image buffer.
+
+use std::borrow::Cow;
+
+/// The samples of one pixel, in order. Alpha is not premultiplied, and 0 is transparent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Channels {
+    Grey,
+    GreyAlpha,
+    Rgb,
+    Rgba,
+}
+
+impl Channels {
+    /// How many samples a pixel has.
+    pub const fn count(self) -> usize {
+        self.within_rgba().len()
+    }
+
+    /// Whether the last sample is alpha.
+    pub const fn has_alpha(self) -> bool {
+        matches!(self, Self::GreyAlpha | Self::Rgba)
+    }
+
+    /// Whether there are red, green and blue.
+    pub const fn has_colour(self) -> bool {
+        matches!(self, Self::Rgb | Self::Rgba)
+    }
+
+    const fn within_rgba(self) -> &'static [usize] {
+        match self {
+            Self::Grey => &[0],
+            Self::GreyAlpha => &[0, 3],
+            Self::Rgb => &[0, 1, 2],
+            Self::Rgba => &[0, 1, 2, 3],
+        }
+    }
+}
+
+/// All about an image but its samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    /// Pixels in a row.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The samples of a pixel.
+    pub channels: Channels,
+    /// The value of a sample at full intensity, at least 1.
+    pub max_value: u16,
+}
+
+impl Shape {
+    /// One byte up to a [`max_value`](Self::max_value) of 255, and otherwise two.
+    pub const fn sample_len(self) -> usize {
+        if self.max_value > 255 { 2 } else { 1 }
+    }
+
+    /// The bytes of all samples, if memory could hold that many.
+    pub fn byte_len(self) -> Option<usize> {
+        let pixel_len = self.channels.count() * self.sample_len();
+        (self.width as usize).checked_mul(self.height as usize)?.checked_mul(pixel_len)
+    }
+}
+
+/// Why a [`Shape`] and some bytes make no [`Image`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message below describes its variant and fields")]
+pub enum InvalidImage {
+    #[error("the width, the height and the maximum value must not be 0")]
+    Empty,
+    #[error("{len} bytes of samples do not fit the image's size")]
+    Length { len: usize },
+    #[error("sample {index} is {value}, above the maximum value {max_value}")]
+    Sample { index: usize, value: u16, max_value: u16 },
+}
+
+/// What a conversion would have to drop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Loss {
+    /// Some pixel is not opaque.
+    #[error("the image has transparency")]
+    Alpha,
+    /// Some pixel is not grey.
+    #[error("the image has colour")]
+    Colour,
+}
+
+/// Rows from top to bottom with interleaved samples, the high byte first where there are two.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    shape: Shape,
+    bytes: Vec<u8>,
+}
+
+impl Image {
+    /// The image with these samples.
+    ///
+    /// # Errors
+    ///
+    /// If they do not fit `shape`, or it is empty.
+    pub fn new(shape: Shape, bytes: Vec<u8>) -> Result<Self, InvalidImage> {
+        let max_value = shape.max_value;
+        if shape.width == 0 || shape.height == 0 || max_value == 0 {
+            return Err(InvalidImage::Empty);
+        } else if shape.byte_len() != Some(bytes.len()) {
+            return Err(InvalidImage::Length { len: bytes.len() });
+        }
+        let samples = bytes.chunks_exact(shape.sample_len()).map(sample);
+        if !matches!(max_value, 0xFF | 0xFFFF)
+            && let Some((index, value)) = samples.enumerate().find(|&(_, value)| value > max_value)
+        {
+            return Err(InvalidImage::Sample { index, value, max_value });
+        }
+        Ok(Self { shape, bytes })
+    }
+
+    /// Its size and the form of its samples.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The samples.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The samples, to change. Keep each within the [`max_value`](Shape::max_value).
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    /// Each pixel as red, green, blue and alpha, from 0 to the [`max_value`](Shape::max_value).
+    pub fn pixels(&self) -> impl ExactSizeIterator<Item = [u16; 4]> + Clone {
+        let (Shape { channels, max_value, .. }, len) = (self.shape, self.shape.sample_len());
+        self.bytes.chunks_exact(channels.count() * len).map(move |pixel| {
+            let at = |index: usize| sample(&pixel[index * len..][..len]);
+            match channels {
+                Channels::Grey => [at(0), at(0), at(0), max_value],
+                Channels::GreyAlpha => [at(0), at(0), at(0), at(1)],
+                Channels::Rgb => [at(0), at(1), at(2), max_value],
+                Channels::Rgba => [at(0), at(1), at(2), at(3)],
+            }
+        })
+    }
+
+    /// All that [`to_channels`](Self::to_channels) would drop.
+    pub fn losses(&self, channels: Channels) -> impl Iterator<Item = Loss> + use<> {
+        let own = self.shape.channels;
+        let alpha = own.has_alpha()
+            && !channels.has_alpha()
+            && self.pixels().any(|[.., alpha]| alpha < self.shape.max_value);
+        let colour = own.has_colour()
+            && !channels.has_colour()
+            && self.pixels().any(|[r, g, b, _]| r != g || g != b);
+        [alpha.then_some(Loss::Alpha), colour.then_some(Loss::Colour)].into_iter().flatten()
+    }
+
+    /// The image with other channels. Alpha is simply left out, and colour becomes its luma.
+    pub fn to_channels(&self, channels: Channels) -> Cow<'_, Self> {
+        if channels == self.shape.channels {
+            return Cow::Borrowed(self);
+        }
+        let shape = Shape { channels, ..self.shape };
+        let mut bytes = Vec::with_capacity(shape.byte_len().unwrap_or(0));
+        for mut pixel in self.pixels() {
+            if !channels.has_colour() {
+                // The weights of ITU-R BT.601.
+                let [r, g, b, _] = pixel.map(u32::from);
+                pixel[0] = ((299 * r + 587 * g + 114 * b + 500) / 1000) as u16;
+            }
+            for &index in channels.within_rgba() {
+                bytes.extend_from_slice(&pixel[index].to_be_bytes()[2 - shape.sample_len()..]);
+            }
+        }
+        Cow::Owned(Self { shape, bytes })
+    }
+}
+
+fn sample(bytes: &[u8]) -> u16 {
+    bytes.iter().fold(0, |value, &byte| value << 8 | u16::from(byte))
+}

@@ -1,0 +1,103 @@
+//! The words and numbers of headers and plain rasters, between white space and comments.
+
+use std::io::{self, BufRead};
+use std::ops::RangeInclusive;
+
+use lempel_core::io::Source;
+
+use super::Fault;
+
+/// Longer than any keyword or number.
+const MAX_WORD: usize = 64;
+
+#[derive(Debug)]
+pub struct Text<R> {
+    pub source: Source<R>,
+    word: Vec<u8>,
+}
+
+impl<R: BufRead> Text<R> {
+    pub fn new(reader: R) -> Self {
+        Self { source: Source::new(reader), word: Vec::new() }
+    }
+
+    pub fn byte(&mut self) -> io::Result<u8> {
+        self.source.byte()?.ok_or_else(|| self.truncated())
+    }
+
+    pub fn truncated(&self) -> io::Error {
+        self.source.truncated::<Fault>().into()
+    }
+
+    /// Skips white space and comments, and says whether anything follows them.
+    pub fn skip_blanks(&mut self) -> io::Result<bool> {
+        let mut in_comment = false;
+        while let Some(byte) = self.source.peek()? {
+            in_comment = byte == b'#' || (in_comment && !matches!(byte, b'\n' | b'\r'));
+            if !in_comment && !is_blank(byte) {
+                return Ok(true);
+            }
+            self.byte()?;
+        }
+        Ok(false)
+    }
+
+    /// Reads the one blank between a header and a binary raster, or a comment that ends in one.
+    pub fn end_header(&mut self) -> io::Result<()> {
+        if self.byte()? == b'#' {
+            while !matches!(self.byte()?, b'\n' | b'\r') {}
+        }
+        Ok(())
+    }
+
+    pub fn skip_line(&mut self) -> io::Result<()> {
+        while self.byte()? != b'\n' {}
+        Ok(())
+    }
+
+    pub fn word(&mut self) -> io::Result<&[u8]> {
+        self.word_of_at_most(MAX_WORD)
+    }
+
+    fn word_of_at_most(&mut self, max_len: usize) -> io::Result<&[u8]> {
+        if !self.skip_blanks()? {
+            return Err(self.truncated());
+        }
+        self.word.clear();
+        while self.word.len() < max_len
+            && self.source.peek()?.is_some_and(|byte| byte != b'#' && !is_blank(byte))
+        {
+            self.source.append(1, &mut self.word)?;
+        }
+        Ok(&self.word)
+    }
+
+    pub fn number(
+        &mut self,
+        allowed: RangeInclusive<u32>,
+        expected: &'static str,
+    ) -> io::Result<u32> {
+        let digits = str::from_utf8(self.word()?).ok().filter(|word| word.len() < MAX_WORD);
+        let number =
+            digits.and_then(|digits| digits.parse().ok()).filter(|number| allowed.contains(number));
+        number.ok_or_else(|| self.unexpected(expected))
+    }
+
+    /// A pixel of a plain PBM raster, which needs no blank after it.
+    pub fn bit(&mut self) -> io::Result<bool> {
+        match self.word_of_at_most(1)? {
+            [digit @ (b'0' | b'1')] => Ok(*digit == b'1'),
+            _ => Err(self.unexpected("0 or 1")),
+        }
+    }
+
+    /// The error for the word just read.
+    pub fn unexpected(&self, expected: &'static str) -> io::Error {
+        let fault = Fault::Unexpected { found: self.word.clone(), expected };
+        self.source.error(fault, self.word.len() as u64).into()
+    }
+}
+
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
