@@ -19,7 +19,7 @@ pub fn lempel_encoder() -> Contender {
 
 pub fn lempel_adaptive_encoder() -> Contender {
     let mut options = CompressOptions::new(dialect());
-    options.when_full = WhenFull::Adaptive;
+    options.when_full = Some(WhenFull::Adaptive);
     Contender::new("lempel, adaptive", move |input, output| {
         Compressor::with_options(options).compress_into(input, output).expect("enough room")
     })

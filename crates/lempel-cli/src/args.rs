@@ -79,7 +79,7 @@ pub struct DecompressArgs {
     #[arg(short, long)]
     pub method: Option<Method>,
 
-    /// For lzw-gif: the minimum code size [default: a byte before the first ClearCode, or 8]
+    /// For lzw-gif: the minimum code size [default: the first byte, or 8 if that is 0]
     #[arg(long, value_name = "N", value_parser = parse_code_size)]
     pub code_size: Option<Dialect>,
 

@@ -96,18 +96,19 @@ fn default_gif() -> Dialect {
     Dialect::gif(DEFAULT_CODE_SIZE).expect("it is within the range")
 }
 
-/// Codes cut out of a GIF often keep the byte before them. It is told from a first code by the
-/// ClearCode that follows it.
+/// Codes cut out of a GIF often keep the byte before them that gives their size. Bare codes of the
+/// default size begin with a zero byte, the low part of their ClearCode.
 fn leading_code_size(input: &mut Input) -> Result<Dialect> {
-    if let [size, low, ref rest @ ..] = *input.peek(3)?
-        && let Ok(dialect) = Dialect::gif(size)
-        && u16::from_le_bytes([low, rest.first().copied().unwrap_or(0)]).trailing_zeros()
-            == size.into()
-    {
-        input.consume(1);
-        return Ok(dialect);
-    }
-    Ok(default_gif())
+    let name = &input.source.name;
+    let (size, dialect) = match *input.peek(1)? {
+        [] | [0, ..] => return Ok(default_gif()),
+        [size, ..] => (size, Dialect::gif(size)),
+    };
+    let dialect = dialect.map_err(|_| {
+        Problem::error(name, format!("its first byte, {size}, is no code size; give --code-size"))
+    })?;
+    input.consume(1);
+    Ok(dialect)
 }
 
 fn compress_lzw(mut transfer: Transfer, dialect: Dialect, tuning: &Tuning) -> Result<()> {
@@ -115,7 +116,7 @@ fn compress_lzw(mut transfer: Transfer, dialect: Dialect, tuning: &Tuning) -> Re
         return transfer.convert_whole(|plain| lzw::encode_smallest(plain, dialect));
     }
     let mut options = lzw::CompressOptions::new(dialect);
-    options.when_full = tuning.when_full.map_or(options.when_full, Into::into);
+    options.when_full = tuning.when_full.map(Into::into);
     transfer.run(lzw::Compressor::with_options(options)).map(drop)
 }
 

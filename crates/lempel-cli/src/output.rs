@@ -92,14 +92,7 @@ impl Output {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        match &mut self.sink {
-            Sink::Nowhere => Ok(()),
-            Sink::Stream(file) => file.write_all(bytes),
-            Sink::Draft(draft) => draft.file.write_all(bytes),
-        }
-        .map_err(|error| Problem::unwritable(&self.name, &error))?;
-        self.written += bytes.len() as u64;
-        Ok(())
+        self.write_all(bytes).map_err(|error| Problem::unwritable(&self.name, &error))
     }
 
     /// Declares the output complete. Once this succeeds, the input is no longer needed.
@@ -116,6 +109,22 @@ impl Output {
             }
         }
         .map_err(|error| Problem::unwritable(&self.name, &error))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = match &mut self.sink {
+            Sink::Nowhere => bytes.len(),
+            Sink::Stream(file) => file.write(bytes)?,
+            Sink::Draft(draft) => draft.file.write(bytes)?,
+        };
+        self.written += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -53,6 +53,15 @@ impl Tuning {
     /// Refuses a flag that `method` would ignore.
     pub fn check(&self, method: Method) -> Result<()> {
         use Method::{Deflate, Gzip, LzwGif, Z, Zlib};
+        if self.when_full.is_some()
+            && self.level >= Some(Level::BEST)
+            && matches!(method, Z | LzwGif)
+        {
+            return Err(Problem::error(
+                "--when-full",
+                "does not apply at level 9, which chooses for itself",
+            ));
+        }
         let flags: [(&str, bool, &[Method]); _] = [
             ("--depth", self.depth.is_some(), &[Gzip, Zlib, Deflate]),
             ("--max-bits", self.max_bits.is_some(), &[Z]),

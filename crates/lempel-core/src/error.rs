@@ -99,6 +99,17 @@ impl<F: FormatFault> Error<F> {
         self.position
     }
 
+    /// The same error, for a format that has this one inside it.
+    pub fn map_fault<G>(self, wrap: impl FnOnce(F) -> G) -> Error<G> {
+        let cause = match self.cause {
+            Cause::Truncated => Cause::Truncated,
+            Cause::OutputFull => Cause::OutputFull,
+            Cause::OutputLimit => Cause::OutputLimit,
+            Cause::Fault(fault) => Cause::Fault(wrap(fault)),
+        };
+        Error { cause, position: self.position }
+    }
+
     /// The same error, for a stream that began at `start` of a larger one.
     #[must_use]
     pub fn offset_by(mut self, start: Position) -> Self {
@@ -135,6 +146,40 @@ impl<F: FormatFault> From<Error<F>> for std::io::Error {
             ErrorKind::OutputFull => Io::WriteZero,
         };
         Self::new(kind, error)
+    }
+}
+
+/// An [`Error`] that does not know its position yet: what the small parts of a decoder return.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop<F> {
+    /// The input ended.
+    Truncated,
+    /// The format's rules are broken.
+    Fault(F),
+}
+
+impl<F: FormatFault> Stop<F> {
+    /// The error at this offset in the input, after this much output.
+    pub fn at(self, input: usize, output: usize) -> Error<F> {
+        let position = Position { input: input as u64, output: output as u64 };
+        match self {
+            Self::Truncated => Error::truncated(position),
+            Self::Fault(fault) => Error::new(fault, position),
+        }
+    }
+
+    /// The same, for a format that has this one inside it.
+    pub fn map_fault<G>(self, wrap: impl FnOnce(F) -> G) -> Stop<G> {
+        match self {
+            Self::Truncated => Stop::Truncated,
+            Self::Fault(fault) => Stop::Fault(wrap(fault)),
+        }
+    }
+}
+
+impl<F> From<F> for Stop<F> {
+    fn from(fault: F) -> Self {
+        Self::Fault(fault)
     }
 }
 

@@ -20,7 +20,7 @@ mod limit;
 pub mod whole;
 
 pub use codec::{Codec, Flush, Progress, Status};
-pub use error::{Error, ErrorKind, FormatFault, InvalidOption, Position};
+pub use error::{Error, ErrorKind, FormatFault, InvalidOption, Position, Stop};
 pub use field::Field;
 pub use limit::{DEFAULT_MAX_VEC_OUTPUT, Limited};
 

@@ -17,6 +17,36 @@ pub struct Rect {
 }
 
 impl Rect {
+    pub fn is_empty(&self) -> bool {
+        self.columns.is_empty() || self.rows.is_empty()
+    }
+
+    pub fn pixel(column: usize, row: usize) -> Self {
+        Self { columns: column..column + 1, rows: row..row + 1 }
+    }
+
+    pub fn contains(&self, (column, row): (usize, usize)) -> bool {
+        self.columns.contains(&column) && self.rows.contains(&row)
+    }
+
+    /// The smallest rectangle around both.
+    pub fn union(self, other: Self) -> Self {
+        let join = |a: Range<usize>, b: Range<usize>| a.start.min(b.start)..a.end.max(b.end);
+        match (self.is_empty(), other.is_empty()) {
+            (false, false) => Self {
+                columns: join(self.columns, other.columns),
+                rows: join(self.rows, other.rows),
+            },
+            (true, _) => other,
+            (_, true) => self,
+        }
+    }
+
+    /// Each pixel's column and row, row by row.
+    pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rows.clone().flat_map(|row| self.columns.clone().map(move |column| (column, row)))
+    }
+
     /// Where its rows lie among the pixels of a screen that is `width` wide.
     pub fn spans(&self, width: usize) -> impl Iterator<Item = Range<usize>> + use<> {
         let Range { start, end } = self.columns;
@@ -61,12 +91,21 @@ impl Canvas {
         &self.image
     }
 
-    pub fn pixels(&self) -> &[Pixel] {
-        self.image.bytes().as_chunks().0
+    fn width(&self) -> usize {
+        self.image.shape().width as usize
     }
 
-    pub fn width(&self) -> usize {
-        self.image.shape().width as usize
+    pub fn crop(&self, rect: &Rect) -> Vec<Pixel> {
+        let pixels: &[Pixel] = self.image.bytes().as_chunks().0;
+        rect.spans(self.width()).map(|span| &pixels[span]).collect::<Vec<_>>().concat()
+    }
+
+    /// What [`dispose`](Self::dispose) may change.
+    pub fn to_dispose(&self) -> Rect {
+        match self.disposal {
+            Disposal::Background | Disposal::Previous => self.drawn.clone(),
+            Disposal::Unspecified | Disposal::Keep => Rect::default(),
+        }
     }
 
     /// The part of `frame` that lies on the screen.
@@ -114,11 +153,10 @@ impl Canvas {
     pub fn draw(&mut self, frame: &Frame) {
         self.dispose();
         let (rect, colours, width) = (self.clip(frame), self.colours(frame), self.width());
-        let pixels = self.image.bytes_mut().as_chunks_mut().0;
         if frame.disposal == Disposal::Previous {
-            self.saved.clear();
-            rect.spans(width).for_each(|span| self.saved.extend_from_slice(&pixels[span]));
+            self.saved = self.crop(&rect);
         }
+        let pixels = self.image.bytes_mut().as_chunks_mut().0;
         for (row, indices) in frame.rows().filter(|&(row, _)| row < rect.rows.len()) {
             let targets = &mut pixels[(rect.rows.start + row) * width..][rect.columns.clone()];
             for (target, &index) in targets.iter_mut().zip(indices) {

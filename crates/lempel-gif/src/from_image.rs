@@ -45,13 +45,13 @@ impl Frame {
         let (Ok(columns), Ok(rows)) = (width.try_into(), height.try_into()) else {
             return Err(Unfit::Size { width, height });
         };
-        let pixels = image
-            .pixels()
-            .map(|pixel| narrow(pixel, max_value, colours))
-            .collect::<Result<Vec<_>, _>>()?;
-        let (table, indices) = match (index_exactly(&pixels), colours) {
+        if colours == Colours::Exact {
+            image.pixels().try_for_each(|pixel| check_exact(pixel, max_value))?;
+        }
+        let pixels = image.pixels().map(|pixel| narrow(pixel, max_value));
+        let (table, indices) = match (index_exactly(pixels.clone()), colours) {
             (Some(indexed), _) => indexed,
-            (None, Colours::Quantize) => quantize(&pixels),
+            (None, Colours::Quantize) => quantize(&pixels.collect::<Vec<_>>()),
             (None, Colours::Exact) => return Err(Unfit::Colours),
         };
         let rgb: Vec<_> = table.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
@@ -66,34 +66,47 @@ impl Frame {
     }
 }
 
-fn narrow([r, g, b, alpha]: [u16; 4], max_value: u16, colours: Colours) -> Result<Pixel, Unfit> {
+fn to_byte(sample: u16, max_value: u16) -> u8 {
     let max = u32::from(max_value);
-    let to_byte = |sample: u16| {
-        if max == 255 { sample as u8 } else { ((u32::from(sample) * 255 + max / 2) / max) as u8 }
-    };
+    if max == 255 { sample as u8 } else { ((u32::from(sample) * 255 + max / 2) / max) as u8 }
+}
+
+fn check_exact([r, g, b, alpha]: [u16; 4], max_value: u16) -> Result<(), Unfit> {
     let survives = |sample: u16| {
-        max <= 255 || (u32::from(to_byte(sample)) * max + 127) / 255 == u32::from(sample)
+        (u32::from(to_byte(sample, max_value)) * u32::from(max_value) + 127) / 255
+            == u32::from(sample)
     };
-    if colours == Colours::Exact && alpha != 0 {
-        if alpha != max_value {
-            return Err(Unfit::Translucency);
-        } else if ![r, g, b].into_iter().all(survives) {
-            return Err(Unfit::Depth);
-        }
+    match alpha {
+        0 => Ok(()),
+        _ if alpha != max_value => Err(Unfit::Translucency),
+        _ if max_value > 255 && ![r, g, b].into_iter().all(survives) => Err(Unfit::Depth),
+        _ => Ok(()),
     }
-    Ok(if alpha <= max_value / 2 { TRANSPARENT } else { [to_byte(r), to_byte(g), to_byte(b), 255] })
+}
+
+fn narrow([r, g, b, alpha]: [u16; 4], max_value: u16) -> Pixel {
+    if alpha <= max_value / 2 {
+        TRANSPARENT
+    } else {
+        [r, g, b, max_value].map(|sample| to_byte(sample, max_value))
+    }
 }
 
 /// The distinct colours and each pixel's place among them, unless there are too many.
-fn index_exactly(pixels: &[Pixel]) -> Option<(Vec<Pixel>, Vec<u8>)> {
+fn index_exactly(pixels: impl ExactSizeIterator<Item = Pixel>) -> Option<(Vec<Pixel>, Vec<u8>)> {
     let (mut table, mut places, mut indices) =
         (Vec::new(), HashMap::new(), Vec::with_capacity(pixels.len()));
-    for run in pixels.chunk_by(|a, b| a == b) {
-        let index = *places.entry(u32::from_le_bytes(run[0])).or_insert_with(|| {
-            table.push(run[0]);
-            table.len() - 1
-        });
-        indices.resize(indices.len() + run.len(), u8::try_from(index).ok()?);
+    let mut last = None;
+    for pixel in pixels {
+        let index = match last {
+            Some((colour, index)) if colour == pixel => index,
+            _ => *places.entry(u32::from_le_bytes(pixel)).or_insert_with(|| {
+                table.push(pixel);
+                table.len() - 1
+            }),
+        };
+        indices.push(u8::try_from(index).ok()?);
+        last = Some((pixel, index));
     }
     Some((table, indices))
 }

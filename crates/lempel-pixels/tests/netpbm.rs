@@ -28,7 +28,7 @@ fn every_spelling_gives_the_same_image() {
         (&grey, b"P2\r\n# made on Windows\r\n2 1\r\n255\r\n010\t35\r\n"),
         (&grey, b"P5#a\n2#b\n1 255\n\n#"),
         (&grey, b"P5 2 1 255#c\n\n#\n\n"),
-        (&grey, b"P7\n#c\nHEIGHT 1\nWIDTH 2\nMAXVAL 255\nDEPTH 1\nENDHDR\n\n#"),
+        (&grey, b"P7\n#c\nHEIGHT 1\nWIDTH 2\nMAXVAL 255\nDEPTH 1\nTUPLTYPE\nENDHDR\n\n#"),
         (&deep, b"P3 1 1 1000 1000 0 256"),
         (&deep, b"P6 1 1 1000\n\x03\xE8\0\0\x01\0"),
         (&deep, b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 3\nMAXVAL 1000\nTUPLTYPE RGB\nENDHDR\n\x03\xE8\0\0\x01\0"),

@@ -99,7 +99,7 @@ pub fn run(args: &ConvertArgs, reporter: &mut Reporter) -> Result<()> {
                 writer.insert(PictureWriter::new(args, format, output))
             }
         };
-        reader::for_each_picture(&source, reporter, |picture| {
+        reader::for_each_picture(&source, args.inputs.len() > 1, reporter, |picture| {
             writer.write(&source.name, &picture)
         })?;
     }

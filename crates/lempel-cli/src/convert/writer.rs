@@ -20,6 +20,7 @@ pub struct PictureWriter<'a> {
     /// A GIF's latest frame waits here, as a lone one is no animation and needs no timing.
     held: Option<Held>,
     encoder: Option<Encoder<Vec<u8>>>,
+    is_looping: bool,
 }
 
 struct Held {
@@ -31,7 +32,7 @@ struct Held {
 
 impl<'a> PictureWriter<'a> {
     pub fn new(args: &'a ConvertArgs, format: Format, output: Output) -> Self {
-        Self { args, format, output, held: None, encoder: None }
+        Self { args, format, output, held: None, encoder: None, is_looping: false }
     }
 
     pub fn write(&mut self, source_name: &str, picture: &Picture) -> Result<()> {
@@ -65,10 +66,8 @@ impl<'a> PictureWriter<'a> {
                 _ => return Err(refuse(format!("{loss}; write .ppm, or give --grey"))),
             }
         }
-        let mut bytes = Vec::new();
-        netpbm::write(&mut bytes, &picture.image.to_channels(channels), format)
-            .map_err(|error| self.failure(&error))?;
-        self.output.write(&bytes)
+        netpbm::write(&mut self.output, &picture.image.to_channels(channels), format)
+            .map_err(|error| Problem::unwritable(&self.output.name, &error))
     }
 
     pub fn finish(mut self, reporter: &mut Reporter) -> Result<()> {
@@ -116,15 +115,15 @@ impl<'a> PictureWriter<'a> {
             None => {
                 let mut screen = Screen::new(frame.width, frame.height);
                 screen.palette = frame.palette.take();
-                let encoder = self.encoder.insert(Encoder::new(Vec::new(), &screen)?);
-                if let Some(repeat) =
-                    looping.map_or(is_animation.then_some(Repeat::Forever), |looping| looping.0)
-                {
-                    encoder.write_extension(&Extension::looping(repeat))?;
-                }
-                encoder
+                self.encoder.insert(Encoder::new(Vec::new(), &screen)?)
             }
         };
+        // An input may tell its loop count after its first frame.
+        let repeat = looping.map_or(is_animation.then_some(Repeat::Forever), |looping| looping.0);
+        if let Some(repeat) = repeat.filter(|_| !self.is_looping) {
+            encoder.write_extension(&Extension::looping(repeat))?;
+            self.is_looping = true;
+        }
         frame.delay = delay.unwrap_or(if is_animation { DEFAULT_DELAY } else { 0 });
         if is_animation {
             // The next picture may be transparent where this one is not.

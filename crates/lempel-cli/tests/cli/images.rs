@@ -179,3 +179,23 @@ fn real_gifs_optimize_smaller_than_with_gifsicle_and_look_the_same() {
     }
     assert!(ours < theirs, "{ours} and {theirs}");
 }
+
+#[test]
+fn timing_that_comes_late_or_not_at_all_and_a_second_gif_are_noticed() {
+    let (header, dot) = (
+        &b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xFF\xFF\xFF"[..],
+        b",\0\0\0\0\x01\0\x01\0\0\x02\x02\x4C\x01\0",
+    );
+    let (still, looping) = ([header, dot, b";"].concat(), b"!\xFF\x0BNETSCAPE2.0\x03\x01\x05\0\0");
+    let sandbox =
+        Sandbox::with(&[("still", &still), ("late", &[header, dot, looping, dot, b";"].concat())]);
+    let converted = sandbox.run("convert late - --format gif").succeeds();
+    assert!(converted.windows(looping.len()).any(|bytes| bytes == looping));
+    assert_eq!(
+        timing(&sandbox.run("convert still still - --format gif").succeeds()),
+        (vec![10; 2], gif::Repeat::Infinite)
+    );
+    sandbox
+        .pipe("convert - - --format pam", &still.repeat(2))
+        .exits(2, "after the end of the GIF ignored at byte 35");
+}

@@ -16,6 +16,8 @@ pub trait BitOrder: Copy {
     fn value(buffer: u64, count: u32) -> u64;
     /// The buffer that begins with the `count` bits of `value`.
     fn buffer(value: u64, count: u32) -> u64;
+    /// How many ones `buffer` begins with.
+    fn leading_ones(buffer: u64) -> u32;
 
     /// `buffer` with only its first `count` bits.
     #[inline(always)]
@@ -62,6 +64,11 @@ impl BitOrder for LowFirst {
     fn buffer(value: u64, _count: u32) -> u64 {
         value
     }
+
+    #[inline(always)]
+    fn leading_ones(buffer: u64) -> u32 {
+        buffer.trailing_ones()
+    }
 }
 
 // Shifting in two steps makes a count of 0 work.
@@ -94,5 +101,10 @@ impl BitOrder for HighFirst {
     #[inline(always)]
     fn buffer(value: u64, count: u32) -> u64 {
         value << 1 << (63 - count)
+    }
+
+    #[inline(always)]
+    fn leading_ones(buffer: u64) -> u32 {
+        buffer.leading_ones()
     }
 }

@@ -63,6 +63,12 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
         self.next
     }
 
+    /// The offset in the input of the byte that holds the next bit.
+    #[inline]
+    pub fn byte_offset(&self) -> usize {
+        self.next.saturating_sub(self.count.div_ceil(8) as usize)
+    }
+
     /// How many bits are buffered.
     #[inline]
     pub fn available(&self) -> u32 {

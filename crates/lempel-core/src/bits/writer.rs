@@ -83,6 +83,13 @@ impl BitQueue {
         count
     }
 
+    /// Pads to a whole byte and moves everything to the end of `output`.
+    pub fn finish_into(&mut self, output: &mut Vec<u8>) {
+        self.align();
+        output.extend_from_slice(&self.bytes[self.drained_bytes..self.written_bits / 8]);
+        self.clear();
+    }
+
     fn reserve(&mut self, more_bytes: usize) {
         // The writer stores a whole word at the last byte.
         let needed = self.written_bits.div_ceil(8) + more_bytes + size_of::<u64>();

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::io;
 
-use crate::canvas::{Canvas, Pixel, TRANSPARENT};
-use crate::{Decoder, Palette};
+use crate::canvas::{Canvas, Pixel, Rect, TRANSPARENT};
+use crate::{Decoder, Disposal, Palette, Screen};
 
 /// Distinct opaque colours, each with its index.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +56,8 @@ impl ColourTable {
 pub struct Census {
     pub frames: usize,
     has_transparency: bool,
+    /// Whether a frame without transparency leaves or makes part of the screen bare.
+    pub shows_background: bool,
     /// In how many frames each colour occurs: over all frames, until they are too many for one
     /// palette, and over those that share the first frame's palette.
     everywhere: HashMap<Pixel, usize>,
@@ -65,6 +67,8 @@ pub struct Census {
 impl Census {
     pub fn take(mut decoder: Decoder<&[u8]>) -> io::Result<Self> {
         let canvas = Canvas::new(decoder.screen()).map_err(io::Error::other)?;
+        let Screen { width, height, .. } = *decoder.screen();
+        let whole_screen = Rect { columns: 0..width.into(), rows: 0..height.into() };
         let (mut census, mut first_palette) = (Self::default(), None);
         while let Some(frame) = decoder.next_frame()? {
             let mut used = [false; Palette::MAX_LEN];
@@ -74,7 +78,6 @@ impl Census {
             for (colour, _) in canvas.colours(frame).into_iter().zip(used).filter(|&(_, used)| used)
             {
                 if colour == TRANSPARENT {
-                    census.has_transparency = true;
                     continue;
                 }
                 if census.everywhere.len() <= Palette::MAX_LEN {
@@ -84,13 +87,18 @@ impl Census {
                     *census.with_first.entry(colour).or_default() += 1;
                 }
             }
+            let bares = matches!(frame.disposal, Disposal::Background | Disposal::Previous)
+                || (census.frames == 0 && canvas.clip(frame) != whole_screen);
+            census.shows_background |= bares && frame.transparent.is_none();
+            census.has_transparency |= frame.transparent.is_some();
             census.frames += 1;
         }
         Ok(census)
     }
 
     /// The most widely used colours come first, so that more frames get by with narrow codes.
-    pub fn global_table(&self) -> ColourTable {
+    /// `None` if they leave no room for the `required` one.
+    pub fn global_table(&self, required: Option<Pixel>) -> Option<ColourTable> {
         let counts = if self.everywhere.len() <= Palette::MAX_LEN {
             &self.everywhere
         } else {
@@ -103,7 +111,9 @@ impl Census {
             spare: self.has_transparency || self.frames > 1,
             ..ColourTable::default()
         };
-        colours.into_iter().for_each(|(_, colour)| _ = table.find_or_add(colour));
-        table
+        for colour in required.into_iter().chain(colours.into_iter().map(|(_, colour)| colour)) {
+            table.find_or_add(colour)?;
+        }
+        Some(table)
     }
 }

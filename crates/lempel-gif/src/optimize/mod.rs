@@ -9,11 +9,11 @@ mod patch;
 use std::io;
 
 use self::colours::{Census, ColourTable};
-use self::patch::{Patch, Planner};
-use crate::canvas::{Canvas, Pixel};
+use self::patch::{Patch, Planner, Target};
+use crate::canvas::{Canvas, Pixel, Rect};
 use crate::{
-    Block, DecodeOptions, Decoder, Disposal, Encoder, Error, Extension, Frame, Player, Screen,
-    Version,
+    Block, DecodeOptions, Decoder, Disposal, Encoder, Error, Extension, Fault, Frame, Player,
+    Screen, Version,
 };
 
 /// The result of [`optimize`].
@@ -45,6 +45,12 @@ pub fn optimize(file: &[u8], options: DecodeOptions) -> io::Result<Optimized> {
     let warnings = player.decoder().warnings().to_vec();
     drop(player);
 
+    // What follows a stray byte may be frames to another reader, and plain text refers to the palette.
+    let must_stay =
+        |warning: &Error| matches!(warning.fault(), Some(Fault::StrayByte(1..) | Fault::PlainText));
+    if warnings.iter().any(must_stay) {
+        return Ok(Optimized { bytes: [file, trailing].concat(), warnings, trailing_bytes: 0 });
+    }
     let census = Census::take(open(file)?)?;
     let mut bytes = file.to_vec();
     if let Some(new) = rewrite(open(file)?, &census)?.filter(|new| new.len() < file.len()) {
@@ -65,15 +71,13 @@ struct Plans {
 }
 
 impl Plans {
-    fn new(
-        frame: &Frame,
-        target: &Canvas,
-        base: &[Pixel],
-        planner: &mut Planner,
-    ) -> io::Result<Option<Self>> {
-        let Some(mut kept) = planner.plan(frame, target, base, false)? else { return Ok(None) };
-        let as_before = match frame.disposal {
-            Disposal::Background => planner.plan(frame, target, base, true)?,
+    fn new(target: &Target<'_>, base: &[Pixel], planner: &mut Planner) -> io::Result<Option<Self>> {
+        let Some(mut kept) = planner.plan(target, base, false)? else { return Ok(None) };
+        if target.clip.is_empty() {
+            kept.frame.disposal = Disposal::Keep;
+        }
+        let as_before = match kept.frame.disposal {
+            Disposal::Background => planner.plan(target, base, true)?,
             _ => Some(kept.clone()),
         };
         kept.frame.disposal = Disposal::Keep;
@@ -84,15 +88,13 @@ impl Plans {
 /// A frame that waits for the next one, which decides its disposal.
 struct Waiting {
     plans: Plans,
-    /// The screen with it drawn.
-    shown: Vec<Pixel>,
     extensions_after: Vec<Extension>,
 }
 
 /// The new file, unless some frame cannot be redrawn, as when damage has left it with 257 colours.
 fn rewrite(mut decoder: Decoder<&[u8]>, census: &Census) -> io::Result<Option<Vec<u8>>> {
     let mut canvas = Canvas::new(decoder.screen()).map_err(io::Error::other)?;
-    let (screen, global) = new_screen(decoder.screen(), census);
+    let Some((screen, global)) = new_screen(decoder.screen(), census) else { return Ok(None) };
     let mut planner = Planner::new(&screen, global)?;
     let mut encoder = Encoder::new(Vec::new(), &screen)?;
     encoder.set_smallest(true);
@@ -129,16 +131,22 @@ fn redraw(
     planner: &mut Planner,
     encoder: &mut Encoder<Vec<u8>>,
 ) -> io::Result<Option<Waiting>> {
+    let clip = canvas.clip(frame);
+    let region = Some(clip.clone().union(canvas.to_dispose()))
+        .filter(|region| !region.is_empty())
+        .unwrap_or(Rect::pixel(0, 0));
+    let shown = canvas.crop(&region);
     canvas.dispose();
-    let base = canvas.pixels().to_vec();
+    let base = canvas.crop(&region);
     canvas.draw(frame);
-    let mut plans = Plans::new(frame, canvas, &base, planner)?;
+    let target = Target { original: frame, clip, pixels: canvas.crop(&region), region };
+    let mut plans = Plans::new(&target, &base, planner)?;
 
     if let Some(previous) = previous {
         let mut earlier = &previous.plans.as_before;
         // A frame that restores what was before it needs the original's screen under it.
-        if previous.shown != base && frame.disposal != Disposal::Previous {
-            let on_kept = Plans::new(frame, canvas, &previous.shown, planner)?;
+        if shown != base && frame.disposal != Disposal::Previous {
+            let on_kept = Plans::new(&target, &shown, planner)?;
             let cost = |first: &Patch, second: &Option<Plans>| {
                 second.as_ref().map_or(usize::MAX, |second| first.len + second.kept.len)
             };
@@ -148,11 +156,7 @@ fn redraw(
         }
         write(encoder, &earlier.frame, &previous.extensions_after)?;
     }
-    Ok(plans.map(|plans| Waiting {
-        plans,
-        shown: canvas.pixels().to_vec(),
-        extensions_after: Vec::new(),
-    }))
+    Ok(plans.map(|plans| Waiting { plans, extensions_after: Vec::new() }))
 }
 
 fn write(
@@ -164,15 +168,16 @@ fn write(
     extensions.iter().try_for_each(|extension| encoder.write_extension(extension))
 }
 
-fn new_screen(old: &Screen, census: &Census) -> (Screen, ColourTable) {
-    let mut global = census.global_table();
-    let background =
+/// `None` if the background colour shows, in viewers other than browsers, and finds no room.
+fn new_screen(old: &Screen, census: &Census) -> Option<(Screen, ColourTable)> {
+    let colour =
         old.palette.as_ref().and_then(|palette| palette.colours().get(usize::from(old.background)));
-    let background =
-        background.and_then(|&[r, g, b]| global.find_or_pad([r, g, b, 255])).unwrap_or(0);
+    let colour = colour.map(|&[r, g, b]| [r, g, b, 255]);
+    let mut global = census.global_table(colour.filter(|_| census.shows_background))?;
+    let background = colour.and_then(|colour| global.find_or_pad(colour)).unwrap_or(0);
     // Transparency, which an animation may gain, came with GIF89a.
     let version = if census.frames > 1 { Version::Gif89a } else { old.version };
-    (Screen { version, palette: global.to_palette(), background, ..*old }, global)
+    Some((Screen { version, palette: global.to_palette(), background, ..*old }, global))
 }
 
 fn plays_alike(old: Decoder<&[u8]>, new: Decoder<&[u8]>) -> io::Result<bool> {

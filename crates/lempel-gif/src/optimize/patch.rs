@@ -4,10 +4,9 @@
 //! compresses better, so several ways of choosing are tried, each with both kinds of palette.
 
 use std::io;
-use std::ops::Range;
 
 use super::colours::ColourTable;
-use crate::canvas::{Canvas, Pixel, Rect, TRANSPARENT};
+use crate::canvas::{Pixel, Rect, TRANSPARENT};
 use crate::{Encoder, Frame, Palette, Screen};
 
 /// A frame, and the bytes that it takes with ordinary LZW.
@@ -15,6 +14,15 @@ use crate::{Encoder, Frame, Palette, Screen};
 pub struct Patch {
     pub frame: Frame,
     pub len: usize,
+}
+
+/// What the screen must show after a frame, within the `region` where it may differ from before.
+pub struct Target<'a> {
+    pub original: &'a Frame,
+    /// The part of `original` that is on the screen.
+    pub clip: Rect,
+    pub region: Rect,
+    pub pixels: Vec<Pixel>,
 }
 
 /// What to do with the pixels that are right already.
@@ -35,9 +43,6 @@ struct Task<'a> {
     wanted: Vec<Pixel>,
     is_right: Vec<bool>,
     original_skips: Vec<bool>,
-    /// Viewers other than browsers show the background colour where the screen is bare, unless the
-    /// frame names a transparent index.
-    names_transparency: bool,
 }
 
 pub struct Planner {
@@ -53,18 +58,15 @@ impl Planner {
         Ok(Self { global, global_len, trial: Encoder::new(Vec::new(), screen)? })
     }
 
-    /// The best frame that turns `base` into `target`, on which `original` was just drawn, if any
-    /// can. With `covers_original`, clearing its rectangle has the same effect as for `original`.
+    /// The best frame that turns `base`, which covers the same region, into `target`, if any can.
+    /// With `covers_original`, clearing its rectangle has the same effect as for the original.
     pub fn plan(
         &mut self,
-        original: &Frame,
-        target: &Canvas,
+        target: &Target<'_>,
         base: &[Pixel],
         covers_original: bool,
     ) -> io::Result<Option<Patch>> {
-        let Some(task) = Task::new(original, target, base, covers_original) else {
-            return Ok(None);
-        };
+        let Some(task) = Task::new(target, base, covers_original) else { return Ok(None) };
         let (mut best, mut tried) = (None::<Patch>, Vec::new());
         for unchanged in
             [Unchanged::Draw, Unchanged::Skip, Unchanged::ContinueRuns, Unchanged::AsOriginal]
@@ -80,7 +82,7 @@ impl Planner {
                     .flatten()
             {
                 for interlaced in
-                    [false, true].into_iter().take(1 + usize::from(original.interlaced))
+                    [false, true].into_iter().take(1 + usize::from(task.original.interlaced))
                 {
                     frame.interlaced = interlaced;
                     self.trial.get_mut().clear();
@@ -133,51 +135,39 @@ struct Drawing {
 
 impl<'a> Task<'a> {
     /// `None` if a pixel would have to become transparent, which drawing cannot do.
-    fn new(
-        original: &'a Frame,
-        target: &Canvas,
-        base: &[Pixel],
-        covers_original: bool,
-    ) -> Option<Self> {
-        let (width, wanted, clip) = (target.width(), target.pixels(), target.clip(original));
-        let in_original =
-            |at: usize| clip.rows.contains(&(at / width)) && clip.columns.contains(&(at % width));
-        let mut rect: Option<Rect> = None;
-        for (at, (&wanted, &there)) in wanted.iter().zip(base).enumerate() {
-            let must_cover =
-                wanted != there || (covers_original && wanted != TRANSPARENT && in_original(at));
-            if must_cover && (wanted == TRANSPARENT || (covers_original && !in_original(at))) {
+    fn new(target: &Target<'a>, base: &[Pixel], covers_original: bool) -> Option<Self> {
+        let Target { original, clip, region, pixels } = target;
+        let mut rect = Rect::default();
+        for (place, (&wanted, &there)) in region.places().zip(pixels.iter().zip(base)) {
+            let must_cover = wanted != there
+                || (covers_original && wanted != TRANSPARENT && clip.contains(place));
+            if must_cover && (wanted == TRANSPARENT || (covers_original && !clip.contains(place))) {
                 return None;
-            } else if must_cover {
-                include(&mut rect, at % width, at / width);
+            } else if must_cover && !rect.contains(place) {
+                rect = rect.union(Rect::pixel(place.0, place.1));
             }
         }
         // A frame that changes nothing still has a delay. Its one pixel may be cleared afterwards.
-        if rect.is_none() {
-            let idle = wanted.iter().position(|&pixel| !covers_original || pixel == TRANSPARENT)?;
-            include(&mut rect, idle % width, idle / width);
+        if rect.is_empty() {
+            let (column, row) = clip.places().chain(region.places()).next()?;
+            rect = Rect::pixel(column, row);
         }
-        let rect = rect?;
 
-        let places = || rect.spans(width).flatten();
-        let skipped = |at: usize| {
-            let within = || {
-                (at / width - clip.rows.start) * usize::from(original.width) + at % width
-                    - clip.columns.start
-            };
-            !in_original(at)
-                || original
-                    .indices
-                    .get(within())
-                    .is_none_or(|&index| Some(index) == original.transparent)
+        let index_in = |area: &Rect, width: usize, (column, row): (usize, usize)| {
+            (row - area.rows.start) * width + column - area.columns.start
+        };
+        let indices = || rect.places().map(|place| index_in(region, region.columns.len(), place));
+        let skipped = |place| {
+            let index = clip
+                .contains(place)
+                .then(|| original.indices.get(index_in(clip, original.width.into(), place)));
+            index.flatten().is_none_or(|&index| Some(index) == original.transparent)
         };
         Some(Self {
             original,
-            wanted: places().map(|at| wanted[at]).collect(),
-            is_right: places().map(|at| wanted[at] == base[at]).collect(),
-            names_transparency: original.transparent.is_some()
-                && (covers_original || wanted.contains(&TRANSPARENT)),
-            original_skips: places().map(skipped).collect(),
+            wanted: indices().map(|index| pixels[index]).collect(),
+            is_right: indices().map(|index| pixels[index] == base[index]).collect(),
+            original_skips: rect.places().map(skipped).collect(),
             rect,
         })
     }
@@ -207,8 +197,10 @@ impl<'a> Task<'a> {
         Some(drawing)
     }
 
+    /// Viewers other than browsers show the background colour where the screen is bare, unless the
+    /// frame names a transparent index. So one that did goes on doing so.
     fn needs_transparency(&self, drawing: &Drawing) -> bool {
-        self.names_transparency || drawing.places.contains(&None)
+        self.original.transparent.is_some() || drawing.places.contains(&None)
     }
 
     fn frame(&self, drawing: &Drawing, indices: &[u8], transparent: Option<u8>) -> Frame {
@@ -231,12 +223,4 @@ impl<'a> Task<'a> {
             )
         }
     }
-}
-
-fn include(rect: &mut Option<Rect>, column: usize, row: usize) {
-    let stretch =
-        |range: &mut Range<usize>, at: usize| *range = range.start.min(at)..range.end.max(at + 1);
-    let rect = rect.get_or_insert(Rect { columns: column..column, rows: row..row });
-    stretch(&mut rect.columns, column);
-    stretch(&mut rect.rows, row);
 }

@@ -86,7 +86,7 @@ impl<S: Slot> Greedy<S> {
             }
 
             self.until_review -= if was_full { count } else { 0 };
-            let must_clear_now = when_full == WhenFull::Clear && !dialect.allows_full_table();
+            let must_clear_now = !dialect.allows_full_table();
             let is_due = if was_full {
                 self.until_review == 0
             } else {

@@ -22,7 +22,7 @@ const STEP: usize = 32 << 10;
 
 /// What the compressor does once its table is full.
 ///
-/// TIFF and PDF allow only [`Clear`](Self::Clear); not every reader of theirs takes the others.
+/// TIFF and PDF always clear: their readers take nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WhenFull {
@@ -40,8 +40,8 @@ pub enum WhenFull {
 pub struct CompressOptions {
     /// The format to write.
     pub dialect: Dialect,
-    /// What to do with a full table.
-    pub when_full: WhenFull,
+    /// What to do with a full table; `None` is the dialect's default.
+    pub when_full: Option<WhenFull>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,
 }
@@ -49,9 +49,15 @@ pub struct CompressOptions {
 impl CompressOptions {
     /// The default options for `dialect`.
     pub fn new(dialect: Dialect) -> Self {
-        let when_full =
-            if dialect.family == Family::Unix { WhenFull::Adaptive } else { WhenFull::Clear };
-        Self { dialect, when_full, cpu: Cpu::detect() }
+        Self { dialect, when_full: None, cpu: Cpu::detect() }
+    }
+
+    fn policy(&self) -> WhenFull {
+        match self.dialect.family {
+            Family::Tiff | Family::Pdf => WhenFull::Clear,
+            Family::Gif => self.when_full.unwrap_or(WhenFull::Clear),
+            Family::Unix => self.when_full.unwrap_or(WhenFull::Adaptive),
+        }
     }
 }
 
@@ -159,7 +165,8 @@ impl Compressor {
         mut output: &mut [u8],
         flush: Flush,
     ) -> Result<Status, Error> {
-        let CompressOptions { dialect, when_full, cpu } = self.options;
+        let (CompressOptions { dialect, cpu, .. }, when_full) =
+            (self.options, self.options.policy());
         if self.stage == Stage::Unstarted {
             check_writable(dialect)?;
             with_engine!(&mut self.engine, greedy => greedy.begin(dialect));

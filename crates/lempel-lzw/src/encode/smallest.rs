@@ -27,7 +27,8 @@ pub fn encode_smallest(input: &[u8], dialect: Dialect) -> Result<Vec<u8>, Error>
     let policies = [WhenFull::Clear, WhenFull::Adaptive, WhenFull::Freeze];
     let mut candidates = Vec::new();
     for when_full in policies.into_iter().take(if dialect.allows_full_table() { 3 } else { 1 }) {
-        let options = CompressOptions { when_full, ..CompressOptions::new(dialect) };
+        let options =
+            CompressOptions { when_full: Some(when_full), ..CompressOptions::new(dialect) };
         candidates.push(Compressor::with_options(options).compress(input)?);
     }
     if !input.is_empty() {
@@ -55,8 +56,8 @@ fn search<S: Slot>(input: &[u8], dialect: Dialect) -> Vec<u8> {
         writer.phrases(&parses.into_iter().min_by_key(Vec::len).unwrap_or_default());
     }
     writer.end();
-    let mut output = alloc::vec![0; writer.queue.waiting_bytes()];
-    writer.queue.drain_into(&mut output);
+    let mut output = Vec::new();
+    writer.queue.finish_into(&mut output);
     output
 }
 

@@ -80,18 +80,15 @@ impl<R: BufRead> Decoder<R> {
 
     fn pam_header(&mut self) -> io::Result<Shape> {
         let (mut width, mut height, mut depth, mut max_value, mut tuple_type) =
-            (None, None, None, None, None);
+            (None, None, None, None, Vec::new());
         loop {
             match self.text.word()? {
                 b"WIDTH" => width = Some(self.size()?),
                 b"HEIGHT" => height = Some(self.size()?),
                 b"DEPTH" => depth = Some(self.size()?),
                 b"MAXVAL" => max_value = Some(self.max_value()?),
-                b"TUPLTYPE" => {
-                    tuple_type.get_or_insert(self.text.word()?.to_vec());
-                    self.text.skip_line()?;
-                }
-                b"ENDHDR" => break self.text.skip_line()?,
+                b"TUPLTYPE" => tuple_type = self.text.rest_of_line()?.to_vec(),
+                b"ENDHDR" => break self.text.rest_of_line().map(drop)?,
                 _ => return Err(self.text.unexpected("a PAM header field")),
             }
         }
@@ -105,8 +102,8 @@ impl<R: BufRead> Decoder<R> {
             given == name.as_bytes()
                 || (given.starts_with(b"BLACKANDWHITE") && !channels.has_colour())
         };
-        if let Some(given) = tuple_type.filter(|given| !is_known(given)) {
-            return Err(self.fault(Fault::TupleType(given), 0));
+        if !tuple_type.is_empty() && !is_known(&tuple_type) {
+            return Err(self.fault(Fault::TupleType(tuple_type), 0));
         }
         Ok(Shape {
             width: width.ok_or_else(|| missing("WIDTH"))?,

@@ -50,9 +50,15 @@ impl<R: BufRead> Text<R> {
         Ok(())
     }
 
-    pub fn skip_line(&mut self) -> io::Result<()> {
-        while self.byte()? != b'\n' {}
-        Ok(())
+    /// The start of what is left of the line, without blanks around it.
+    pub fn rest_of_line(&mut self) -> io::Result<&[u8]> {
+        self.word.clear();
+        while let byte = self.byte()?
+            && byte != b'\n'
+        {
+            self.word.extend((self.word.len() < MAX_WORD).then_some(byte));
+        }
+        Ok(self.word.trim_ascii())
     }
 
     pub fn word(&mut self) -> io::Result<&[u8]> {

@@ -207,22 +207,27 @@ fn the_screen_and_extensions_survive_writing_and_optimizing() {
     ];
     let mut frame = Frame::new(40, 1, vec![1; 40]);
     frame.palette = Some(Palette::new(&[[1, 2, 3]; 256]).unwrap());
-    let file = write(&screen, &extensions, &[frame]);
+    let with_text = write(&screen, &extensions, std::slice::from_ref(&frame));
+    let file = write(&screen, &extensions[..2], &[frame]);
     assert_eq!(Decoder::new(&file[..]).unwrap().screen(), &screen);
 
     let optimized =
         gif::optimize(&[&file[..], b"junk"].concat(), DecodeOptions::default()).unwrap();
     assert!(optimized.bytes.len() < file.len() - 700 && optimized.trailing_bytes == 4);
-    for file in [file, optimized.bytes] {
+    // Plain text refers to the palette, so such a file stays as it is.
+    let untouched = gif::optimize(&with_text, DecodeOptions::default()).unwrap();
+    assert!(
+        untouched.bytes == with_text && untouched.warnings[0].fault() == Some(&Fault::PlainText)
+    );
+    for (file, extensions) in [(with_text, &extensions[..]), (optimized.bytes, &extensions[..2])] {
         let mut decoder = Decoder::new(&file[..]).unwrap();
         assert_eq!((decoder.screen().version, decoder.screen().aspect), (Version::Gif87a, 49));
-        for expected in &extensions {
+        for expected in extensions {
             assert!(
                 matches!(decoder.next_block().unwrap(), Some(Block::Extension(found)) if found == expected)
             );
         }
         assert_eq!(decoder.next_frame().unwrap().unwrap().delay, 0);
-        assert_eq!(decoder.warnings()[0].fault(), Some(&Fault::PlainText));
     }
 }
 
@@ -304,4 +309,26 @@ fn an_image_becomes_a_frame_exactly_or_only_on_request() {
                 .all(|(exact, near)| (exact / scale).abs_diff(near.into()) < 16)
         );
     }
+}
+
+#[test]
+fn optimizing_keeps_what_other_viewers_show() {
+    let mut screen = screen(4, 4);
+    screen.palette =
+        Some(Palette::new(&(0..=255).map(|red| [red, 0, 0]).collect::<Vec<_>>()).unwrap());
+    screen.background = 77;
+    let file = write(&screen, &[], &[Frame::new(2, 1, vec![1, 2])]);
+    let optimized = gif::optimize(&file, DecodeOptions::default()).unwrap().bytes;
+    let new = Decoder::new(&optimized[..]).unwrap().screen().clone();
+    assert!(
+        optimized.len() < 100
+            && new.palette.unwrap().colours()[usize::from(new.background)] == [77, 0, 0]
+    );
+
+    let (header, blocks) = file.split_at(13 + 768);
+    let with_stray_byte = [header, b"x", blocks].concat();
+    assert_eq!(
+        gif::optimize(&with_stray_byte, DecodeOptions::default()).unwrap().bytes,
+        with_stray_byte
+    );
 }

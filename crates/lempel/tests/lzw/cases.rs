@@ -180,7 +180,7 @@ fn each_policy_wins_where_it_should() {
     let sizes = |plain: &[u8]| {
         [WhenFull::Clear, WhenFull::Freeze, WhenFull::Adaptive].map(|when_full| {
             let mut options = CompressOptions::new(gif(8));
-            options.when_full = when_full;
+            options.when_full = Some(when_full);
             Compressor::with_options(options).compress(plain).unwrap().len()
         })
     };
@@ -210,4 +210,14 @@ fn it_runs_on_a_small_stack() {
         }
     };
     thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn tiff_always_clears() {
+    let plain = prose(1, 90_000);
+    let mut options = CompressOptions::new(Dialect::UNIX);
+    options.when_full = Some(WhenFull::Freeze);
+    let mut compressor = Compressor::with_options(options);
+    compressor.reset_to(Dialect::TIFF);
+    assert!(compressor.compress(&plain) == lzw::encode(&plain, Dialect::TIFF));
 }

@@ -76,7 +76,7 @@ fn policies() -> impl Strategy<Value = WhenFull> {
 
 fn options(dialect: Dialect, when_full: WhenFull) -> CompressOptions {
     let mut options = CompressOptions::new(dialect);
-    options.when_full = when_full;
+    options.when_full = Some(when_full);
     options
 }
 

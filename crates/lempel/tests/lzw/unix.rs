@@ -104,7 +104,7 @@ fn gzip_and_ncompress_read_ours_and_we_read_theirs() {
         )];
         for when_full in [WhenFull::Clear, WhenFull::Freeze, WhenFull::Adaptive] {
             let mut options = CompressOptions::new(dialect);
-            options.when_full = when_full;
+            options.when_full = Some(when_full);
             let mut compressor = Compressor::with_options(options);
             let flushed = drive(&mut compressor, &plain[..1234], Flush::Sync, Splits::WHOLE).output;
             ours.push((
