@@ -1,5 +1,7 @@
 //! What the race and the criterion benchmarks share: inputs, and every codec behind one shape.
 
+pub mod blocks;
+pub mod chart;
 pub mod corpus;
 pub mod deflate;
 pub mod gif;

@@ -6,8 +6,8 @@ use lempel_benches::corpus::File;
 use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
-use crate::Arguments;
 use crate::heat::{Job, Task};
+use crate::{Arguments, parts};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
@@ -24,30 +24,30 @@ pub enum Event {
     Lzw,
     /// For a folder of GIFs: whole files both ways, and LZW on their indices.
     Gif,
+    /// LZ77, LZSS, LZ78 and the entropy coders, each beside a peer of its kind.
+    Parts,
+    /// Draw size and speed against search depth.
+    Depth,
 }
 
 impl Event {
     pub fn run(self, race: &Arguments, files: &[File]) {
         let cpu = if race.portable { Cpu::PORTABLE } else { Cpu::detect() };
-        let whole = || jobs(files, |bytes| vec![bytes]);
+        let whole = jobs(files, |bytes| vec![bytes]);
         match self {
             Self::Inflate => {
                 let mut contenders = inflaters(cpu);
                 contenders.push(deflate::lempel_streaming_decoder(cpu));
-                race.heat(
-                    "Inflate",
-                    Task::Decode,
-                    contenders,
-                    &packed(whole(), deflate::zlib_rs_encoder(6)),
-                );
+                race.decoding("Inflate", deflate::zlib_rs_encoder(6), contenders, &whole);
             }
             Self::Deflate => {
                 for &level in &race.levels {
-                    race.heat(
-                        &format!("Deflate, level {level}"),
-                        deflating(),
+                    let title = format!("Deflate, level {level}");
+                    race.encoding(
+                        &title,
+                        deflate::libdeflate_decoder(),
                         deflaters(level, cpu),
-                        &whole(),
+                        &whole,
                     );
                 }
             }
@@ -55,22 +55,49 @@ impl Event {
                 let messages = jobs(files, |bytes| {
                     bytes.chunks(MESSAGE_LEN).take(MESSAGES_PER_FILE).collect()
                 });
-                race.heat("Deflate 1 KiB messages", deflating(), deflaters(6, cpu), &messages);
-                race.heat(
+                race.encoding(
+                    "Deflate 1 KiB messages",
+                    deflate::libdeflate_decoder(),
+                    deflaters(6, cpu),
+                    &messages,
+                );
+                race.decoding(
                     "Inflate 1 KiB messages",
-                    Task::Decode,
+                    deflate::zlib_rs_encoder(6),
                     inflaters(cpu),
-                    &packed(messages, deflate::zlib_rs_encoder(6)),
+                    &messages,
                 );
             }
-            Self::Lzw => race_lzw(race, "", whole()),
+            Self::Lzw => race_lzw(race, "", &whole),
             Self::Gif => race_gif(race, files),
+            Self::Parts => parts::race(race, &whole),
+            Self::Depth => parts::plot_depth(race, &whole),
         }
     }
 }
 
-fn deflating() -> Task {
-    Task::Encode { checker: deflate::libdeflate_decoder() }
+impl Arguments {
+    fn encoding(
+        &self,
+        title: &str,
+        checker: Contender,
+        mut encoders: Vec<Contender>,
+        jobs: &[Job<'_>],
+    ) {
+        self.heat(title, &mut Task::Encode { checkers: vec![checker] }, &mut encoders, jobs);
+    }
+
+    fn decoding(
+        &self,
+        title: &str,
+        author: Contender,
+        mut decoders: Vec<Contender>,
+        jobs: &[Job<'_>],
+    ) {
+        let mut authors = [author];
+        let packed: Vec<_> = jobs.iter().map(|job| job.packed_by(&mut authors)).collect();
+        self.heat(title, &mut Task::Decode, &mut decoders, &packed);
+    }
 }
 
 fn deflaters(level: u8, cpu: Cpu) -> Vec<Contender> {
@@ -88,22 +115,12 @@ fn inflaters(cpu: Cpu) -> Vec<Contender> {
     always.into_iter().chain(deflate::isal_decoder()).collect()
 }
 
-fn race_lzw(race: &Arguments, of: &str, jobs: Vec<Job<'_>>) {
+fn race_lzw(race: &Arguments, of: &str, jobs: &[Job<'_>]) {
     let encoders =
         vec![lzw::weezl_encoder(), lzw::lempel_encoder(), lzw::lempel_adaptive_encoder()];
-    race.heat(
-        &format!("LZW encode{of}"),
-        Task::Encode { checker: lzw::weezl_decoder() },
-        encoders,
-        &jobs,
-    );
+    race.encoding(&format!("LZW encode{of}"), lzw::weezl_decoder(), encoders, jobs);
     let decoders = vec![lzw::weezl_decoder(), lzw::lempel_decoder()];
-    race.heat(
-        &format!("LZW decode{of}"),
-        Task::Decode,
-        decoders,
-        &packed(jobs, lzw::weezl_encoder()),
-    );
+    race.decoding(&format!("LZW decode{of}"), lzw::weezl_encoder(), decoders, jobs);
 }
 
 fn race_gif(race: &Arguments, files: &[File]) {
@@ -112,25 +129,20 @@ fn race_gif(race: &Arguments, files: &[File]) {
     let jobs_given = |input: &dyn Fn(usize) -> Vec<u8>| -> Vec<Job<'_>> {
         let job = |number: usize| Job {
             name: &files[number].name,
-            inputs: vec![input(number)],
+            inputs: vec![vec![input(number)]],
             plain: vec![&indices[number]],
         };
         (0..files.len()).map(job).collect()
     };
-    race_lzw(race, ", GIF indices", jobs_given(&|number| indices[number].clone()));
+    race_lzw(race, ", GIF indices", &jobs_given(&|number| indices[number].clone()));
 
     let encoders = vec![gif::crate_encoder(&animations), gif::lempel_encoder(&animations)];
-    race.heat(
-        "GIF encode",
-        Task::Encode { checker: gif::crate_decoder() },
-        encoders,
-        &jobs_given(&gif::input_for),
-    );
-    let decoders = vec![gif::crate_decoder(), gif::lempel_decoder()];
+    race.encoding("GIF encode", gif::crate_decoder(), encoders, &jobs_given(&gif::input_for));
+    let mut decoders = [gif::crate_decoder(), gif::lempel_decoder()];
     race.heat(
         "GIF decode",
-        Task::Decode,
-        decoders,
+        &mut Task::Decode,
+        &mut decoders,
         &jobs_given(&|number| files[number].bytes.clone()),
     );
 }
@@ -138,12 +150,11 @@ fn race_gif(race: &Arguments, files: &[File]) {
 fn jobs<'a>(files: &'a [File], pieces: impl Fn(&'a [u8]) -> Vec<&'a [u8]>) -> Vec<Job<'a>> {
     let job = |file: &'a File| {
         let plain = pieces(&file.bytes);
-        Job { name: &file.name, inputs: plain.iter().map(|piece| piece.to_vec()).collect(), plain }
+        Job {
+            name: &file.name,
+            inputs: vec![plain.iter().map(|piece| piece.to_vec()).collect()],
+            plain,
+        }
     };
     files.iter().map(job).collect()
-}
-
-fn packed(mut jobs: Vec<Job<'_>>, mut author: Contender) -> Vec<Job<'_>> {
-    jobs.iter_mut().flat_map(|job| &mut job.inputs).for_each(|input| *input = author.pack(input));
-    jobs
 }

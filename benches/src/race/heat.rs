@@ -8,15 +8,29 @@ use lempel_benches::{Contender, room_for};
 /// stands for.
 pub struct Job<'a> {
     pub name: &'a str,
-    pub inputs: Vec<Vec<u8>>,
+    /// For each contender, or once for all.
+    pub inputs: Vec<Vec<Vec<u8>>>,
     pub plain: Vec<&'a [u8]>,
+}
+
+impl Job<'_> {
+    /// The job of decoding what `authors` make of this one.
+    pub fn packed_by(&self, authors: &mut [Contender]) -> Self {
+        let pack =
+            |author: &mut Contender| self.plain.iter().map(|plain| author.pack(plain)).collect();
+        Self {
+            name: self.name,
+            inputs: authors.iter_mut().map(pack).collect(),
+            plain: self.plain.clone(),
+        }
+    }
 }
 
 /// What the contenders of a heat do.
 pub enum Task {
-    /// They compress, and this decoder checks their output.
+    /// They compress, and these decoders check their output: one each, or one for all.
     Encode {
-        checker: Contender,
+        checkers: Vec<Contender>,
     },
     Decode,
 }
@@ -47,7 +61,7 @@ impl Score {
 ///
 /// Every round passes over all jobs, so that the branch predictor cannot learn a small one by heart.
 pub fn run(
-    mut task: Task,
+    task: &mut Task,
     contenders: &mut [Contender],
     jobs: &[Job<'_>],
     rounds: u32,
@@ -60,7 +74,7 @@ pub fn run(
                 job.plain.iter().map(|plain| vec![0; task.room(plain)]).collect();
             for turn in 0..contenders.len() {
                 let who = (turn + round) % contenders.len();
-                let score = take_turn(&mut task, &mut contenders[who], job, &mut outputs);
+                let score = take_turn(task, who, &mut contenders[who], job, &mut outputs);
                 if score.time < scores[who][index].time {
                     scores[who][index] = score;
                 }
@@ -72,11 +86,12 @@ pub fn run(
 
 fn take_turn(
     task: &mut Task,
+    who: usize,
     contender: &mut Contender,
     job: &Job<'_>,
     outputs: &mut [Vec<u8>],
 ) -> Score {
-    let inputs = &job.inputs;
+    let inputs = &job.inputs[who % job.inputs.len()];
     // Wipes the last contender's result, and faults the pages in before the clock starts.
     outputs.iter_mut().for_each(|output| output.fill(0xA5));
     let mut lens = Vec::with_capacity(inputs.len());
@@ -90,9 +105,10 @@ fn take_turn(
         let output = &outputs[index][..lens[index]];
         let (correct, packed) = match task {
             Task::Decode => (output == *plain, inputs[index].len()),
-            Task::Encode { checker } => {
+            Task::Encode { checkers } => {
+                let count = checkers.len();
                 let mut restored = vec![0; plain.len()];
-                let len = (checker.run)(output, &mut restored);
+                let len = (checkers[who % count].run)(output, &mut restored);
                 (restored[..len] == **plain, output.len())
             }
         };

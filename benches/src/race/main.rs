@@ -2,6 +2,7 @@
 
 mod events;
 mod heat;
+mod parts;
 mod report;
 
 use std::path::PathBuf;
@@ -19,7 +20,7 @@ struct Arguments {
     /// The folder whose files are compressed.
     folder: PathBuf,
     /// The events to run.
-    #[arg(long, value_delimiter = ',', default_value = "inflate,deflate,messages,lzw")]
+    #[arg(long, value_delimiter = ',', default_value = "inflate,deflate,messages,lzw,parts")]
     events: Vec<Event>,
     /// The levels of the deflate event.
     #[arg(long, value_delimiter = ',', default_value = "1,6,9")]
@@ -33,6 +34,9 @@ struct Arguments {
     /// Run Lempel without its x86 path.
     #[arg(long)]
     portable: bool,
+    /// The folder that charts are written to.
+    #[arg(long, default_value = ".")]
+    charts: PathBuf,
 }
 
 fn main() -> ExitCode {
@@ -49,11 +53,11 @@ fn main() -> ExitCode {
 }
 
 impl Arguments {
-    fn heat(&self, title: &str, task: Task, mut contenders: Vec<Contender>, jobs: &[Job<'_>]) {
-        let scores = heat::run(task, &mut contenders, jobs, self.rounds);
-        report::totals(title, &contenders, &scores);
+    fn heat(&self, title: &str, task: &mut Task, contenders: &mut [Contender], jobs: &[Job<'_>]) {
+        let scores = heat::run(task, contenders, jobs, self.rounds);
+        report::totals(title, contenders, &scores);
         if self.per_file {
-            report::per_file(&contenders, jobs, &scores);
+            report::per_file(contenders, jobs, &scores);
         }
     }
 }

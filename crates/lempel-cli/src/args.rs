@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser};
 use lempel::deflate::Level;
 use lempel::lzw::Dialect;
 
+use crate::analyze::AnalyzeArgs;
 use crate::convert::ConvertArgs;
 use crate::gzip::GzipArgs;
 use crate::method::Method;
@@ -53,6 +54,7 @@ pub enum Command {
     Decompress(DecompressArgs),
     Convert(ConvertArgs),
     Optimize(OptimizeArgs),
+    Analyze(AnalyzeArgs),
 }
 
 /// Compress one file with any method, and keep it
@@ -122,7 +124,7 @@ pub fn parse_level(text: &str) -> Result<Level, BadValue> {
     Ok(Level::new(text.parse()?)?)
 }
 
-fn parse_size(text: &str) -> Result<u64, BadValue> {
+pub fn parse_size(text: &str) -> Result<u64, BadValue> {
     let digits = text.trim_end_matches(char::is_alphabetic);
     let unit: u64 = match text[digits.len()..].to_ascii_uppercase().as_str() {
         "" => 1,

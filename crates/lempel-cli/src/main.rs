@@ -3,6 +3,7 @@
 //! Every command opens an [`input`], creates an [`output`] and runs a codec between them in a
 //! [`transfer`]. What goes wrong on the way is a [`report::Problem`].
 
+mod analyze;
 mod args;
 mod convert;
 mod escape;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
         Command::Gzip(args) => gzip::run(&args, &mut reporter),
         Command::Compress(args) => single_file::compress(&args, &mut reporter),
         Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
+        Command::Analyze(args) => analyze::run(&args),
         Command::Convert(args) => convert::run(&args, &mut reporter),
         Command::Optimize(args) => optimize::run(&args, &mut reporter),
     };

@@ -1,16 +1,14 @@
 //! The methods of `compress` and `decompress`: their names, suffixes and codecs.
 
 use clap::ValueEnum;
-use lempel::deflate::{self, CompressOptions, Format, Level};
+use lempel::deflate::{self, Format};
 use lempel::lzw::{self, Dialect};
-use lempel::{Codec, Error, Limited, gzip, zlib};
+use lempel::{Codec, Error, Limited, gzip, lmp, zlib};
 
 use crate::input::Input;
 use crate::report::{Problem, Result};
 use crate::transfer::Transfer;
-use crate::tuning::Tuning;
-
-const DEFAULT_CODE_SIZE: u8 = 8;
+use crate::tuning::{Tuning, default_gif};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Method {
@@ -26,17 +24,60 @@ pub enum Method {
     LzwGif,
     /// The LZW codes of a TIFF strip or a PDF stream, in .lzw-tiff
     LzwTiff,
+    /// Triples of offset, length and next byte, in .lmp
+    Lz77,
+    /// Literals and matches with a flag bit, in .lmp
+    Lzss,
+    /// Pairs of phrase and next byte, in .lmp
+    Lz78,
+    /// LZW with checksums, in .lmp
+    Lzw,
+    /// Huffman codes, in .lmp
+    Huffman,
+    /// Shannon's codes, in .lmp
+    Shannon,
+    /// Fano's codes, in .lmp
+    ShannonFano,
+    /// Golomb codes, in .lmp
+    Golomb,
+    /// Run lengths, in .lmp
+    Rle,
+    /// A range coder with a model of the bytes, in .lmp
+    Arithmetic,
+}
+
+/// The methods that share a compressor.
+pub enum Family {
+    Gzip,
+    Zlib,
+    Deflate,
+    Lzw,
+    Lmp,
 }
 
 impl Method {
-    /// The method that the first bytes of `input` announce, if they do.
+    /// A method that reads `input`, if its first bytes announce one. Any `.lmp` method reads all.
     pub fn detect(input: &mut Input) -> Result<Option<Self>> {
-        let prefix = input.peek(2)?;
-        Ok(match Format::detect(prefix) {
+        Ok(match Format::detect(input.peek(2)?) {
             Format::Gzip => Some(Self::Gzip),
             Format::Zlib => Some(Self::Zlib),
-            _ => prefix.starts_with(&lzw::UNIX_MAGIC).then_some(Self::Z),
+            _ if input.peek(2)?.starts_with(&lzw::UNIX_MAGIC) => Some(Self::Z),
+            _ => input.peek(lmp::MAGIC.len())?.starts_with(&lmp::MAGIC).then_some(Self::Lzss),
         })
+    }
+
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    pub fn family(self) -> Family {
+        match self {
+            Self::Gzip => Family::Gzip,
+            Self::Zlib => Family::Zlib,
+            Self::Deflate => Family::Deflate,
+            Self::Z | Self::LzwGif | Self::LzwTiff => Family::Lzw,
+            _ => Family::Lmp,
+        }
     }
 
     pub fn suffix(self) -> &'static str {
@@ -47,22 +88,23 @@ impl Method {
             Self::Z => ".Z",
             Self::LzwGif => ".lzw-gif",
             Self::LzwTiff => ".lzw-tiff",
+            _ => ".lmp",
         }
     }
 
     pub fn compress(self, mut transfer: Transfer, tuning: &Tuning) -> Result<()> {
-        let mut options = CompressOptions::new(tuning.level.unwrap_or_default());
-        options.search.depth = tuning.depth.unwrap_or(options.search.depth);
-        match self {
-            Self::Gzip => transfer.run(gzip::Compressor::with_options(options)).map(drop),
-            Self::Zlib => transfer.run(zlib::Compressor::with_options(options)).map(drop),
-            Self::Deflate => transfer.run(deflate::Compressor::with_options(options)).map(drop),
-            Self::Z => compress_lzw(transfer, tuning.max_bits.unwrap_or(Dialect::UNIX), tuning),
-            Self::LzwGif => {
-                compress_lzw(transfer, tuning.code_size.unwrap_or_else(default_gif), tuning)
+        match self.family() {
+            Family::Gzip => transfer.run(gzip::Compressor::with_options(tuning.deflate())),
+            Family::Zlib => transfer.run(zlib::Compressor::with_options(tuning.deflate())),
+            Family::Deflate => transfer.run(deflate::Compressor::with_options(tuning.deflate())),
+            Family::Lmp => transfer.run(lmp::Compressor::new(tuning.lmp(self)?)),
+            Family::Lzw if tuning.wants_smallest() => {
+                let dialect = tuning.lzw(self)?.dialect;
+                return transfer.convert_whole(|plain| lzw::encode_smallest(plain, dialect));
             }
-            Self::LzwTiff => compress_lzw(transfer, Dialect::TIFF, tuning),
+            Family::Lzw => transfer.run(lzw::Compressor::with_options(tuning.lzw(self)?)),
         }
+        .map(drop)
     }
 
     /// Returns warnings about damage that did not stop it.
@@ -72,28 +114,27 @@ impl Method {
         code_size: Option<Dialect>,
         max_output: u64,
     ) -> Result<Vec<Problem>> {
-        let dialect = match self {
-            Self::Gzip => {
-                return decode(transfer, max_output, gzip::Decompressor::new(), |d| d.warnings());
+        match self.family() {
+            Family::Gzip => {
+                decode(transfer, max_output, gzip::Decompressor::new(), |d| d.warnings())
             }
-            Self::Zlib => {
-                return decode(transfer, max_output, zlib::Decompressor::new(), |d| d.warnings());
+            Family::Zlib => {
+                decode(transfer, max_output, zlib::Decompressor::new(), |d| d.warnings())
             }
-            Self::Deflate => {
-                return decode(transfer, max_output, deflate::Decompressor::new(), |d| {
-                    d.warnings()
-                });
+            Family::Deflate => {
+                decode(transfer, max_output, deflate::Decompressor::new(), |d| d.warnings())
             }
-            Self::Z => Dialect::UNIX,
-            Self::LzwTiff => Dialect::TIFF,
-            Self::LzwGif => code_size.map_or_else(|| leading_code_size(&mut transfer.input), Ok)?,
-        };
-        decode(transfer, max_output, lzw::Decompressor::new(dialect), |d| d.warnings())
+            Family::Lmp => decode(transfer, max_output, lmp::Decompressor::new(), |_| &[]),
+            Family::Lzw => {
+                let dialect = match (self, code_size) {
+                    (Self::LzwGif, Some(dialect)) => dialect,
+                    (Self::LzwGif, None) => leading_code_size(&mut transfer.input)?,
+                    _ => Tuning::default().lzw(self)?.dialect,
+                };
+                decode(transfer, max_output, lzw::Decompressor::new(dialect), |d| d.warnings())
+            }
+        }
     }
-}
-
-fn default_gif() -> Dialect {
-    Dialect::gif(DEFAULT_CODE_SIZE).expect("it is within the range")
 }
 
 /// Codes cut out of a GIF often keep the byte before them that gives their size. Bare codes of the
@@ -109,15 +150,6 @@ fn leading_code_size(input: &mut Input) -> Result<Dialect> {
     })?;
     input.consume(1);
     Ok(dialect)
-}
-
-fn compress_lzw(mut transfer: Transfer, dialect: Dialect, tuning: &Tuning) -> Result<()> {
-    if tuning.level >= Some(Level::BEST) {
-        return transfer.convert_whole(|plain| lzw::encode_smallest(plain, dialect));
-    }
-    let mut options = lzw::CompressOptions::new(dialect);
-    options.when_full = tuning.when_full.map(Into::into);
-    transfer.run(lzw::Compressor::with_options(options)).map(drop)
 }
 
 fn decode<D: Codec>(

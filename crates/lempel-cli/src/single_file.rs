@@ -16,7 +16,6 @@ use crate::output::{self, Durability, Existing, Inheritance, Output};
 use crate::report::{Problem, Reporter, Result, reason};
 use crate::suffix::{self, Suffixed};
 use crate::transfer::{Buffers, Transfer};
-use crate::tuning::Tuning;
 
 pub fn compress(args: &CompressArgs, reporter: &mut Reporter) -> Result<()> {
     let CompressArgs { method, ref tuning, ref files, .. } = *args;
@@ -47,7 +46,9 @@ pub fn decompress(args: &DecompressArgs, reporter: &mut Reporter) -> Result<()> 
             Problem::error(&source.name, "unknown format; a stream without a header needs -m")
         })?,
     };
-    Tuning { code_size, ..Tuning::default() }.check(method)?;
+    if code_size.is_some() && method != Method::LzwGif {
+        return Err(Problem::error("--code-size", "does not apply to this method"));
+    }
     let mut output = create(&output_path(files, without_suffix)?, &source, files.force)?;
 
     let transfer = Transfer::new(input, &mut output, &mut buffers.output);

@@ -49,6 +49,11 @@ impl Buffer {
         count
     }
 
+    #[inline(always)]
+    pub fn view<I>(&self, isa: I, max_distance: usize, max_length: usize) -> View<'_, I> {
+        View { isa, bytes: &self.bytes, floor: self.floor, end: self.end, max_distance, max_length }
+    }
+
     /// Moves the last window of a full, parsed buffer to the front, and says how far it moved.
     pub fn slide(&mut self) -> usize {
         const SHIFT: usize = CAPACITY - POSITION_PERIOD;

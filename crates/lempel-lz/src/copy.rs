@@ -5,6 +5,8 @@
 
 #![allow(unsafe_code)]
 
+use crate::Fault;
+
 /// Bytes that one wide copy moves.
 pub const STRIDE: usize = 32;
 
@@ -26,6 +28,32 @@ pub fn copy_match(output: &mut [u8], start: usize, distance: usize) {
         output.copy_within(source..source + count, filled);
         filled += count;
     }
+}
+
+/// Writes a match at `start` as fast as is safe, and perhaps garbage after it.
+///
+/// # Errors
+///
+/// If the match begins or ends outside `output`.
+#[inline(always)]
+pub(crate) fn copy_checked(
+    output: &mut [u8],
+    start: usize,
+    distance: usize,
+    length: usize,
+) -> Result<(), Fault> {
+    let room = output[start..].len();
+    if distance.wrapping_sub(1) < start && length.saturating_add(SLACK) <= room {
+        // SAFETY: both ends were just tested.
+        unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
+    } else if length > room {
+        return Err(Fault::Overrun { length, room });
+    } else if length > 0 && distance.wrapping_sub(1) >= start {
+        return Err(Fault::DistanceTooFar { distance, available: start });
+    } else if length > 0 {
+        copy_match(&mut output[..start + length], start, distance);
+    }
+    Ok(())
 }
 
 /// Reads [`STRIDE`] bytes, then writes them. The two ranges may overlap.

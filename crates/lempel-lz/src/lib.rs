@@ -1,10 +1,14 @@
-//! The parts of an LZ77-family codec: finding repeats, choosing among them, and copying them back.
+//! Dictionary coders, [`lz77`], [`lzss`] and [`lz78`], and the parts for building another.
 //!
+//! The three write bare blocks: the format around them keeps the length and the options.
+//!
+//! A [`MatchFinder`] gives the longest match wherever it is asked.
 //! A [`Parser`] turns bytes into [`Token`]s: literals, and matches that point into the bytes
 //! before them. The format tells it what tokens cost.
 //!
 //! ```
-//! use lempel_lz::{Match, Parser, Parsing, Price, Prices, Search, WindowSize};
+//! # use lempel_lz as lz;
+//! use lz::{Match, Parser, Parsing, Price, Prices, Search, WindowSize};
 //!
 //! let prices = Prices::flat(Price::from_bits(9.0), Price::from_bits(24.0));
 //! let mut parser = Parser::new(WindowSize::MAX, 258);
@@ -18,14 +22,24 @@
 extern crate alloc;
 
 mod buffer;
+#[doc(hidden)]
 pub mod copy;
+mod fault;
 mod find;
+pub mod lz77;
+pub mod lz78;
+pub mod lzss;
+mod matcher;
 mod options;
 mod parse;
+#[doc(hidden)]
+pub mod phrases;
 mod prices;
 mod token;
 
-pub use options::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
+pub use fault::{Error, Fault};
+pub use matcher::MatchFinder;
+pub use options::{LengthBits, NiceLength, Parsing, Search, SearchDepth, WindowSize};
 pub use parse::Parser;
 pub use prices::{Price, Prices};
 pub use token::{Match, Piece, Token};

@@ -30,6 +30,38 @@ impl WindowSize {
     }
 }
 
+impl Default for WindowSize {
+    fn default() -> Self {
+        Self::MAX
+    }
+}
+
+/// The bits of a match's length in LZ77 and LZSS.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LengthBits(u8);
+
+impl LengthBits {
+    /// A field of this many `bits`.
+    ///
+    /// # Errors
+    ///
+    /// Unless `bits` is from 1 to 8.
+    pub fn new(bits: u8) -> Result<Self, InvalidOption> {
+        InvalidOption::check("length bits", bits, 1..=8).map(Self)
+    }
+
+    /// The number of bits.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for LengthBits {
+    fn default() -> Self {
+        Self(5)
+    }
+}
+
 /// How many earlier places on a hash chain are tried to improve on a match.
 ///
 /// The chains are selective, so a depth of 4 does about what 32 does in zlib.

@@ -1,5 +1,6 @@
 //! Fast, streaming lossless compression: [`deflate`], [`zlib`], [`gzip`] and [`lzw`] for bytes,
-//! and [`gif`] for images.
+//! and [`gif`] for images. [`lz`] and [`entropy`] hold the parts for a format of your own, and
+//! [`lmp`] puts each of them in a file.
 //!
 //! Every byte codec has three layers.
 //!
@@ -85,17 +86,31 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "lmp")]
+extern crate alloc;
+
+#[cfg(feature = "lmp")]
+pub mod lmp;
+
+pub use lempel_core::bits;
 pub use lempel_core::cpu::Cpu;
 #[cfg(feature = "std")]
 pub use lempel_core::io;
 pub use lempel_core::{
-    Codec, Error, ErrorKind, Flush, FormatFault, InvalidOption, Limited, Position, Progress, Status,
+    Codec, Error, ErrorKind, Flush, FormatFault, InvalidOption, Limited, Position, Progress,
+    Status, Stop,
 };
 #[cfg(feature = "deflate")]
 pub use lempel_deflate::{deflate, generic, gzip, zlib};
+#[cfg(feature = "entropy")]
+#[doc(inline)]
+pub use lempel_entropy as entropy;
 #[cfg(feature = "gif")]
 #[doc(inline)]
 pub use lempel_gif as gif;
+#[cfg(feature = "lz")]
+#[doc(inline)]
+pub use lempel_lz as lz;
 #[cfg(feature = "lzw")]
 #[doc(inline)]
 pub use lempel_lzw as lzw;

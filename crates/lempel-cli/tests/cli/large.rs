@@ -1,14 +1,14 @@
-//! More data than 32 bits count, in constant memory.
+//! Long streams in constant memory.
 
 use std::fs;
 use std::io::{Read, Write};
 use std::process::{Child, Stdio};
 use std::thread;
 
+use crate::methods::LMP_METHODS;
 use crate::sandbox::{Outcome, Sandbox, read_all, text};
 
 const BLOCK_LEN: usize = 1 << 20;
-const BLOCKS: u64 = 5 << 10;
 
 /// Makes each block differ, so that one lost, repeated or moved is noticed.
 fn number(block: &mut [u8], index: u64) {
@@ -24,16 +24,28 @@ fn peak_rss_kib(child: &Child) -> u64 {
 #[test]
 #[ignore = "needs Linux and a few minutes"]
 fn five_gib_stream_through_a_pipe() {
+    assert_peaks_below(16, 5 << 10, "gzip", "gzip -d");
+}
+
+#[test]
+#[ignore = "needs Linux and a few minutes"]
+fn one_gib_stream_through_every_lmp_method() {
+    for method in LMP_METHODS {
+        assert_peaks_below(64, 1 << 10, &format!("compress -m {method} -"), "decompress -");
+    }
+}
+
+fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
     let sandbox = Sandbox::new();
-    let mut packer = sandbox.lempel("gzip").stdin(Stdio::piped()).spawn().unwrap();
+    let mut packer = sandbox.lempel(pack).stdin(Stdio::piped()).spawn().unwrap();
     let packed = packer.stdout.take().unwrap();
-    let mut unpacker = sandbox.lempel("gzip -d").stdin(packed).spawn().unwrap();
+    let mut unpacker = sandbox.lempel(unpack).stdin(packed).spawn().unwrap();
     let mut plain_in = packer.stdin.take().unwrap();
     let mut plain_out = unpacker.stdout.take().unwrap();
 
     let checker = thread::spawn(move || {
         let (mut expected, mut block) = (text(BLOCK_LEN), vec![0; BLOCK_LEN]);
-        for index in 0..BLOCKS {
+        for index in 0..blocks {
             number(&mut expected, index);
             plain_out.read_exact(&mut block).unwrap();
             assert!(block == expected, "block {index} differs");
@@ -42,7 +54,7 @@ fn five_gib_stream_through_a_pipe() {
     });
 
     let mut block = text(BLOCK_LEN);
-    for index in 0..BLOCKS {
+    for index in 0..blocks {
         number(&mut block, index);
         plain_in.write_all(&block).unwrap();
     }
@@ -53,6 +65,6 @@ fn five_gib_stream_through_a_pipe() {
     checker.join().unwrap();
     packer.wait_with_output().unwrap().succeeds();
     unpacker.wait_with_output().unwrap().succeeds();
-    println!("peak RSS in KiB, compressing and restoring: {peaks:?}");
-    assert!(peaks.iter().all(|&peak| peak < 16 << 10), "{peaks:?} KiB");
+    println!("{pack}: peak RSS in KiB, compressing and restoring: {peaks:?}");
+    assert!(peaks.iter().all(|&peak| peak < max_mib << 10), "{pack}: {peaks:?} KiB");
 }

@@ -6,6 +6,7 @@ mod gzip;
 mod images;
 mod large;
 mod lzw;
+mod methods;
 mod sandbox;
 mod scenarios;
 mod single_file;

@@ -4,11 +4,12 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::CodeError;
+use crate::Distribution;
 
 /// Finds optimal codeword lengths. Reusing a builder saves its allocations.
 #[derive(Clone, Debug, Default)]
 pub struct CodeBuilder {
-    /// The used symbols, rarest first: count in the upper half, symbol in the lower.
+    /// The used symbols, rarest first: the weight, and below it the symbol.
     leaves: Vec<u64>,
     /// Weights of inner nodes, or of packages.
     weights: Vec<u64>,
@@ -20,6 +21,8 @@ pub struct CodeBuilder {
     /// How many codewords are longer than 0, 1, 2, … bits.
     longer_than: Vec<usize>,
 }
+
+const SYMBOL_BITS: u32 = Distribution::MAX_LEN.ilog2();
 
 /// Outweighs every real node, so that a queue needs no test for its end.
 const EXHAUSTED: u64 = u64::MAX / 2;
@@ -34,15 +37,46 @@ impl CodeBuilder {
     ///
     /// # Panics
     ///
-    /// If the slices differ in length.
+    /// If the slices differ in length, or there are more than 2^24 symbols.
     pub fn build(
         &mut self,
         counts: &[u32],
         max_len: u8,
         lengths: &mut [u8],
     ) -> Result<(), CodeError> {
-        assert_eq!(counts.len(), lengths.len(), "each symbol needs a count and a length");
-        self.sort_leaves(counts);
+        self.build_weighted(counts.iter().map(|&count| count.into()), max_len, lengths)
+    }
+
+    /// Like [`build`](Self::build), for probabilities. They are rounded to 40 bits.
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    ///
+    /// # Panics
+    ///
+    /// The same.
+    pub fn build_for(
+        &mut self,
+        source: &Distribution,
+        max_len: u8,
+        lengths: &mut [u8],
+    ) -> Result<(), CodeError> {
+        const SCALE: f64 = (u64::MAX >> SYMBOL_BITS) as f64;
+        let weights = source.probabilities().iter().map(|p| libm::ceil(p * SCALE) as u64);
+        self.build_weighted(weights, max_len, lengths)
+    }
+
+    #[inline]
+    fn build_weighted(
+        &mut self,
+        weights: impl ExactSizeIterator<Item = u64>,
+        max_len: u8,
+        lengths: &mut [u8],
+    ) -> Result<(), CodeError> {
+        assert_eq!(weights.len(), lengths.len(), "each symbol needs a weight and a length");
+        assert!(lengths.len() <= Distribution::MAX_LEN, "too many symbols");
+        self.sort_leaves(weights);
         let symbols = self.leaves.len();
         if symbols > 0 && symbols.max(2).next_power_of_two().ilog2() > max_len.into() {
             return Err(CodeError::TooManySymbols { symbols, max_len });
@@ -62,19 +96,20 @@ impl CodeBuilder {
         let mut end = 0;
         for (shorter, &longer) in self.longer_than.iter().enumerate().rev() {
             for &leaf in &self.leaves[end..longer] {
-                lengths[leaf as u32 as usize] = shorter as u8 + 1;
+                lengths[leaf as usize % Distribution::MAX_LEN] = shorter as u8 + 1;
             }
             end = longer;
         }
         Ok(())
     }
 
-    fn sort_leaves(&mut self, counts: &[u32]) {
-        self.leaves.resize(counts.len(), 0);
+    #[inline]
+    fn sort_leaves(&mut self, weights: impl ExactSizeIterator<Item = u64>) {
+        self.leaves.resize(weights.len(), 0);
         let mut used = 0;
-        for (symbol, &count) in counts.iter().enumerate() {
-            self.leaves[used] = u64::from(count) << 32 | symbol as u64;
-            used += usize::from(count > 0);
+        for (symbol, weight) in weights.enumerate() {
+            self.leaves[used] = weight << SYMBOL_BITS | symbol as u64;
+            used += usize::from(weight > 0);
         }
         self.leaves.truncate(used);
         self.leaves.sort_unstable();
@@ -159,5 +194,5 @@ impl CodeBuilder {
 
 #[inline(always)]
 fn weight_of(leaves: &[u64], index: usize) -> u64 {
-    leaves.get(index).map_or(EXHAUSTED, |leaf| leaf >> 32)
+    leaves.get(index).map_or(EXHAUSTED, |leaf| leaf >> SYMBOL_BITS)
 }

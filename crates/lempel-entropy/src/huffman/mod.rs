@@ -5,7 +5,8 @@
 //! and [`DecodeTable`] turns bits back into symbols.
 //!
 //! ```
-//! use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, DecodeTable, Symbol};
+//! # use lempel_entropy as entropy;
+//! use entropy::huffman::{CanonicalCode, CodeBuilder, DecodeTable, Symbol};
 //!
 //! let mut lengths = [0; 4];
 //! CodeBuilder::default().build(&[4, 2, 1, 3], 15, &mut lengths)?;
@@ -22,10 +23,12 @@
 
 mod builder;
 mod canonical;
+mod coding;
 mod table;
 
 pub use builder::CodeBuilder;
 pub use canonical::{CanonicalCode, Codeword, MAX_CODEWORD_LEN};
+pub use coding::EncodeTable;
 pub use table::{DecodeTable, Subtable, Symbol, TableEntry};
 
 /// Why no prefix code fits what was asked for.

@@ -13,6 +13,7 @@ use core::hint::select_unpredictable;
 
 use lempel_core::cpu::Isa;
 
+use super::Effort;
 use super::index::{Index, Links};
 use super::longest::{Longest, may_match};
 use crate::buffer::{Buffer, Bytes, View};
@@ -102,6 +103,30 @@ impl<I: Isa> Finder<'_, I> {
             .among(self.long, depths.long)
             .among(self.short, depths.short)
             .at_least(MIN_LENGTH)
+    }
+
+    /// The longest match that `effort` finds, if the prices let a longer match always win.
+    #[inline(always)]
+    pub fn longest(self, position: usize, effort: Effort) -> Option<Match> {
+        // With the common depths as constants their walks unroll.
+        match (effort.first, effort.improving) {
+            (Effort::NARROW, Effort::USUAL) => self.longest_within(
+                position,
+                Effort { first: Effort::NARROW, improving: Effort::USUAL, ..effort },
+            ),
+            _ => self.longest_within(position, effort),
+        }
+    }
+
+    #[inline(always)]
+    fn longest_within(self, position: usize, effort: Effort) -> Option<Match> {
+        let mut found = self.first(position, effort.first)?;
+        while found.length < effort.nice_length.min(self.view.max_length as u32)
+            && let Some((_, longer)) = self.better::<0>(position, found, effort.improving)
+        {
+            found = longer;
+        }
+        Some(found)
     }
 
     /// A better choice than `present`: how many literals come first, at most `DELAY`, and the match.

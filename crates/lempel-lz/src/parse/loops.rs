@@ -4,10 +4,9 @@ use core::ops::Range;
 
 use lempel_core::cpu::Isa;
 
-use super::effort::Effort;
 use super::row::RowWriter;
 use crate::buffer::{View, read};
-use crate::find::Finder;
+use crate::find::{Effort, Finder};
 use crate::{MIN_LENGTH, Match, Prices, Token};
 
 /// Takes every match that `find` offers.

@@ -1,6 +1,5 @@
 //! Turning bytes into tokens.
 
-mod effort;
 mod loops;
 mod row;
 mod step;
@@ -9,12 +8,11 @@ use alloc::boxed::Box;
 
 use lempel_core::cpu::Cpu;
 
-use self::effort::Effort;
 use self::row::{MAX_TOKENS, Row};
 use self::step::Step;
 use crate::buffer::{Buffer, CAPACITY};
-use crate::find::HashChains;
 use crate::find::probe::{self, ProbeIndex};
+use crate::find::{Effort, HashChains};
 use crate::{Parsing, Piece, Prices, Search, WindowSize};
 
 /// A streaming LZ77 parser.

@@ -2,15 +2,14 @@
 
 use core::ops::Range;
 
-use lempel_core::cpu::{Cpu, Isa};
+use lempel_core::cpu::Cpu;
 use lempel_core::dispatch;
 
-use super::effort::Effort;
 use super::loops;
 use super::row::Row;
-use crate::buffer::{Buffer, View};
-use crate::find::HashChains;
+use crate::buffer::Buffer;
 use crate::find::probe::{self, ProbeIndex};
+use crate::find::{Effort, HashChains};
 use crate::{Prices, Token};
 
 /// The piece to parse, and where its tokens go.
@@ -27,26 +26,13 @@ pub struct Step<'a> {
 macro_rules! fill_row {
     ($step:ident, |$view:ident, $span:ident, $row:ident| $body:expr) => {
         dispatch!($step.cpu, isa => {
-            let ($view, $span) = ($step.view(isa), $step.span.clone());
+            let ($view, $span) = ($step.buffer.view(isa, $step.max_distance, $step.max_length), $step.span.clone());
             $step.row.fill($span.start, #[inline(always)] |$row| $body)
         })
     };
 }
 
-impl<'a> Step<'a> {
-    #[inline(always)]
-    fn view<I: Isa>(&self, isa: I) -> View<'a, I> {
-        let Self { buffer, max_distance, max_length, .. } = *self;
-        View {
-            isa,
-            bytes: &buffer.bytes,
-            floor: buffer.floor,
-            end: buffer.end,
-            max_distance,
-            max_length,
-        }
-    }
-
+impl Step<'_> {
     pub fn literals(self) {
         self.row.fill(self.span.start, |row| {
             self.buffer.bytes[self.span.clone()]

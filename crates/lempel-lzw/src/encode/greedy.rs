@@ -2,12 +2,12 @@
 
 use core::ops::Range;
 
-use super::WhenFull;
-use super::dictionary::{Dictionary, Phrase, Slot};
+use lempel_lz::phrases::{Dictionary, Performance, Phrase, Slot, WhenFull};
+
 use super::writer::CodeWriter;
 use crate::Dialect;
 
-/// Codes parsed before they are packed, and between two looks at a frozen table's performance.
+/// Codes parsed before they are packed.
 const BATCH: usize = 512;
 
 /// The codes that an encoder may give to phrases. With early change the last is left out, or
@@ -16,21 +16,12 @@ pub fn phrase_codes(dialect: Dialect) -> Range<usize> {
     dialect.first_phrase_code()..dialect.table_len() - usize::from(dialect.early_change)
 }
 
-/// Bytes that went in, and bits that came out.
-#[derive(Clone, Copy, Debug, Default)]
-struct Yield {
-    bytes: u64,
-    bits: u64,
-}
-
 #[derive(Clone, Debug)]
 pub struct Greedy<S> {
     dictionary: Dictionary<S>,
     /// The phrase that the input so far ends with.
     open: Option<Phrase>,
-    /// Since the last ClearCode, and since the table was last found worth keeping.
-    cycle: Yield,
-    recent: Yield,
+    performance: Performance,
     /// Codes to write with a full table before [`WhenFull`] is asked.
     until_review: usize,
 }
@@ -38,13 +29,7 @@ pub struct Greedy<S> {
 impl<S: Slot> Greedy<S> {
     pub fn new(dialect: Dialect) -> Self {
         let dictionary = Dictionary::new(phrase_codes(dialect));
-        Self {
-            dictionary,
-            open: None,
-            cycle: Yield::default(),
-            recent: Yield::default(),
-            until_review: 0,
-        }
+        Self { dictionary, open: None, performance: Performance::default(), until_review: 0 }
     }
 
     pub fn begin(&mut self, dialect: Dialect) {
@@ -73,17 +58,14 @@ impl<S: Slot> Greedy<S> {
                 // The decoder lags one phrase behind, so one more code fills its table exactly.
                 self.until_review = match when_full {
                     WhenFull::Clear => 1,
-                    _ => BATCH.max(dialect.table_len() / 32),
+                    _ => Performance::codes_per_review(dialect.table_len()),
                 };
-                self.recent = Yield::default();
             }
             let max_codes = if was_full { self.until_review.min(BATCH) } else { BATCH };
             let (read, count) = self.dictionary.parse(&mut phrase, input, &mut codes[..max_codes]);
             input = &input[read..];
             let bits = writer.phrases(&codes[..count]);
-            for total in [&mut self.cycle, &mut self.recent] {
-                *total = Yield { bytes: total.bytes + read as u64, bits: total.bits + bits };
-            }
+            self.performance.add(read, bits, was_full);
 
             self.until_review -= if was_full { count } else { 0 };
             let must_clear_now = !dialect.allows_full_table();
@@ -100,17 +82,9 @@ impl<S: Slot> Greedy<S> {
         self.open = Some(phrase);
     }
 
-    fn should_clear(&self, when_full: WhenFull) -> bool {
-        let (cycle, recent) = (self.cycle, self.recent);
-        match when_full {
-            WhenFull::Clear => true,
-            WhenFull::Freeze => false,
-            // A new table should do about as well as this one has done on average, learning included.
-            WhenFull::Adaptive => {
-                u128::from(recent.bytes) * u128::from(cycle.bits)
-                    < u128::from(cycle.bytes) * u128::from(recent.bits)
-            }
-        }
+    fn should_clear(&mut self, when_full: WhenFull) -> bool {
+        when_full == WhenFull::Clear
+            || (when_full == WhenFull::Adaptive && self.performance.has_worsened())
     }
 
     /// Writes the open phrase, and says whether there was one.
@@ -120,6 +94,6 @@ impl<S: Slot> Greedy<S> {
 
     pub fn forget(&mut self) {
         self.dictionary.clear();
-        (self.cycle, self.until_review) = (Yield::default(), 0);
+        (self.performance, self.until_review) = (Performance::default(), 0);
     }
 }

@@ -1,6 +1,5 @@
 //! The public compressor.
 
-mod dictionary;
 mod greedy;
 mod smallest;
 mod writer;
@@ -9,8 +8,9 @@ use alloc::vec::Vec;
 
 use lempel_core::cpu::Cpu;
 use lempel_core::{Codec, Flush, Position, Progress, Status, dispatch, whole};
+use lempel_lz::phrases::Slot;
+pub use lempel_lz::phrases::WhenFull;
 
-use self::dictionary::Slot;
 use self::greedy::Greedy;
 pub use self::smallest::encode_smallest;
 use self::writer::CodeWriter;
@@ -20,27 +20,14 @@ use crate::{Dialect, Error, Fault};
 /// Input encoded between two deliveries, which bounds the bytes that wait.
 const STEP: usize = 32 << 10;
 
-/// What the compressor does once its table is full.
-///
-/// TIFF and PDF always clear: their readers take nothing else.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum WhenFull {
-    /// Write a ClearCode and start again. The default, except for `.Z`.
-    Clear,
-    /// Keep the table to the end.
-    Freeze,
-    /// Keep the table until compression worsens, then clear it. The default for `.Z`.
-    Adaptive,
-}
-
 /// How to compress.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CompressOptions {
     /// The format to write.
     pub dialect: Dialect,
-    /// What to do with a full table; `None` is the dialect's default.
+    /// What to do with a full table; `None` is `Adaptive` for `.Z` and otherwise `Clear`. TIFF and
+    /// PDF always clear: their readers take nothing else.
     pub when_full: Option<WhenFull>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,

@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::dictionary::{Dictionary, Phrase, Slot};
+use lempel_lz::phrases::{Dictionary, Phrase, Slot};
+
 use super::greedy::phrase_codes;
 use super::writer::CodeWriter;
 use super::{CompressOptions, Compressor, WhenFull, is_narrow};

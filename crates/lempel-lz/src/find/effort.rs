@@ -1,7 +1,7 @@
 //! How a [`Search`] is spent on the two chains and the two parts of a search.
 
+use super::Depths;
 use crate::Search;
-use crate::find::Depths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Effort {

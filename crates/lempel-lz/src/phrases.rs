@@ -1,10 +1,62 @@
-//! The encoder's phrases: one open-addressed table from (phrase, byte) to the longer phrase.
+//! The dictionary of an LZ78 or LZW encoder: one open-addressed table from a phrase and a byte to
+//! the longer phrase.
 //!
 //! A slot is chosen by a rolling hash of the phrase's *bytes*, not by its code. So the lookups of
 //! a phrase's successive bytes do not wait for each other; the codes only confirm them.
 
+#![allow(missing_docs, reason = "it is public only for the LZW crate")]
+
 use alloc::vec::Vec;
 use core::ops::Range;
+
+/// What an encoder does once its dictionary is full.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WhenFull {
+    /// Start again.
+    Clear,
+    /// Keep it to the end.
+    Freeze,
+    /// Keep it until compression worsens, then start again.
+    Adaptive,
+}
+
+/// How well a dictionary has done: over its whole life, and lately, since it is full.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Performance {
+    life: Yield,
+    lately: Yield,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Yield {
+    bytes: u64,
+    bits: u64,
+}
+
+impl Performance {
+    /// How many codes a full dictionary of `len` phrases writes between two reviews.
+    pub fn codes_per_review(len: usize) -> usize {
+        (len / 32).max(512)
+    }
+
+    /// Notes that `bytes` became `bits`.
+    #[inline(always)]
+    pub fn add(&mut self, bytes: usize, bits: u64, was_full: bool) {
+        for total in [&mut self.life, &mut self.lately].into_iter().take(1 + usize::from(was_full))
+        {
+            *total = Yield { bytes: total.bytes + bytes as u64, bits: total.bits + bits };
+        }
+    }
+
+    /// Whether it did worse since the last review than a new one should: about as well as this one
+    /// on average, learning included.
+    pub fn has_worsened(&mut self) -> bool {
+        let (life, lately) = (self.life, core::mem::take(&mut self.lately));
+        u128::from(lately.bytes) * u128::from(life.bits)
+            < u128::from(life.bytes) * u128::from(lately.bits)
+    }
+}
 
 /// Holds a code, and as its key the code of its prefix and its last byte. 0 is empty.
 pub trait Slot: Copy + Default + Into<u64> {
@@ -41,6 +93,10 @@ pub struct Phrase {
 }
 
 impl Phrase {
+    /// Where LZ78 starts.
+    pub const EMPTY: Self = Self { code: 0, hash: 1 };
+
+    /// Where LZW starts.
     #[inline(always)]
     pub fn single(byte: u8) -> Self {
         Self { code: byte.into(), hash: roll(1, byte) }
@@ -54,6 +110,7 @@ fn roll(hash: u32, byte: u8) -> u32 {
 }
 
 /// Where a phrase that is not in the dictionary would go.
+#[derive(Debug)]
 pub struct Vacancy {
     index: usize,
     key: u64,
@@ -102,6 +159,7 @@ impl<S: Slot> Dictionary<S> {
     }
 
     /// Spends a code, if one is left, on the phrase of `vacancy` or on one that is known already.
+    #[inline(always)]
     pub fn learn(&mut self, vacancy: Option<Vacancy>) {
         if self.room() > 0 {
             if let Some(Vacancy { index, key }) = vacancy {

@@ -1,0 +1,147 @@
+//! A range coder with a 64-bit register that moves three bytes at a time.
+//!
+//! The interval's width stays between 2^32 and 2^56. Whether bytes move is unpredictable, so that
+//! is decided without a branch; a carry into bytes already written is rare enough for one.
+
+use alloc::vec::Vec;
+use core::hint::{cold_path, select_unpredictable};
+
+use lempel_core::Stop;
+
+use super::{Locate, MAX_TOTAL, Narrow, Share};
+use crate::Fault;
+
+const STEP_BYTES: usize = 3;
+const STEP_BITS: u32 = 8 * STEP_BYTES as u32;
+const MIN_WIDTH: u64 = 1 << 32;
+const FIRST_WIDTH: u64 = MIN_WIDTH << STEP_BITS;
+/// The last bytes of the register, which the encoder leaves out as zeros.
+const OMITTED_BYTES: usize = 4;
+
+// One step restores the width after the least likely symbol.
+const _: () = assert!(MAX_TOTAL <= 1 << STEP_BITS);
+
+/// The width of one count.
+#[inline(always)]
+fn unit(width: u64, total: u32) -> u64 {
+    if total.is_power_of_two() { width >> total.trailing_zeros() } else { width / u64::from(total) }
+}
+
+pub struct Encoder<'a> {
+    low: u64,
+    width: u64,
+    /// Longer than `len` while coding, so that the whole register can be stored.
+    packed: &'a mut Vec<u8>,
+    len: usize,
+}
+
+impl<'a> Encoder<'a> {
+    #[inline(always)]
+    pub fn new(packed: &'a mut Vec<u8>) -> Self {
+        Self { low: 0, width: FIRST_WIDTH, len: packed.len(), packed }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, amount: u64) {
+        let carries;
+        (self.low, carries) = self.low.overflowing_add(amount);
+        if carries {
+            carry(&mut self.packed[..self.len]);
+        }
+        if self.packed.len() < self.len + 8 {
+            cold_path();
+            self.packed.resize(self.len + 4096, 0);
+        }
+        self.packed[self.len..self.len + 8].copy_from_slice(&self.low.to_be_bytes());
+    }
+
+    /// Writes the number in the interval that ends in zeros, without those.
+    #[inline(always)]
+    pub fn finish(mut self) {
+        self.add(MIN_WIDTH - 1);
+        self.packed.truncate(self.len + 8 - OMITTED_BYTES);
+    }
+}
+
+#[cold]
+fn carry(written: &mut [u8]) {
+    for byte in written.iter_mut().rev() {
+        *byte = byte.wrapping_add(1);
+        if *byte != 0 {
+            return;
+        }
+    }
+}
+
+impl Narrow for Encoder<'_> {
+    #[inline(always)]
+    fn narrow(&mut self, share: Share, total: u32) {
+        let unit = unit(self.width, total);
+        self.add(unit * u64::from(share.start));
+        let width = unit * u64::from(share.count);
+        let moves = width < MIN_WIDTH;
+        self.width = select_unpredictable(moves, width << STEP_BITS, width);
+        self.low = select_unpredictable(moves, self.low << STEP_BITS, self.low);
+        self.len += select_unpredictable(moves, STEP_BYTES, 0);
+    }
+}
+
+pub struct Decoder<'a> {
+    /// How far into the interval the code lies.
+    above_low: u64,
+    width: u64,
+    unit: u64,
+    packed: &'a [u8],
+    next: usize,
+}
+
+impl<'a> Decoder<'a> {
+    #[inline(always)]
+    pub fn new(packed: &'a [u8]) -> Self {
+        Self { above_low: word_at(packed, 0), width: FIRST_WIDTH, unit: 0, packed, next: 8 }
+    }
+}
+
+/// Eight bytes, with zeros past the end.
+#[inline(always)]
+fn word_at(packed: &[u8], offset: usize) -> u64 {
+    match packed.get(offset..offset + 8).and_then(<[u8]>::first_chunk) {
+        Some(&bytes) => u64::from_be_bytes(bytes),
+        None => {
+            cold_path();
+            (offset..offset + 8)
+                .fold(0, |word, at| word << 8 | packed.get(at).map_or(0, |&byte| u64::from(byte)))
+        }
+    }
+}
+
+impl Narrow for Decoder<'_> {
+    #[inline(always)]
+    fn narrow(&mut self, share: Share, _total: u32) {
+        let (above_low, width) = (
+            self.above_low - self.unit * u64::from(share.start),
+            self.unit * u64::from(share.count),
+        );
+        let (moves, incoming) =
+            (width < MIN_WIDTH, word_at(self.packed, self.next) >> (64 - STEP_BITS));
+        self.width = select_unpredictable(moves, width << STEP_BITS, width);
+        self.above_low = select_unpredictable(moves, above_low << STEP_BITS | incoming, above_low);
+        self.next += select_unpredictable(moves, STEP_BYTES, 0);
+    }
+}
+
+impl Locate for Decoder<'_> {
+    #[inline(always)]
+    fn locate(&mut self, total: u32) -> Result<u32, Stop<Fault>> {
+        if self.next > self.packed.len() + OMITTED_BYTES {
+            return Err(Stop::Truncated);
+        }
+        self.unit = unit(self.width, total);
+        let count = self.above_low / self.unit;
+        if count < total.into() { Ok(count as u32) } else { Err(Fault::InvalidCodeword.into()) }
+    }
+
+    fn offset(&self) -> usize {
+        self.next.min(self.packed.len())
+    }
+}

@@ -1,0 +1,41 @@
+//! Matches of one and two bytes, for the formats in which they pay.
+
+use alloc::vec::Vec;
+
+use lempel_core::cpu::Isa;
+
+use super::index::Index;
+use super::longest::Longest;
+use crate::buffer::{Buffer, Bytes, View};
+use crate::{MIN_LENGTH, Match};
+
+/// With a slot for every key, the latest place is the nearest match.
+#[derive(Clone, Debug)]
+pub struct TinyMatches(Vec<Index<{ 1 << 16 }>>);
+
+impl TinyMatches {
+    pub fn new(min_length: usize) -> Self {
+        Self((min_length..MIN_LENGTH).rev().map(Index::new).collect())
+    }
+
+    pub fn extend(&mut self, buffer: &Buffer, stop: usize) {
+        self.0.iter_mut().for_each(|index| index.extend(buffer, stop));
+    }
+
+    pub fn slide(&mut self, shift: usize) {
+        self.0.iter_mut().for_each(|index| index.slide(shift));
+    }
+
+    pub fn clear(&mut self, bytes: &Bytes) {
+        self.0.iter_mut().for_each(|index| index.clear(bytes));
+    }
+
+    #[inline(always)]
+    pub fn find(&self, view: View<'_, impl Isa>, position: usize) -> Option<Match> {
+        let mut longest = Longest::new(view, position);
+        for index in &self.0 {
+            longest = longest.among(index.links(), 1);
+        }
+        longest.at_least(self.0.last()?.key_len())
+    }
+}

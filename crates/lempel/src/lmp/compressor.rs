@@ -1,0 +1,144 @@
+//! Writing a file.
+
+use alloc::vec::Vec;
+
+use lempel_core::{Codec, Flush, Progress, Status, whole};
+
+use super::{BLOCK_LEN, Error, Fault, MAGIC, Method, VERSION, crc_after, deliver};
+
+/// Compresses whole buffers, or streams through [`Codec`]. A flush ends the block.
+#[derive(Clone, Debug)]
+pub struct Compressor {
+    method: Method,
+    block: Vec<u8>,
+    waiting: Vec<u8>,
+    delivered: usize,
+    /// Of the file so far without its checks, and of the input.
+    file_crc: u32,
+    plain_crc: u32,
+    plain_len: u64,
+    is_finished: bool,
+}
+
+impl Compressor {
+    /// A compressor for `method`.
+    pub fn new(method: Method) -> Self {
+        let mut compressor = Self {
+            method,
+            block: Vec::new(),
+            waiting: Vec::new(),
+            delivered: 0,
+            file_crc: 0,
+            plain_crc: 0,
+            plain_len: 0,
+            is_finished: false,
+        };
+        compressor.reset();
+        compressor
+    }
+
+    /// Compresses `input` as one file into `output`, and returns the bytes written.
+    ///
+    /// # Errors
+    ///
+    /// If `output` is too small, which cannot happen with [`bound`](Self::bound) bytes of room.
+    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        whole::to_slice(self, input, output)
+    }
+
+    /// Compresses `input` as one file.
+    pub fn compress(&mut self, input: &[u8]) -> Vec<u8> {
+        let mut output = Vec::new();
+        whole::append(self, input, &mut output, u64::MAX).expect("any input can be compressed");
+        output
+    }
+
+    /// The most bytes that `len` bytes of input can become. A flush adds 12.
+    pub fn bound(&self, len: usize) -> usize {
+        len.saturating_add(13 + 12 * len.div_ceil(BLOCK_LEN) + 24)
+    }
+
+    /// Ends the record that began at `start` with its check.
+    fn seal(&mut self, start: usize) {
+        self.file_crc = crc_after(self.file_crc, &self.waiting[start..]);
+        self.waiting.extend(self.file_crc.to_le_bytes());
+    }
+
+    fn write_block(&mut self) {
+        if self.block.is_empty() {
+            return;
+        }
+        let (start, body) = (self.waiting.len(), self.waiting.len() + 8);
+        self.waiting.resize(body, 0);
+        self.method.encode(&self.block, &mut self.waiting);
+        if self.waiting.len() - body >= self.block.len() {
+            self.waiting.truncate(body);
+            self.waiting.extend_from_slice(&self.block);
+        }
+        let lengths =
+            [self.block.len(), self.waiting.len() - body].map(|len| (len as u32).to_le_bytes());
+        self.waiting[start..body].copy_from_slice(lengths.as_flattened());
+        self.seal(start);
+        self.plain_crc = crc_after(self.plain_crc, &self.block);
+        self.plain_len += self.block.len() as u64;
+        self.block.clear();
+    }
+
+    /// An empty block whose body holds the totals.
+    fn write_end(&mut self) {
+        let start = self.waiting.len();
+        self.waiting.extend([0, 12].map(u32::to_le_bytes).as_flattened());
+        self.waiting.extend(self.plain_len.to_le_bytes());
+        self.waiting.extend(self.plain_crc.to_le_bytes());
+        self.seal(start);
+        self.is_finished = true;
+    }
+}
+
+impl Codec for Compressor {
+    type Fault = Fault;
+
+    fn process(
+        &mut self,
+        input: &[u8],
+        mut output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error> {
+        let (mut read, mut written) = (0, 0);
+        let status = loop {
+            if read == input.len() && flush != Flush::None && !self.is_finished {
+                self.write_block();
+                if flush == Flush::Finish {
+                    self.write_end();
+                }
+            }
+            written += deliver(&self.waiting, &mut self.delivered, &mut output);
+            if self.delivered < self.waiting.len() {
+                break Status::NeedsOutput;
+            }
+            self.waiting.clear();
+            self.delivered = 0;
+            if self.is_finished {
+                break Status::Done;
+            } else if read == input.len() {
+                break Status::NeedsInput;
+            }
+            let count = (input.len() - read).min(BLOCK_LEN - self.block.len());
+            self.block.extend_from_slice(&input[read..][..count]);
+            read += count;
+            if self.block.len() == BLOCK_LEN {
+                self.write_block();
+            }
+        };
+        Ok(Progress { read, written, status })
+    }
+
+    fn reset(&mut self) {
+        (self.delivered, self.file_crc, self.plain_crc, self.plain_len, self.is_finished) =
+            (0, 0, 0, 0, false);
+        self.block.clear();
+        self.waiting.clear();
+        self.waiting.extend(MAGIC.into_iter().chain([VERSION]).chain(self.method.to_bytes()));
+        self.seal(0);
+    }
+}
