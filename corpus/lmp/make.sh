@@ -17,7 +17,14 @@ for policy in clear freeze adaptive; do
   sample lz78-small-$policy lz78 --max-bits 12 --when-full $policy
   sample lzw-small-$policy lzw --max-bits 12 --when-full $policy
 done
+sample lz78-resets lz78 --max-bits 8
+sample lzw-9-bits lzw --max-bits 9 --when-full clear
 sample golomb-values golomb --no-delta
 for order in static 0 2 3; do
   sample arithmetic-$order arithmetic --order $order
 done
+
+# Several blocks, and several code tables in one; and a block that is stored.
+for _ in $(seq 30); do cat "$plain"; done |
+  "$lempel" compress -m lzss --coding huffman --window 256 - -o "$folder/thirty-times.lmp"
+head -c 5 "$plain" | "$lempel" compress -m huffman - -o "$folder/five-bytes.lmp"

@@ -7,7 +7,7 @@ use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
 use crate::heat::{Job, Task};
-use crate::{Arguments, parts};
+use crate::{Arguments, hostile, parts};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
@@ -28,6 +28,8 @@ pub enum Event {
     Parts,
     /// Draw size and speed against search depth.
     Depth,
+    /// Inputs built to be slow, at two sizes. It does not use the folder.
+    Hostile,
 }
 
 impl Event {
@@ -69,6 +71,7 @@ impl Event {
                 );
             }
             Self::Lzw => race_lzw(race, "", &whole),
+            Self::Hostile => hostile::run(race.rounds),
             Self::Gif => race_gif(race, files),
             Self::Parts => parts::race(race, &whole),
             Self::Depth => parts::plot_depth(race, &whole),

@@ -2,6 +2,7 @@
 
 mod events;
 mod heat;
+mod hostile;
 mod parts;
 mod report;
 

@@ -10,8 +10,10 @@ use lempel::deflate::Level;
 use lempel::lzw::Dialect;
 
 use crate::analyze::AnalyzeArgs;
+use crate::conform::ConformArgs;
 use crate::convert::ConvertArgs;
 use crate::gzip::GzipArgs;
+use crate::inspect::InspectArgs;
 use crate::method::Method;
 use crate::optimize::OptimizeArgs;
 use crate::tuning::{Tuning, parse_code_size};
@@ -54,7 +56,9 @@ pub enum Command {
     Decompress(DecompressArgs),
     Convert(ConvertArgs),
     Optimize(OptimizeArgs),
+    Inspect(InspectArgs),
     Analyze(AnalyzeArgs),
+    Conform(ConformArgs),
 }
 
 /// Compress one file with any method, and keep it

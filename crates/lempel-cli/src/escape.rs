@@ -8,7 +8,16 @@ pub struct Escaped<'a>(pub &'a Path);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for chunk in self.0.as_os_str().as_encoded_bytes().utf8_chunks() {
+        EscapedBytes(self.0.as_os_str().as_encoded_bytes()).fmt(f)
+    }
+}
+
+/// The same for text from inside a file.
+pub struct EscapedBytes<'a>(pub &'a [u8]);
+
+impl fmt::Display for EscapedBytes<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for chunk in self.0.utf8_chunks() {
             for character in chunk.valid().chars() {
                 if character.is_control() || reorders_text(character) {
                     write!(f, "{}", character.escape_default())?;

@@ -113,6 +113,17 @@ impl<'a> Input<'a> {
         Ok(self.buffered())
     }
 
+    /// Consumes all that is left.
+    pub fn read_rest(&mut self) -> Result<Vec<u8>> {
+        let mut rest = Vec::new();
+        while let bytes @ [_, ..] = self.peek(1)? {
+            let count = bytes.len();
+            rest.extend_from_slice(bytes);
+            self.consume(count);
+        }
+        Ok(rest)
+    }
+
     /// Consumes bytes for as long as they are zero.
     pub fn skip_zeros(&mut self) -> Result<()> {
         loop {

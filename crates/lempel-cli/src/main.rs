@@ -5,10 +5,12 @@
 
 mod analyze;
 mod args;
+mod conform;
 mod convert;
 mod escape;
 mod gzip;
 mod input;
+mod inspect;
 mod method;
 mod optimize;
 mod os;
@@ -41,6 +43,8 @@ fn main() -> ExitCode {
         Command::Compress(args) => single_file::compress(&args, &mut reporter),
         Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
         Command::Analyze(args) => analyze::run(&args),
+        Command::Inspect(args) => inspect::run(&args, &mut reporter),
+        Command::Conform(args) => conform::run(&args),
         Command::Convert(args) => convert::run(&args, &mut reporter),
         Command::Optimize(args) => optimize::run(&args, &mut reporter),
     };

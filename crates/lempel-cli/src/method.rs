@@ -124,7 +124,14 @@ impl Method {
             Family::Deflate => {
                 decode(transfer, max_output, deflate::Decompressor::new(), |d| d.warnings())
             }
-            Family::Lmp => decode(transfer, max_output, lmp::Decompressor::new(), |_| &[]),
+            // Files joined end to end stand for all their data, as in gzip.
+            Family::Lmp => loop {
+                let left = max_output - transfer.position().output;
+                transfer.run(Limited::new(lmp::Decompressor::new(), left))?;
+                if !transfer.input.peek(lmp::MAGIC.len())?.starts_with(&lmp::MAGIC) {
+                    return trailing_garbage(&mut transfer.input);
+                }
+            },
             Family::Lzw => {
                 let dialect = match (self, code_size) {
                     (Self::LzwGif, Some(dialect)) => dialect,
@@ -161,12 +168,15 @@ fn decode<D: Codec>(
     transfer.run(Limited::new(&mut decoder, max_output))?;
 
     let name = &transfer.input.source.name;
-    let mut warnings: Vec<_> =
-        warnings_of(&decoder).iter().map(|warning| Problem::warning(name, warning)).collect();
-    // Only some formats look past their own end; those have spoken already.
-    if warnings.is_empty() && !transfer.input.peek(1)?.is_empty() {
-        let end = transfer.input.position();
-        warnings.push(Problem::warning(name, format!("trailing garbage ignored at byte {end}")));
+    match warnings_of(&decoder) {
+        [] => trailing_garbage(&mut transfer.input),
+        // Only some formats look past their own end; those have spoken already.
+        warnings => Ok(warnings.iter().map(|warning| Problem::warning(name, warning)).collect()),
     }
-    Ok(warnings)
+}
+
+fn trailing_garbage(input: &mut Input) -> Result<Vec<Problem>> {
+    let text = format!("trailing garbage ignored at byte {}", input.position());
+    let warning = Problem::warning(&input.source.name, text);
+    Ok(if input.peek(1)?.is_empty() { Vec::new() } else { vec![warning] })
 }

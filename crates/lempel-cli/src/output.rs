@@ -157,12 +157,12 @@ impl Draft {
         }
         // The input may be secret, so nobody else reads along before its mode is in place.
         let create = |path: &Path| os::create(path, inheritance.is_some());
-        let mut unfinished = os::UnfinishedFile::lock()?;
+        let mut unfinished = os::Unfinished::lock()?;
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".lempel-")
             .make_in(directory_of(path), create)?
             .into_parts();
-        unfinished.set(Some(&temporary));
+        unfinished.set_file(Some(&temporary));
         Ok(Self { file, temporary, destination: path.into(), existing, inheritance })
     }
 
@@ -179,12 +179,12 @@ impl Draft {
         durability.sync(&self.file)?;
         os::close(self.file)?;
 
-        let mut unfinished = os::UnfinishedFile::lock()?;
+        let mut unfinished = os::Unfinished::lock()?;
         match self.existing {
             Existing::Keep => self.temporary.persist_noclobber(&self.destination)?,
             Existing::Replace => self.temporary.persist(&self.destination)?,
         }
-        unfinished.set(None);
+        unfinished.set_file(None);
         drop(unfinished);
 
         match durability {

@@ -25,9 +25,18 @@ impl Meter {
     }
 
     pub fn update(&mut self, source: &Source, position: u64) {
+        self.show(position, || bar(source));
+    }
+
+    /// For work that is no file, and is counted in runs.
+    pub fn count(&mut self, name: &str, runs: u64) {
+        self.show(runs, || styled(ProgressBar::no_length(), "{msg} {spinner} {pos} runs", name));
+    }
+
+    fn show(&mut self, position: u64, bar: impl FnOnce() -> ProgressBar) {
         match self {
             Self::Waiting { since } if since.elapsed() >= PATIENCE => {
-                *self = Self::Showing(bar(source).with_position(position));
+                *self = Self::Showing(bar().with_position(position));
             }
             Self::Showing(bar) => bar.set_position(position),
             Self::Off | Self::Waiting { .. } => {}
@@ -44,7 +53,8 @@ pub fn while_busy<T>(source: &Source, output: &Output, work: impl FnOnce() -> T)
     thread::scope(|scope| {
         scope.spawn(move || {
             if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
-                let spinner = styled(ProgressBar::no_length(), "{msg} {spinner} {elapsed}", source);
+                let spinner =
+                    styled(ProgressBar::no_length(), "{msg} {spinner} {elapsed}", &source.name);
                 while ended.recv_timeout(PATIENCE / 10) == Err(RecvTimeoutError::Timeout) {
                     spinner.tick();
                 }
@@ -62,11 +72,11 @@ fn bar(source: &Source) -> ProgressBar {
         }
         None => (ProgressBar::no_length(), "{msg} {spinner} {bytes}"),
     };
-    styled(bar, template, source)
+    styled(bar, template, &source.name)
 }
 
-fn styled(bar: ProgressBar, template: &str, source: &Source) -> ProgressBar {
+fn styled(bar: ProgressBar, template: &str, name: &str) -> ProgressBar {
     bar.with_style(ProgressStyle::with_template(template).expect("the templates are valid"))
-        .with_message(source.name.clone())
+        .with_message(name.to_owned())
         .with_finish(ProgressFinish::AndClear)
 }

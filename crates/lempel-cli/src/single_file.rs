@@ -111,7 +111,7 @@ pub fn refuse_same_file(path: &Path, source: &Source) -> Result<()> {
     }
 }
 
-fn create(path: &Path, source: &Source, force: bool) -> Result<Output> {
+pub fn create(path: &Path, source: &Source, force: bool) -> Result<Output> {
     if is_standard_stream(path) {
         return Output::stdout();
     }

@@ -72,12 +72,7 @@ impl<'a> Transfer<'a> {
         &mut self,
         convert: impl FnOnce(&[u8]) -> std::result::Result<Vec<u8>, E>,
     ) -> Result<()> {
-        let mut whole = Vec::new();
-        while let bytes @ [_, ..] = self.input.peek(1)? {
-            let count = bytes.len();
-            whole.extend_from_slice(bytes);
-            self.input.consume(count);
-        }
+        let whole = self.input.read_rest()?;
         let source = self.input.source;
         let converted = progress::while_busy(source, self.output, || convert(&whole));
         self.output.write(&converted.map_err(|error| Problem::error(&source.name, error))?)

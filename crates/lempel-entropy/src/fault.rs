@@ -18,6 +18,8 @@ pub enum Fault {
     Code(CodeError),
     #[error("bits that are no codeword")]
     InvalidCodeword,
+    #[error("the model's counts are all 0")]
+    NoCounts,
     #[error("a number above {max}")]
     NumberTooLarge { max: u64 },
     #[error("no end symbol among the first {0}")]

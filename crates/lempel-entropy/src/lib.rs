@@ -28,8 +28,13 @@ pub mod runs;
 pub use distribution::{Distribution, InvalidDistribution};
 pub use fault::{Error, Fault};
 
-/// How often each byte occurs in `bytes`, of which there are fewer than 2^32.
+/// How often each byte occurs in `bytes`.
+///
+/// # Panics
+///
+/// If there are 2^32 or more.
 pub fn byte_counts(bytes: &[u8]) -> [u32; 256] {
+    assert!(u32::try_from(bytes.len()).is_ok(), "too many bytes to count");
     // An increment waits for the last one of the same counter.
     const WAYS: usize = 4;
     let mut counts = [[0; 256]; WAYS];

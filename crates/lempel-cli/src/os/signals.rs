@@ -1,7 +1,7 @@
-//! Dying by a Unix signal without leaving a temporary file behind.
+//! Dying by a Unix signal without leaving a temporary file or a child behind.
 //!
-//! A handler may do next to nothing, so a thread waits for the signal and removes the file. Runs
-//! that create no file never start it, and keep the default actions.
+//! A handler may do next to nothing, so a thread waits for the signal and cleans up. Runs
+//! that create neither never start it, and keep the default actions.
 
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::{fs, io, process, thread};
 
+use rustix::process::{Pid, Signal, kill_process_group};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::{flag, low_level};
@@ -17,19 +18,20 @@ const TERMINATING: [c_int; 4] = [SIGHUP, SIGINT, SIGTERM, SIGXCPU];
 
 struct State {
     watching: bool,
-    unfinished: Option<PathBuf>,
+    file: Option<PathBuf>,
+    group: Option<Pid>,
 }
 
-static STATE: Mutex<State> = Mutex::new(State { watching: false, unfinished: None });
+static STATE: Mutex<State> = Mutex::new(State { watching: false, file: None, group: None });
 
 /// The signal that has arrived, or 0. Set in the handler, so it is known before the thread wakes.
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// The record of the file that a signal removes. Signals wait while it is locked, so that the
-/// file and the record change together.
-pub struct UnfinishedFile(MutexGuard<'static, State>);
+/// The record of what a signal cleans up. Signals wait while it is locked, so that the thing and
+/// its record change together.
+pub struct Unfinished(MutexGuard<'static, State>);
 
-impl UnfinishedFile {
+impl Unfinished {
     pub fn lock() -> io::Result<Self> {
         // Ctrl-C also ends the program that feeds us, which must not pass for the end of the data.
         die_if_signalled();
@@ -41,8 +43,12 @@ impl UnfinishedFile {
         Ok(Self(state))
     }
 
-    pub fn set(&mut self, path: Option<&Path>) {
-        self.0.unfinished = path.map(Into::into);
+    pub fn set_file(&mut self, path: Option<&Path>) {
+        self.0.file = path.map(Into::into);
+    }
+
+    pub(super) fn set_process_group(&mut self, leader: Option<Pid>) {
+        self.0.group = leader;
     }
 }
 
@@ -61,8 +67,11 @@ pub fn die_of_closed_pipe() -> ! {
 fn die_by(signal: c_int) -> ! {
     // The lock is never released, so no file is created or published from here on.
     let state = lock_state();
-    if let Some(path) = &state.unfinished {
+    if let Some(path) = &state.file {
         let _ = fs::remove_file(path);
+    }
+    if let Some(leader) = state.group {
+        let _ = kill_process_group(leader, Signal::KILL);
     }
     let _ = low_level::emulate_default_handler(signal);
     process::exit(128 + signal)

@@ -68,3 +68,13 @@ fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
     println!("{pack}: peak RSS in KiB, compressing and restoring: {peaks:?}");
     assert!(peaks.iter().all(|&peak| peak < max_mib << 10), "{pack}: {peaks:?} KiB");
 }
+
+#[test]
+fn a_bomb_stops_at_its_limit_in_256_mib_of_address_space() {
+    let bomb = crate::sandbox::member(&vec![0; 16 << 20]).repeat(256);
+    assert!(bomb.len() * 1000 < 4 << 30);
+    let sandbox = Sandbox::with(&[("bomb.gz", &bomb)]);
+    let script =
+        r#"ulimit -v 262144 && exec "$LEMPEL" decompress --max-output 1G bomb.gz -o /dev/null"#;
+    sandbox.shell(script).output().unwrap().exits(1, "exceeds the limit of 1073741824 bytes");
+}

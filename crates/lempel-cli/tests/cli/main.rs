@@ -1,9 +1,11 @@
 //! The built program, run as users run it.
 
 mod against_gnu;
+mod conform;
 mod failures;
 mod gzip;
 mod images;
+mod inspect;
 mod large;
 mod lzw;
 mod methods;

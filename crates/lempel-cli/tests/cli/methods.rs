@@ -118,3 +118,12 @@ fn analyze_gives_entropies_and_the_true_size_of_every_method() {
     );
     assert!(!String::from_utf8(sandbox.run("analyze empty").succeeds()).unwrap().contains("NaN"));
 }
+
+#[test]
+fn joined_files_are_restored_as_one() {
+    let sandbox = Sandbox::new();
+    let pack = |method, plain| sandbox.pipe(&format!("compress -m {method} -"), plain).succeeds();
+    let joined = [pack("lzss", b"one "), pack("rle", b"two")].concat();
+    assert_eq!(sandbox.pipe("decompress -", &joined).succeeds(), b"one two");
+    sandbox.pipe("decompress --max-output 6 -", &joined).exits(1, "limit");
+}

@@ -122,6 +122,7 @@ impl Model for AdaptiveModel {
 
     #[inline(always)]
     fn update(&mut self, symbol: usize) {
+        assert!(symbol < self.symbols, "the symbol is outside the alphabet");
         if self.total() + self.increment > self.max_total {
             self.recount(|count| count.div_ceil(2));
         }

@@ -56,6 +56,10 @@ fn context_model(order: u8) -> ContextModel<AdaptiveModel> {
 }
 
 /// Appends the coded `bytes` to `packed`.
+///
+/// # Panics
+///
+/// If the model is static and there are 2^32 bytes or more.
 pub fn encode(bytes: &[u8], model: ByteModel, packed: &mut Vec<u8>) {
     fn run(bytes: &[u8], mut model: impl Model, packed: &mut Vec<u8>) {
         let symbols = bytes.iter().map(|&byte| usize::from(byte));
@@ -96,8 +100,8 @@ pub fn decode(packed: &[u8], model: ByteModel, bytes: &mut [u8]) -> Result<(), E
                 .iter()
                 .map(|&count| u16::from_le_bytes(count).into())
                 .collect();
-            let model = StaticModel::new(&counts)
-                .map_err(|_| Stop::Fault(Fault::InvalidCodeword).at(0, 0))?;
+            let model =
+                StaticModel::new(&counts).map_err(|_| Stop::Fault(Fault::NoCounts).at(0, 0))?;
             run(code, model, bytes)
                 .map_err(|error| error.offset_by(Position { input: COUNTS_LEN as u64, output: 0 }))
         }

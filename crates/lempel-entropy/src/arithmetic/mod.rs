@@ -108,6 +108,8 @@ trait Narrow {
 trait Locate: Narrow {
     /// The count below `total` that the code points at.
     fn locate(&mut self, total: u32) -> Result<u32, Stop<Fault>>;
+    /// Whether it has read more than an encoder leaves out.
+    fn has_overrun(&self) -> bool;
     fn offset(&self) -> usize;
 }
 
@@ -116,7 +118,8 @@ impl Coder {
     ///
     /// # Errors
     ///
-    /// If the model gives one of them no probability. Its index is the error's input position.
+    /// If the model gives one of them no probability. Its index is the error's input position,
+    /// and `packed` stays as it was.
     #[inline(always)]
     pub fn encode(
         self,
@@ -128,7 +131,9 @@ impl Coder {
             Self::WittenNealCleary => encode_with(wnc::Encoder::new(), model, symbols)
                 .map(|encoder| encoder.finish(packed)),
             Self::Range => {
-                encode_with(range::Encoder::new(packed), model, symbols).map(range::Encoder::finish)
+                let before = packed.len();
+                let result = encode_with(range::Encoder::new(packed), model, symbols);
+                result.map(range::Encoder::finish).inspect_err(|_| packed.truncate(before))
             }
         }
     }
@@ -137,7 +142,7 @@ impl Coder {
     ///
     /// # Errors
     ///
-    /// If `packed` is too short or plainly damaged. Most damage just yields other symbols.
+    /// If `packed` is far too short or plainly damaged. Most damage just yields other symbols.
     #[inline(always)]
     pub fn decode(
         self,
@@ -182,6 +187,7 @@ fn decode_with(
         End::Length(len) => (len, None),
         End::Symbol { symbol, limit } => (limit, Some(symbol)),
     };
+    let mut delivered = 0;
     for index in 0..limit.saturating_add(end_symbol.is_some().into()) {
         let total = model.total();
         let (symbol, share) =
@@ -194,6 +200,11 @@ fn decode_with(
             return Err(Stop::Fault(Fault::NoEndSymbol(limit)).at(decoder.offset(), index));
         }
         deliver(symbol);
+        delivered += 1;
     }
-    Ok(())
+    if decoder.has_overrun() {
+        Err(Stop::Truncated.at(decoder.offset(), delivered))
+    } else {
+        Ok(())
+    }
 }

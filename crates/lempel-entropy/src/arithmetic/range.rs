@@ -133,12 +133,17 @@ impl Narrow for Decoder<'_> {
 impl Locate for Decoder<'_> {
     #[inline(always)]
     fn locate(&mut self, total: u32) -> Result<u32, Stop<Fault>> {
-        if self.next > self.packed.len() + OMITTED_BYTES {
+        if self.has_overrun() {
             return Err(Stop::Truncated);
         }
         self.unit = unit(self.width, total);
         let count = self.above_low / self.unit;
         if count < total.into() { Ok(count as u32) } else { Err(Fault::InvalidCodeword.into()) }
+    }
+
+    #[inline(always)]
+    fn has_overrun(&self) -> bool {
+        self.next > self.packed.len() + OMITTED_BYTES
     }
 
     fn offset(&self) -> usize {

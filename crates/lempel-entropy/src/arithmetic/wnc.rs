@@ -127,11 +127,15 @@ impl Narrow for Decoder<'_> {
 
 impl Locate for Decoder<'_> {
     fn locate(&mut self, total: u32) -> Result<u32, Stop<Fault>> {
-        if self.made_up > BITS - 2 {
+        if self.has_overrun() {
             return Err(Stop::Truncated);
         }
         let Interval { low, end } = self.interval;
         Ok((((self.code - low + 1) * u64::from(total) - 1) / (end - low)) as u32)
+    }
+
+    fn has_overrun(&self) -> bool {
+        self.made_up > BITS - 2
     }
 
     fn offset(&self) -> usize {

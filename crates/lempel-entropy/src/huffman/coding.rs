@@ -89,7 +89,7 @@ impl DecodeTable {
                 reader.consume(len.into());
                 Ok(symbol as usize)
             }
-            _ if reader.available() < MAX_CODEWORD_LEN.into() => Err(Stop::Truncated),
+            Symbol::Found { .. } => Err(Stop::Truncated),
             _ => Err(Fault::InvalidCodeword.into()),
         }
     }

@@ -89,6 +89,10 @@ impl<E: TableEntry> Default for DecodeTable<E> {
 impl<E: TableEntry> DecodeTable<E> {
     /// Makes this the table of `code`, with a root of `2^root_bits` entries, asking `entry_for`
     /// once for each codeword.
+    ///
+    /// # Panics
+    ///
+    /// If `root_bits` is above 16.
     #[inline]
     pub fn assign(
         &mut self,
@@ -96,6 +100,7 @@ impl<E: TableEntry> DecodeTable<E> {
         root_bits: u8,
         entry_for: impl Fn(Codeword) -> E,
     ) {
+        assert!(root_bits <= 16, "the root is too wide");
         self.root_bits = root_bits;
         self.grow_to(1 << root_bits);
         let codewords = code.codewords();

@@ -64,6 +64,7 @@ pub struct Decoder<R> {
     /// The graphic control extension that waits for its frame.
     control: Option<[u8; 4]>,
     frame: Frame,
+    frame_data_offset: u64,
     extension: Extension,
 }
 
@@ -98,6 +99,7 @@ impl<R: BufRead> Decoder<R> {
             repeat: None,
             control: None,
             frame: Frame::default(),
+            frame_data_offset: 0,
             extension: Extension::default(),
         })
     }
@@ -120,6 +122,11 @@ impl<R: BufRead> Decoder<R> {
     /// The bytes read so far. Nothing is read past the file's trailer.
     pub fn offset(&self) -> u64 {
         self.input.source.offset()
+    }
+
+    /// Where the latest frame's LZW data begins in the file, with its code size.
+    pub fn frame_data_offset(&self) -> u64 {
+        self.frame_data_offset
     }
 
     /// Gives the source back.
@@ -250,6 +257,7 @@ impl<R: BufRead> Decoder<R> {
         frame.interlaced = flags & INTERLACED != 0;
         frame.set_control(self.control.take().unwrap_or_default());
         frame.palette = input.palette(flags)?;
+        self.frame_data_offset = input.source.offset();
 
         // Some writers leave out the data of a frame without pixels.
         let next = input.source.peek()?;

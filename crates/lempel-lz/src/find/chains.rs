@@ -96,6 +96,17 @@ impl<I: Isa> Finder<'_, I> {
     /// The longest match among the nearest places.
     #[inline(always)]
     pub fn first(self, position: usize, depths: Depths) -> Option<Match> {
+        // Any match will do as a start, and in a run a deep walk meets nothing but matches.
+        if depths.short > Effort::WIDE.short
+            && let Some(found) = self.among_nearest(position, Effort::WIDE)
+        {
+            return Some(found);
+        }
+        self.among_nearest(position, depths)
+    }
+
+    #[inline(always)]
+    fn among_nearest(self, position: usize, depths: Depths) -> Option<Match> {
         if !may_match::<MIN_LENGTH>(self.view, position, self.short, depths.short) {
             return None;
         }
@@ -121,7 +132,7 @@ impl<I: Isa> Finder<'_, I> {
     #[inline(always)]
     fn longest_within(self, position: usize, effort: Effort) -> Option<Match> {
         let mut found = self.first(position, effort.first)?;
-        while found.length < effort.nice_length.min(self.view.max_length as u32)
+        while found.length < effort.nice_length.min(self.view.room(position) as u32)
             && let Some((_, longer)) = self.better::<0>(position, found, effort.improving)
         {
             found = longer;

@@ -62,13 +62,19 @@ impl Table {
 
     /// The highest code that could come now. It may be the one that is just being learnt.
     pub fn highest_code(&self) -> usize {
-        self.next - usize::from(self.previous.is_none())
+        self.next - usize::from(self.previous.is_none() || self.next == self.spare())
+    }
+
+    fn spare(&self) -> usize {
+        self.chunks.len() - 1
     }
 
     /// Appends the phrase of `code` to `output`, or returns `false` if it has none.
     pub fn decode_one(&mut self, code: usize, output: &mut Vec<u8>) -> bool {
         let len = match self.previous {
-            Some(previous) if code == self.next => usize::from(self.shapes[previous].len) + 1,
+            Some(previous) if code == self.next && code != self.spare() => {
+                usize::from(self.shapes[previous].len) + 1
+            }
             _ if code < self.next => self.shapes[code].len.into(),
             _ => 0,
         };
@@ -98,7 +104,8 @@ impl Table {
         max_codes: usize,
         output: &mut [u8],
     ) -> (usize, usize, Halt) {
-        let Some(previous) = self.previous else {
+        // The loop would take the spare entry for a phrase. Only `.Z` has codes that can name it.
+        let Some(previous) = self.previous.filter(|_| 1 << width <= self.spare()) else {
             return (
                 0,
                 0,

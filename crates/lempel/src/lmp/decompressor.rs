@@ -192,10 +192,7 @@ impl Decompressor {
             self.block.copy_from_slice(body);
         } else if let Err(error) = method.decode(body, &mut self.block) {
             let within = error.position().input as usize;
-            let fault = error
-                .fault()
-                .cloned()
-                .unwrap_or(Fault::BlockLength { plain: plain as u32, packed: packed as u32 });
+            let fault = error.fault().cloned().unwrap_or(Fault::BodyLength { plain });
             return Err(self.fault(fault, LENGTHS_LEN + within));
         }
         (self.delivered, self.plain_crc) = (0, crc_after(self.plain_crc, &self.block));

@@ -175,10 +175,7 @@ impl Method {
                 Err(error) if error.kind() != ErrorKind::OutputFull => {
                     Err(error.map_fault(Fault::Lzw))
                 }
-                _ => Err(Error::new(
-                    Fault::BlockLength { plain: block.len() as u32, packed: packed.len() as u32 },
-                    Position::default(),
-                )),
+                _ => Err(Error::new(Fault::BodyLength { plain: block.len() }, Position::default())),
             },
             Self::Prefix(method) => {
                 entropy(prefix::decode(packed, Adaptation::PerSegment(method.0), block))

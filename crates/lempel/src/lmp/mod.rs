@@ -41,14 +41,14 @@ pub type Error = lempel_core::Error<Fault>;
 pub enum Fault {
     #[error("not in .lmp format: it begins with {0:02x?}")]
     NotLmp([u8; 4]),
-    #[error(
-        "the file has .lmp version {0}, and this Lempel reads only version {VERSION}; a newer one is needed"
-    )]
+    #[error("a newer Lempel is needed for the .lmp version {0}")]
     Version(u8),
-    #[error("unknown method or options {0:?}; a newer Lempel may read them")]
+    #[error("a newer Lempel may be needed for the unknown method or options {0:?}")]
     UnknownMethod([u8; 4]),
-    #[error("a block of {plain} bytes packed into {packed}")]
+    #[error("impossible lengths: {plain} bytes packed into {packed}")]
     BlockLength { plain: u32, packed: u32 },
+    #[error("a block's body does not hold exactly its {plain} bytes")]
+    BodyLength { plain: usize },
     #[error("checksum mismatch: stored {stored:#010x}, computed {computed:#010x}")]
     Checksum { stored: u32, computed: u32 },
     #[error("length mismatch: stored {stored}, decoded {decoded}")]

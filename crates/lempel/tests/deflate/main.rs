@@ -1,7 +1,6 @@
 //! Deflate, zlib and gzip, tested through the public API against other implementations.
 
 mod adapters;
-mod builder;
 mod conformance;
 mod containers;
 mod decoding;

@@ -85,6 +85,16 @@ fn oddities_are_read_as_gnu_gzip_reads_them() {
 }
 
 #[test]
+fn a_full_table_defines_no_further_code() {
+    let codes = [vec![(97, 9); 256], vec![(511, 10), (512, 10)]].concat();
+    let packed = [vec![0x1F, 0x9D, 0x89], pack_low_first(codes)].concat();
+    let (outcome, _) = our_decode(&packed, Dialect::UNIX);
+    assert_eq!(outcome.output, [b'a'; 258]);
+    let undefined = Fault::UndefinedCode { code: 512, highest: 511 };
+    assert_eq!(outcome.end.unwrap_err().fault(), Some(&undefined));
+}
+
+#[test]
 #[ignore = "needs GNU gzip"]
 fn gnu_gzip_does_read_the_oddities_that_way() {
     for (index, (packed, plain, code)) in oddities().into_iter().enumerate() {

@@ -110,7 +110,7 @@ fn a_newer_version_or_method_gets_a_clear_message() {
     let error = Decompressor::new().decompress(b"\x89LMP\x02").unwrap_err();
     assert!(
         error.kind() == ErrorKind::Unsupported
-            && error.to_string().contains("version 2, and this Lempel reads only version 1")
+            && error.to_string().contains("a newer Lempel is needed for the .lmp version 2")
     );
     let mut file = *b"\x89LMP\x01\x63\0\0\0????";
     reseal(&mut file, &[13]);
@@ -172,7 +172,12 @@ fn the_frozen_samples_of_every_version_open() {
     for entry in std::fs::read_dir(folder.join("v1")).unwrap() {
         let path = entry.unwrap().path();
         let file = std::fs::read(&path).unwrap();
-        assert!(file.len() < plain.len(), "{path:?} is stored, so its method goes untested");
+        let plain = match path.file_stem().unwrap().to_str().unwrap() {
+            "five-bytes" => plain[..5].to_vec(),
+            "thirty-times" => plain.repeat(30),
+            _ if file.len() < plain.len() => plain.clone(),
+            name => panic!("{name} is stored, so its method goes untested"),
+        };
         assert!(Decompressor::new().decompress(&file).unwrap() == plain, "{path:?}");
         numbers.insert(file[5]);
     }
