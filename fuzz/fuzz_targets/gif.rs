@@ -52,8 +52,9 @@ fn compare_with_crate(data: &[u8]) {
     let Ok(mut decoder) = gif::DecodeOptions::new().read_info(data) else { return };
     let Ok(mut ours) = Decoder::with_options(data, options()) else { return };
     while let Ok(Some(frame)) = ours.next_frame().map(Option::<&Frame>::cloned) {
-        // At code size 1 the crate widens its codes later than we do.
+        // The crate widens codes of size 1 later, and can lose pixels between interlaced rows.
         if !frame.is_complete()
+            || frame.interlaced
             || frame.indices.is_empty()
             || data[ours.frame_data_offset() as usize] == 1
         {

@@ -332,3 +332,14 @@ fn optimizing_keeps_what_other_viewers_show() {
         with_stray_byte
     );
 }
+
+#[test]
+fn a_phrase_may_run_across_interlaced_rows() {
+    let header = b"GIF89a\x04\0\x06\0\x81\0\0aaabbbcccddd,\0\0\0\0\x04\0\x06\0\x40";
+    let codes = b"\x02\x0C\x00\x04\x08\x0A\x00\x00\x10\x2C\0\0\0\0\0;";
+    let file = [&header[..], codes].concat();
+    let mut decoder = lempel::gif::Decoder::new(&file[..]).unwrap();
+    // As Pillow reads it.
+    let rows = [[0, 0, 0, 2], [0; 4], [0; 4], [2, 0, 0, 0], [0, 0, 2, 1], [0; 4]];
+    assert_eq!(decoder.next_frame().unwrap().unwrap().indices, rows.as_flattened());
+}
