@@ -34,6 +34,8 @@ fn options(data: &mut Unstructured<'_>) -> Result<CompressOptions> {
             Parsing::Runs,
             Parsing::Greedy,
             Parsing::Lazy,
+            Parsing::Fast,
+            Parsing::Optimal,
         ])?;
         options.search.depth = SearchDepth::new(1 + skewed(data, 9)? as u32).unwrap();
         options.search.nice_length = NiceLength::new(3 + skewed(data, 9)? as u32).unwrap();
@@ -86,7 +88,10 @@ fn check(bytes: &[u8]) -> Result<()> {
         ));
     }
     let dictionary_len = if data.ratio(1, 4)? { skewed(data, 16)? } else { 0 };
-    let all = plain(data, 20)?;
+    // The dense levels are too slow for long inputs to be fuzzed often.
+    let is_dense =
+        options.parsing == Parsing::Optimal || stops.iter().any(|stop| stop.2 > Some(Level::BEST));
+    let all = plain(data, if is_dense && !bytes.len().is_multiple_of(32) { 14 } else { 20 })?;
     let (dictionary, plain) = all.split_at(dictionary_len.min(all.len()));
 
     let mut compressor = Compressor::with_options(options);
@@ -105,8 +110,8 @@ fn check(bytes: &[u8]) -> Result<()> {
         .unwrap();
     }
 
-    // The other path, other splits and a used compressor must make no difference.
-    options.cpu = Cpu::PORTABLE;
+    // Another path, other splits and a used compressor must make no difference.
+    options.cpu = Cpu::all().nth(bytes.len() % 2).unwrap_or(Cpu::PORTABLE);
     let mut other = Compressor::with_options(options);
     drive(&mut other, &bytes[bytes.len() / 2..], Flush::Sync, Splits::NONE);
     other.reset();

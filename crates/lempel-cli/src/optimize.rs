@@ -4,13 +4,15 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use clap::Args;
+use lempel::deflate::{self, Format, Level};
 use lempel::gif;
 
+use crate::args::parse_level;
 use crate::output::Durability;
 use crate::report::{Problem, Reporter, Result, Severity, reason};
 use crate::{progress, single_file};
 
-/// Rewrite a GIF smaller, with every pixel, delay and loop count as it was
+/// Rewrite a gzip, zlib or GIF file smaller, with the same content
 #[derive(Args)]
 pub struct OptimizeArgs {
     /// The file to read, or - for standard input
@@ -20,6 +22,10 @@ pub struct OptimizeArgs {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+
+    /// For gzip and zlib: the level to compress at
+    #[arg(long, value_name = "N", default_value = "13", value_parser = parse_level)]
+    level: Level,
 
     /// Replace OUT if it exists; allow output to a terminal
     #[arg(short, long)]
@@ -33,19 +39,45 @@ pub fn run(args: &OptimizeArgs, reporter: &mut Reporter) -> Result<()> {
     let mut file = Vec::new();
     (&source).read_to_end(&mut file).map_err(failed)?;
 
-    let optimized = progress::while_busy(&source, &output, || {
-        gif::optimize(&file, gif::DecodeOptions::default())
-    })
-    .map_err(failed)?;
-    optimized
-        .warnings
-        .iter()
-        .for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
-    if optimized.trailing_bytes > 0 {
-        let note =
-            format!("left out {} bytes that follow the end of the GIF", optimized.trailing_bytes);
-        reporter.report(Problem::new(Severity::Notice, &source.name, note));
-    }
-    output.write(&optimized.bytes)?;
+    let (bytes, remarks) =
+        progress::while_busy(&source, &output, || optimize(&file, &source.name, args.level))?;
+    remarks.into_iter().for_each(|remark| reporter.report(remark));
+    output.write(&bytes)?;
     output.commit(Durability::Cached, reporter)
+}
+
+/// The new file, and what there is to say about it.
+fn optimize(file: &[u8], name: &str, level: Level) -> Result<(Vec<u8>, Vec<Problem>)> {
+    let notice =
+        |count: u64, text: String| (count > 0).then(|| Problem::new(Severity::Notice, name, text));
+    if gif::is_gif(file) {
+        let gif::Optimized { bytes, warnings, trailing_bytes, .. } =
+            gif::optimize(file, gif::DecodeOptions::default())
+                .map_err(|error| Problem::error(name, reason(&error)))?;
+        let left_out = notice(
+            trailing_bytes as u64,
+            format!("left out {trailing_bytes} bytes that follow the end of the GIF"),
+        );
+        Ok((
+            bytes,
+            warnings
+                .iter()
+                .map(|warning| Problem::warning(name, warning))
+                .chain(left_out)
+                .collect(),
+        ))
+    } else if Format::detect(file) != Format::Raw {
+        let deflate::Optimized { bytes, warnings, indexed_members, .. } =
+            deflate::optimize(file, level).map_err(|error| Problem::error(name, error))?;
+        let kept = notice(
+            indexed_members,
+            format!("kept {indexed_members} members as they were, since their headers index them"),
+        );
+        Ok((
+            bytes,
+            warnings.iter().map(|warning| Problem::warning(name, warning)).chain(kept).collect(),
+        ))
+    } else {
+        Err(Problem::error(name, "not in gzip, zlib or GIF format"))
+    }
 }

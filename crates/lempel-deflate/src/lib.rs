@@ -13,6 +13,7 @@ mod decompressor;
 mod encode;
 mod fault;
 mod format;
+mod optimize;
 mod options;
 mod unwrap;
 
@@ -23,6 +24,7 @@ pub mod deflate {
     pub use crate::container::Format;
     pub use crate::fault::{Alphabet, Error, Fault};
     use crate::generic;
+    pub use crate::optimize::{Optimized, optimize};
     pub use crate::options::{BlockType, CompressOptions, DecompressOptions, Level};
 
     /// Writes raw Deflate.

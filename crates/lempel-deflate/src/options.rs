@@ -4,22 +4,27 @@ use lempel_core::cpu::Cpu;
 use lempel_core::{DEFAULT_MAX_VEC_OUTPUT, InvalidOption};
 use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
 
-/// A preset of [`CompressOptions`]: 0 stores, 1 is fastest, 6 is the default and 9 is smallest.
+/// A preset of [`CompressOptions`]: 0 stores, 1 is fastest, 6 is the default, 9 is like gzip's
+/// best, 10 to 12 are near-optimal, and 13 spends what it takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
-/// Parsing, search depth and nice length, by level.
-const PRESETS: [(Parsing, u32, u32); 10] = [
-    (Parsing::Literals, 1, 258),
-    (Parsing::Fast, 1, 258),
-    (Parsing::Greedy, 1, 6),
-    (Parsing::Greedy, 2, 258),
-    (Parsing::Lazy, 1, 16),
-    (Parsing::Lazy, 2, 258),
-    (Parsing::Lazy, 4, 258),
-    (Parsing::Lazy, 8, 258),
-    (Parsing::Lazy, 24, 258),
-    (Parsing::Lazy, 64, 258),
+/// Parsing, search depth, nice length and passes, by level.
+const PRESETS: [(Parsing, u32, u32, u8); 14] = [
+    (Parsing::Literals, 1, 258, 0),
+    (Parsing::Fast, 1, 258, 0),
+    (Parsing::Fast, 2, 258, 0),
+    (Parsing::Fast, 3, 258, 0),
+    (Parsing::Lazy, 1, 16, 0),
+    (Parsing::Lazy, 2, 258, 0),
+    (Parsing::Lazy, 4, 258, 0),
+    (Parsing::Lazy, 8, 258, 0),
+    (Parsing::Lazy, 24, 258, 0),
+    (Parsing::Lazy, 64, 258, 0),
+    (Parsing::Optimal, 8, 258, 1),
+    (Parsing::Optimal, 64, 258, 2),
+    (Parsing::Optimal, 128, 258, 7),
+    (Parsing::Optimal, 512, 258, 15),
 ];
 
 impl Level {
@@ -32,13 +37,16 @@ impl Level {
     /// Level 9, gzip's `--best`.
     pub const BEST: Self = Self(9);
 
+    /// Level 13, the smallest and by far the slowest.
+    pub const MAX: Self = Self(PRESETS.len() as u8 - 1);
+
     /// The level with this number.
     ///
     /// # Errors
     ///
-    /// If `number` is above 9.
+    /// If `number` is above 13.
     pub fn new(number: u8) -> Result<Self, InvalidOption> {
-        InvalidOption::check("level", number, 0..=PRESETS.len() as u8 - 1).map(Self)
+        InvalidOption::check("level", number, 0..=Self::MAX.0).map(Self)
     }
 
     /// This level's number.
@@ -75,6 +83,9 @@ pub struct CompressOptions {
     pub parsing: Parsing,
     /// How hard the hash chains are searched.
     pub search: Search,
+    /// For [`Parsing::Optimal`]: how often each block is parsed again, at the costs that its last
+    /// parse led to. More passes also search harder for block ends and headers.
+    pub passes: u8,
     /// How far back matches reach.
     pub window: WindowSize,
     /// The type of every block; `None` takes the smallest for each.
@@ -94,6 +105,7 @@ impl CompressOptions {
         let mut options = Self {
             parsing: Parsing::Lazy,
             search: Search::default(),
+            passes: 0,
             window: WindowSize::MAX,
             block_type: None,
             rsyncable: false,
@@ -105,9 +117,9 @@ impl CompressOptions {
     }
 
     pub(crate) fn apply_level(&mut self, level: Level) {
-        let (parsing, depth, nice_length) = PRESETS[usize::from(level.0)];
+        let (parsing, depth, nice_length, passes) = PRESETS[usize::from(level.0)];
         self.level = level;
-        self.parsing = parsing;
+        (self.parsing, self.passes) = (parsing, passes);
         self.search = Search::new(
             SearchDepth::new(depth).expect("the presets are valid"),
             NiceLength::new(nice_length).expect("the presets are valid"),

@@ -8,14 +8,15 @@ use alloc::boxed::Box;
 use core::fmt;
 
 use lempel_core::boxed_array;
-use lempel_core::cpu::{Isa, LANE};
+use lempel_core::cpu::{Cpu, Isa, LANE};
 
 use crate::{Match, WindowSize};
 
 /// A format that ends a block with the buffer loses 0.1% at half this size.
 pub const CAPACITY: usize = 1 << 19;
 
-const PADDING: usize = 2 * LANE;
+/// For the widest read, which is that of a batch of keys.
+const PADDING: usize = crate::find::BATCH + LANE;
 
 /// Finders keep positions modulo this, so the contents only ever move by a multiple of it.
 pub const POSITION_PERIOD: usize = 1 << u16::BITS;
@@ -24,21 +25,30 @@ pub const POSITION_PERIOD: usize = 1 << u16::BITS;
 /// Zeros follow `end`, so that what a wide read sees there does not depend on earlier input.
 #[derive(Clone)]
 pub struct Buffer {
+    /// What its loops run on.
+    pub cpu: Cpu,
     pub bytes: Box<Bytes>,
     pub floor: usize,
     pub cursor: usize,
     pub end: usize,
+    /// How far it has slid, modulo 2^32.
+    pub origin: u32,
 }
 
 pub type Bytes = [u8; CAPACITY + PADDING];
 
 impl Buffer {
-    pub fn new() -> Self {
-        Self { bytes: boxed_array(0), floor: 0, cursor: 0, end: 0 }
+    /// Whether the input so far is no more than a message.
+    pub fn is_short(&self) -> bool {
+        self.end <= 4096
+    }
+
+    pub fn new(cpu: Cpu) -> Self {
+        Self { cpu, bytes: boxed_array(0), floor: 0, cursor: 0, end: 0, origin: 0 }
     }
 
     pub fn clear(&mut self) {
-        (self.floor, self.cursor, self.end) = (0, 0, 0);
+        (self.floor, self.cursor, self.end, self.origin) = (0, 0, 0, 0);
     }
 
     pub fn append(&mut self, input: &[u8]) -> usize {
@@ -61,6 +71,7 @@ impl Buffer {
         let kept = self.floor.max(CAPACITY - WindowSize::MAX.bytes());
         self.bytes.copy_within(kept..CAPACITY, kept - SHIFT);
         (self.floor, self.cursor, self.end) = (kept - SHIFT, POSITION_PERIOD, POSITION_PERIOD);
+        self.origin = self.origin.wrapping_add(SHIFT as u32);
         SHIFT
     }
 }
@@ -105,6 +116,13 @@ impl<'a, I: Isa> View<'a, I> {
     pub fn repeats<const N: usize>(self, position: usize, distance: usize) -> bool {
         let word = |position| u32::from_le_bytes(*read(self.bytes, position));
         (word(position) ^ word(position.wrapping_sub(distance))) << (32 - 8 * N) == 0
+    }
+
+    /// The bits in which the eight bytes at `position` differ from those `distance` before.
+    #[inline(always)]
+    pub fn difference(self, position: usize, distance: usize) -> u64 {
+        let word = |position| u64::from_le_bytes(*read(self.bytes, position));
+        word(position) ^ word(position.wrapping_sub(distance))
     }
 
     /// Whether `found` at `position` could begin a byte earlier.

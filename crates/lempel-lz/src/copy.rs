@@ -11,7 +11,7 @@ use crate::Fault;
 pub const STRIDE: usize = 32;
 
 /// Bytes that [`copy_match_wide`] may touch past the end of a match.
-pub const SLACK: usize = 2 * STRIDE;
+pub const SLACK: usize = 4 * STRIDE;
 
 /// Fills `output[start..]` with the bytes that begin `distance` before `start`.
 ///
@@ -84,8 +84,10 @@ pub unsafe fn copy_match_wide(target: *mut u8, distance: usize, length: usize) {
             copy_stride(source.add(STRIDE), target.add(STRIDE));
             let mut done = 2 * STRIDE;
             while done < length {
-                copy_stride(source.add(done), target.add(done));
-                done += STRIDE;
+                for _ in 0..SLACK / STRIDE {
+                    copy_stride(source.add(done), target.add(done));
+                    done += STRIDE;
+                }
             }
             return;
         }

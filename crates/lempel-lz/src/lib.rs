@@ -26,6 +26,8 @@ mod buffer;
 pub mod copy;
 mod fault;
 mod find;
+#[doc(hidden)]
+pub mod graph;
 pub mod lz77;
 pub mod lz78;
 pub mod lzss;

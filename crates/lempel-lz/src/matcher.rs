@@ -49,7 +49,7 @@ impl MatchFinder {
             min_length,
             max_length,
             effort: Effort::new(search),
-            buffer: Buffer::new(),
+            buffer: Buffer::new(Cpu::detect()),
             chains: HashChains::new(),
             tiny,
         }
@@ -64,8 +64,8 @@ impl MatchFinder {
         // Under these prices a longer match always wins, and three bytes are worth indexing.
         let prices = Prices::flat(Price::from_bits(9.0), Price::default());
         let Self { window, min_length, max_length, effort, buffer, chains, tiny } = self;
-        chains.clear(&buffer.bytes);
-        tiny.clear(&buffer.bytes);
+        chains.clear();
+        tiny.clear();
         buffer.clear();
         // The buffer begins `origin` bytes into the input.
         let (mut position, mut origin) = (0_usize, 0);
@@ -81,7 +81,7 @@ impl MatchFinder {
                 let stop = buffer.end.min(buffer.cursor + STEP);
                 chains.extend(buffer, stop, &prices);
                 tiny.extend(buffer, stop);
-                dispatch!(Cpu::detect(), isa => {
+                dispatch!(buffer.cpu, isa => {
                     let finder = chains.finder(buffer.view(isa, window.bytes(), *max_length), &prices);
                     let mut at = position;
                     while at < stop {

@@ -141,10 +141,14 @@ pub enum Parsing {
     Literals,
     /// Only runs of one byte: matches at distance 1.
     Runs,
-    /// Takes what a quick probe finds, of four bytes or more, and ignores the [`Search`].
+    /// Takes matches of four bytes or more from tables of the latest places, whatever their price.
+    /// Search depth 2 also looks a byte ahead, and from 3 on there are three tables.
     Fast,
     /// Takes the best match that the hash chains hold.
     Greedy,
     /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte or two later.
     Lazy,
+    /// Takes the cheapest path through the matches of every position, which hash chains find
+    /// or, from a search depth of 128 on, binary trees. They have at most 258 bytes.
+    Optimal,
 }

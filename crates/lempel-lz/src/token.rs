@@ -42,6 +42,12 @@ impl Token {
         self.0 & 0xFFFF
     }
 
+    /// How many bytes it stands for.
+    #[inline(always)]
+    pub const fn bytes(self) -> usize {
+        if self.distance() == 0 { 1 } else { self.value() as usize }
+    }
+
     /// The match, unless this is a literal.
     #[inline(always)]
     pub const fn as_match(self) -> Option<Match> {

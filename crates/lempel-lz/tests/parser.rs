@@ -44,13 +44,15 @@ proptest! {
 
     #[test]
     fn every_parse_spells_its_input_within_the_limits_on_every_cpu(
-        input in inputs(), window_bits in 8..=15_u8, max_length in 3..600_u16, depth in 1..400_u32, nice in 3..300_u32,
-        parsing in select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy]),
+        input in inputs(), window_bits in 8..=15_u8, max_length in 3..600_u16, depth in prop_oneof![1..4_u32, 1..400_u32], nice in 3..300_u32,
+        parsing in select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal]),
     ) {
         let window = WindowSize::from_bits(window_bits).unwrap();
         let search = Search::new(SearchDepth::new(depth).unwrap(), NiceLength::new(nice).unwrap());
         let tokens = parse(Parser::new(window, max_length), &input, parsing, search);
-        prop_assert_eq!(&tokens, &parse(Parser::with_cpu(window, max_length, Cpu::PORTABLE), &input, parsing, search));
+        for cpu in Cpu::all() {
+            prop_assert_eq!(&tokens, &parse(Parser::with_cpu(window, max_length, cpu), &input, parsing, search));
+        }
 
         let mut spelt = Vec::new();
         for token in tokens {

@@ -65,10 +65,10 @@ unsafe impl GlobalAlloc for Fenced {
     }
 }
 
-fn at_both_edges_on_both_paths(test: impl Fn(Cpu)) {
+fn at_both_edges_on_every_path(test: impl Fn(Cpu)) {
     for edge in [Edge::Start, Edge::End] {
         EDGE.set(edge);
-        [Cpu::detect(), Cpu::PORTABLE].into_iter().for_each(&test);
+        Cpu::all().for_each(&test);
     }
 }
 
@@ -105,7 +105,7 @@ fn inflate_stays_within_its_buffers() {
     let expected: Vec<_> =
         streams.iter().map(|packed| Decompressor::new().decompress(packed)).collect();
 
-    at_both_edges_on_both_paths(|cpu| {
+    at_both_edges_on_every_path(|cpu| {
         let mut options = DecompressOptions::default();
         options.cpu = cpu;
         let mut decompressor = Decompressor::with_options(options);
@@ -141,7 +141,7 @@ fn deflate_stays_within_its_buffers() {
     let inputs = [0, 1, 9, 33, 300, 5000, 70_000].map(|len| mixture(len as u64, len));
     // A match runs up to the very end of the parser's buffer.
     let run = vec![7; (1 << 19) + 100];
-    at_both_edges_on_both_paths(|cpu| {
+    at_both_edges_on_every_path(|cpu| {
         for level in (0..).map_while(|number| Level::new(number).ok()) {
             let mut options = CompressOptions::new(level);
             options.cpu = cpu;

@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use super::{BitOrder, LowFirst};
+use super::{BitOrder, Carry, LowFirst};
+
+const VECTOR: usize = 64;
 
 /// Bits that were written and wait to be handed out as whole bytes.
 #[derive(Clone, Debug, Default)]
@@ -91,8 +93,8 @@ impl BitQueue {
     }
 
     fn reserve(&mut self, more_bytes: usize) {
-        // The writer stores a whole word at the last byte.
-        let needed = self.written_bits.div_ceil(8) + more_bytes + size_of::<u64>();
+        // The writer stores a whole word or vector at the last byte.
+        let needed = self.written_bits.div_ceil(8) + more_bytes + VECTOR;
         if self.bytes.len() < needed {
             self.bytes.resize(needed, 0);
         }
@@ -139,5 +141,22 @@ impl<O: BitOrder> BitWriter<'_, O> {
     pub fn write(&mut self, value: u64, count: u32) {
         self.push(value, count);
         self.flush();
+    }
+}
+
+/// For a kernel that packs many fields at once. Both need a flush before them.
+#[doc(hidden)]
+impl BitWriter<'_> {
+    #[inline(always)]
+    pub fn partial_byte(&self) -> Carry {
+        Carry { bits: self.bits, count: self.count }
+    }
+
+    /// Replaces the partial byte with `rest.count` bits: whole bytes from `vector`, then `rest.bits`.
+    #[inline(always)]
+    pub fn write_vector(&mut self, vector: [u8; VECTOR], rest: Carry) {
+        *self.bytes[self.next..].first_chunk_mut().expect("it was reserved") = vector;
+        (self.next, self.bits, self.count) =
+            (self.next + rest.count as usize / 8, rest.bits, rest.count % 8);
     }
 }

@@ -4,13 +4,13 @@
 //! [`dispatch!`](crate::dispatch) compiles it for each instruction set and runs the one that a
 //! [`Cpu`] names. Every instruction set computes the same results.
 //!
-//! Building with `--cfg lempel_portable` leaves the x86 path out.
+//! Building with `--cfg lempel_portable` leaves the x86 paths out.
 
 #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-mod avx2;
+mod x86;
 
 #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-pub use avx2::Avx2;
+pub use x86::{Avx2, Avx512};
 
 /// Bytes that [`Isa::common_prefix`] compares at once.
 pub const LANE: usize = 32;
@@ -25,6 +25,8 @@ pub enum Path {
     Portable(Portable),
     #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
     Avx2(Avx2),
+    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    Avx512(Avx512),
 }
 
 impl Cpu {
@@ -34,16 +36,33 @@ impl Cpu {
     /// The fastest instruction set of this machine. Without the `std` feature, the fastest that
     /// the compilation target guarantees.
     pub fn detect() -> Self {
+        Self::all().last().unwrap_or(Self::PORTABLE)
+    }
+
+    /// Every instruction set of this machine, from the slowest to the fastest.
+    pub fn all() -> impl Iterator<Item = Self> {
         #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-        if let Some(avx2) = Avx2::detect() {
-            return Self(Path::Avx2(avx2));
-        }
-        Self::PORTABLE
+        let others = [Avx2::detect().map(Path::Avx2), Avx512::detect().map(Path::Avx512)];
+        #[cfg(not(all(target_arch = "x86_64", not(lempel_portable))))]
+        let others: [Option<Path>; 0] = [];
+        [Self::PORTABLE].into_iter().chain(others.into_iter().flatten().map(Self))
     }
 
     #[doc(hidden)]
     pub fn path(self) -> Path {
         self.0
+    }
+}
+
+impl core::fmt::Display for Cpu {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.write_str(match self.0 {
+            Path::Portable(_) => "portable",
+            #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+            Path::Avx2(_) => "AVX2",
+            #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+            Path::Avx512(_) => "AVX-512",
+        })
     }
 }
 
@@ -54,6 +73,16 @@ pub trait Isa: Copy {
 
     /// How many leading bytes `a` and `b` have in common.
     fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize;
+
+    /// A bit for each of `values`, the first lowest: set if it is at most `bound`.
+    fn at_most(self, values: &[u32; 16], bound: u32) -> u16;
+
+    /// For a kernel that is written for AVX-512 alone.
+    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    #[inline(always)]
+    fn avx512(self) -> Option<Avx512> {
+        None
+    }
 }
 
 /// Plain Rust: the twin that every other [`Isa`] is tested against.
@@ -77,6 +106,15 @@ impl Isa for Portable {
         }
         LANE
     }
+
+    #[inline(always)]
+    fn at_most(self, values: &[u32; 16], bound: u32) -> u16 {
+        // The product gathers the lowest bit of each byte in its highest.
+        let gather =
+            |flags| (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u16;
+        let flags = values.map(|value| u8::from(value <= bound));
+        gather(flags.as_chunks().0[0]) | gather(flags.as_chunks().0[1]) << 8
+    }
 }
 
 /// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
@@ -84,7 +122,7 @@ impl Isa for Portable {
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, $isa:ident => $body:expr) => {
-        $crate::dispatch_among!([Portable, Avx2], $cpu, $isa => $body)
+        $crate::dispatch_among!([Portable, Avx2, Avx512], $cpu, $isa => $body)
     };
 }
 
@@ -114,9 +152,21 @@ mod tests {
     use super::*;
 
     #[test]
+    fn every_path_marks_the_small_values() {
+        for (cpu, marks) in
+            Cpu::all().flat_map(|cpu| (0..=u16::MAX).step_by(7).map(move |marks| (cpu, marks)))
+        {
+            let values = core::array::from_fn(|index| {
+                [[10, u32::MAX], [0, 9]][usize::from(marks >> index & 1)][index % 3 % 2]
+            });
+            assert_eq!(dispatch!(cpu, isa => isa.at_most(&values, 9)), marks);
+        }
+    }
+
+    #[test]
     fn every_path_finds_the_first_difference() {
         let a: [u8; LANE] = core::array::from_fn(|index| index as u8 * 7);
-        for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+        for cpu in Cpu::all() {
             assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &a)), LANE);
             for (first, bit) in (0..LANE).flat_map(|first| (0..8).map(move |bit| (first, bit))) {
                 let mut b = a;

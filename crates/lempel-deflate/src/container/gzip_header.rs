@@ -53,6 +53,16 @@ impl Header {
     /// The default [`os`](Self::os), which keeps the output the same on every system.
     pub const UNKNOWN_OS: u8 = 255;
 
+    /// The identifier and data of each subfield of the extra field, as far as it is well formed.
+    pub fn subfields(&self) -> impl Iterator<Item = ([u8; 2], &[u8])> {
+        let mut rest = self.extra.as_deref().unwrap_or_default();
+        core::iter::from_fn(move || {
+            let &[first, second, low, high] = rest.split_off(..4)?.first_chunk()?;
+            Some(([first, second], rest.split_off(..u16::from_le_bytes([low, high]).into())?))
+        })
+        .fuse()
+    }
+
     pub(crate) fn check(&self) -> Result<(), InvalidOption> {
         let extra_len = self.extra.as_ref().map_or(0, Vec::len) as u64;
         InvalidOption::check("the extra field's length", extra_len, 0..=u16::MAX.into()).map(drop)

@@ -1,7 +1,7 @@
 //! The state machine over a stream's blocks.
 
 use lempel_core::bits::BitReader;
-use lempel_core::cpu::Cpu;
+use lempel_core::cpu::{Cpu, Isa};
 use lempel_core::{Position, dispatch};
 use lempel_lz::copy::copy_match;
 
@@ -97,7 +97,7 @@ impl BlockDecoder {
                 State::Stored { remaining: 0 } => self.after_block(),
                 State::Stored { remaining } => copy_stored(call, remaining)?,
                 State::DynamicHeader => self.read_dynamic_header(call)?,
-                State::Tokens => dispatch!(self.cpu, _isa => self.decode_tokens(call))?,
+                State::Tokens => dispatch!(self.cpu, isa => self.decode_tokens(isa, call))?,
                 State::Copying { remaining, distance } => {
                     match copy_fitting(call, remaining, distance) {
                         0 => State::Tokens,
@@ -147,9 +147,10 @@ impl BlockDecoder {
     }
 
     #[inline(always)]
-    fn decode_tokens(&mut self, call: &mut Call<'_, '_>) -> Result<State, Stop> {
+    fn decode_tokens(&mut self, isa: impl Isa, call: &mut Call<'_, '_>) -> Result<State, Stop> {
         loop {
-            call.written = fast::decode(&self.tables, &mut call.reader, call.output, call.written);
+            call.written =
+                fast::decode(isa, &self.tables, &mut call.reader, call.output, call.written);
             let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
             match token {
                 Token::Literal(byte) => {

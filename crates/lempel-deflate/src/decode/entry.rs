@@ -120,8 +120,13 @@ impl Entry {
     }
 
     #[inline(always)]
+    pub const fn literals(self) -> [u8; 2] {
+        ((self.packed() >> 16) as u16).to_le_bytes()
+    }
+
+    #[inline(always)]
     pub const fn is_special(self) -> bool {
-        !self.is_direct() && self.has_literal_flag()
+        self.packed() as u8 >= SPECIAL as u8
     }
 
     #[inline(always)]

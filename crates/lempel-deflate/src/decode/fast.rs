@@ -3,70 +3,93 @@
 //!
 //! Whether a literal or a match comes next is close to a coin toss, and a mispredicted branch
 //! costs more than a token. So a *direct* entry is decoded without asking: either way it is one
-//! wide copy, from the output so far or from the literals inside the entry itself.
+//! wide copy, from the output so far or from the literals inside the entry itself. Blocks in
+//! which that does not pay have the other [`Gait`].
 
 #![allow(unsafe_code)]
 
 use core::hint::{cold_path, select_unpredictable};
 
 use lempel_core::bits::{BitReader, Carry, low_bits};
+use lempel_core::cpu::Isa;
 use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride};
 
 use super::entry::Entry;
-use super::tables::{FUSED_ROOT_BITS, MAX_DIRECT_LEN, Tables};
-use crate::format::{MAX_CODE_LEN, MAX_DISTANCE};
+use super::tables::{DISTANCE_ROOT_BITS, FUSED_ROOT_BITS, Gait, MAX_DIRECT_LEN, Tables};
+use crate::format::{MAX_CODE_LEN, MAX_DISTANCE, MAX_MATCH};
 
 /// A round refills twice, each time loading a word and moving on by at most seven bytes.
-pub const INPUT_MARGIN: usize = 7 + 8;
-/// A round writes two direct entries, or one and then a match that checks its own room.
-pub const OUTPUT_MARGIN: usize = MAX_DIRECT_LEN + STRIDE;
+const INPUT_MARGIN: usize = 7 + 8;
+/// A round writes two direct entries, or one and then a match that tests its own room.
+const EDGE_MARGIN: usize = MAX_DIRECT_LEN + STRIDE;
+/// With this much room, no match needs that test.
+const MIDDLE_MARGIN: usize = MAX_DIRECT_LEN + MAX_MATCH + SLACK;
 
+const LITERAL_ENTRIES_PER_ROUND: u32 = 4;
+const _: () = assert!(LITERAL_ENTRIES_PER_ROUND * FUSED_ROOT_BITS as u32 <= 2 * MAX_DIRECT_BITS);
+const _: () = assert!(2 * LITERAL_ENTRIES_PER_ROUND as usize <= MAX_DIRECT_LEN);
+
+const ENTRY_SHIFT: u32 = size_of::<Entry>().ilog2();
 const MAX_DIRECT_BITS: u32 = FUSED_ROOT_BITS as u32 + 13;
 const MAX_MATCH_BITS: u32 = (MAX_CODE_LEN as u32 + 5) + (MAX_CODE_LEN as u32 + 13);
 // A refill counts at least 56 bits, and makes all 64 valid. That covers two direct entries or one
 // match, and still the index of the next entry, so the lookup never waits for a refill.
 const _: () = assert!(2 * MAX_DIRECT_BITS <= 56 && MAX_MATCH_BITS <= 56);
-const _: () = assert!(2 * MAX_DIRECT_BITS + FUSED_ROOT_BITS as u32 <= 64);
-const _: () = assert!(MAX_MATCH_BITS + FUSED_ROOT_BITS as u32 <= 64);
+const _: () = assert!(2 * MAX_DIRECT_BITS + FUSED_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
+const _: () = assert!(MAX_MATCH_BITS + FUSED_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
 
 /// Decodes into `output` from `written` on, and returns how far it got.
 #[inline(always)]
 pub fn decode(
-    tables: &Tables,
-    reader: &mut BitReader<'_>,
-    output: &mut [u8],
-    mut written: usize,
-) -> usize {
-    if written < MAX_DISTANCE {
-        written = run::<true>(tables, reader, output, written);
-    }
-    if written >= MAX_DISTANCE {
-        written = run::<false>(tables, reader, output, written);
-    }
-    written
-}
-
-/// `NEAR_START`: within the first window of `output`, where a match may reach too far back.
-/// Past it, every distance is valid and needs no test.
-#[inline(always)]
-fn run<const NEAR_START: bool>(
+    isa: impl Isa,
     tables: &Tables,
     reader: &mut BitReader<'_>,
     output: &mut [u8],
     written: usize,
 ) -> usize {
-    let input = reader.rest();
-    if input.len() <= INPUT_MARGIN || output.len() <= written + OUTPUT_MARGIN {
+    if reader.rest().len() <= INPUT_MARGIN || output.len() <= written + EDGE_MARGIN {
         return written;
     }
-    assert!(NEAR_START || written >= MAX_DISTANCE);
-    let write_limit = output.len() - OUTPUT_MARGIN;
-    let write_limit = if NEAR_START { write_limit.min(MAX_DISTANCE) } else { write_limit };
+    let is_middle = written >= MAX_DISTANCE && written + MIDDLE_MARGIN < output.len();
+    // Each gets a function of its own, and so all the registers.
+    macro_rules! run {
+        ($at_edge:literal, $gait:expr) => {
+            isa.run(
+                #[inline(always)]
+                || run::<$at_edge>(tables, $gait, reader, output, written),
+            )
+        };
+    }
+    match (is_middle, tables.gait()) {
+        (false, Gait::Direct) => run!(true, Gait::Direct),
+        (false, Gait::Branching) => run!(true, Gait::Branching),
+        (true, Gait::Direct) => run!(false, Gait::Direct),
+        (true, Gait::Branching) => run!(false, Gait::Branching),
+    }
+}
+
+/// `AT_EDGE`: within the first window of `output`, where a match may reach too far back, or near
+/// its end, where one may not fit. In between, neither needs a test.
+#[inline(always)]
+fn run<const AT_EDGE: bool>(
+    tables: &Tables,
+    gait: Gait,
+    reader: &mut BitReader<'_>,
+    output: &mut [u8],
+    written: usize,
+) -> usize {
+    let (input, margin) = (reader.rest(), if AT_EDGE { EDGE_MARGIN } else { MIDDLE_MARGIN });
+    assert!(input.len() > INPUT_MARGIN && output.len() > written + margin);
+    assert!(AT_EDGE || written >= MAX_DISTANCE);
+    let write_limit = match written {
+        ..MAX_DISTANCE => MAX_DISTANCE.min(output.len() - margin),
+        _ => output.len() - margin,
+    };
     let Carry { bits, count } = reader.carry();
     let root = tables.padded_root();
     let output = output.as_mut_ptr_range();
 
-    let mut cursor = Cursor::<NEAR_START> {
+    let mut cursor = Cursor::<AT_EDGE> {
         bits,
         count,
         next_in: input.as_ptr(),
@@ -74,8 +97,8 @@ fn run<const NEAR_START: bool>(
         output_start: output.start,
         output_end: output.end,
         root: root.as_ptr(),
-        root_mask: tables.litlen().root().len() as u64 - 1,
-        distance_root: tables.distance().root(),
+        root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
+        distance_root: tables.distance().root().try_into().expect("its width is fixed"),
         slot: root.as_ptr(),
         entry: root[0],
     };
@@ -87,30 +110,13 @@ fn run<const NEAR_START: bool>(
     // allow.
     unsafe {
         cursor.refill();
-        cursor.look_up();
-        'rounds: loop {
-            if cursor.entry.is_direct() {
-                if !cursor.direct() {
-                    break;
-                }
-                if cursor.entry.is_direct() {
-                    if !cursor.direct()
-                        || cursor.next_in >= input_limit
-                        || cursor.next_out >= output_limit
-                    {
-                        break;
-                    }
-                    cursor.refill();
-                    continue 'rounds;
-                }
-                cursor.refill();
-            }
-            if !cursor.indirect(tables)
-                || cursor.next_in >= input_limit
-                || cursor.next_out >= output_limit
-            {
-                break;
-            }
+        cursor.move_past(0);
+        while match gait {
+            Gait::Branching => cursor.branching_round(tables),
+            Gait::Direct => cursor.direct_round(tables),
+        } && cursor.next_in < input_limit
+            && cursor.next_out < output_limit
+        {
             cursor.refill();
         }
     }
@@ -122,7 +128,7 @@ fn run<const NEAR_START: bool>(
 }
 
 /// The loop's registers.
-struct Cursor<'a, const NEAR_START: bool> {
+struct Cursor<'a, const AT_EDGE: bool> {
     bits: u64,
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
@@ -133,13 +139,13 @@ struct Cursor<'a, const NEAR_START: bool> {
     /// [`STRIDE`] readable bytes follow the root.
     root: *const Entry,
     root_mask: u64,
-    distance_root: &'a [Entry],
+    distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
     /// Where in the root the next entry lies, and its value.
     slot: *const Entry,
     entry: Entry,
 }
 
-impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
+impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
     #[inline(always)]
     fn written(&self) -> usize {
         self.next_out.addr() - self.output_start.addr()
@@ -157,24 +163,77 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
         self.count |= 56;
     }
 
+    /// Consumes `entry` and looks up the next, which is the chain that sets the loop's speed.
+    ///
+    /// An address without a scale loads a cycle sooner. The bits are scaled while `entry` is still
+    /// on its way.
     #[inline(always)]
-    fn look_up(&mut self) {
-        // SAFETY: the mask keeps the index within the root.
+    fn move_past(&mut self, entry: u32) {
+        let offset = (self.bits << ENTRY_SHIFT).wrapping_shr(entry) & self.root_mask;
+        // SAFETY: the mask keeps the offset at an entry of the root.
         unsafe {
-            self.slot = self.root.add((self.bits & self.root_mask) as usize);
+            self.slot = self.root.byte_add(offset as usize);
             self.entry = self.slot.read();
         }
+        self.consume(entry);
     }
 
     #[inline(always)]
-    fn consume(&mut self, entry: Entry) {
-        self.bits = self.bits.wrapping_shr(entry.packed());
-        self.count = self.count.wrapping_sub(entry.packed());
+    fn consume(&mut self, entry: u32) {
+        self.bits = self.bits.wrapping_shr(entry);
+        self.count = self.count.wrapping_sub(entry);
     }
 
     #[inline(always)]
     fn reaches_before_output(&self, distance: usize) -> bool {
-        NEAR_START && distance > self.written()
+        AT_EDGE && distance > self.written()
+    }
+
+    /// Writes literals until a match comes, and that, or returns `false` at what it cannot write.
+    ///
+    /// # Safety
+    ///
+    /// Both margins are there, the buffer is full, and the gait is [`Gait::Branching`].
+    #[inline(always)]
+    unsafe fn branching_round(&mut self, tables: &Tables) -> bool {
+        // SAFETY: the margins cover one more refill, all the literals and a match.
+        unsafe {
+            if self.entry.is_direct() {
+                for _ in 0..LITERAL_ENTRIES_PER_ROUND {
+                    self.next_out.cast::<[u8; 2]>().write(self.entry.literals());
+                    self.next_out = self.next_out.wrapping_add(self.entry.output_len());
+                    self.move_past(self.entry.packed());
+                    if !self.entry.is_direct() {
+                        self.refill();
+                        return self.indirect(tables);
+                    }
+                }
+                return true;
+            }
+            self.indirect(tables)
+        }
+    }
+
+    /// Writes two entries, or returns `false` at one that it cannot write.
+    ///
+    /// # Safety
+    ///
+    /// Both margins are there, and the buffer is full.
+    #[inline(always)]
+    unsafe fn direct_round(&mut self, tables: &Tables) -> bool {
+        // SAFETY: the margins cover one more refill, a direct entry and one of either kind.
+        unsafe {
+            if self.entry.is_direct() {
+                if !self.direct() {
+                    return false;
+                }
+                if self.entry.is_direct() {
+                    return self.direct();
+                }
+                self.refill();
+            }
+            self.indirect(tables)
+        }
     }
 
     /// Writes the direct entry at hand, or returns `false` and consumes nothing.
@@ -192,8 +251,7 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
         let matched = self.next_out.wrapping_sub(distance).cast_const();
         let literals = self.slot.cast::<u8>().wrapping_add(Entry::LITERALS_OFFSET);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
-        self.consume(entry);
-        self.look_up();
+        self.move_past(entry.packed());
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // root is padded. By the tables' invariant, one stride is the whole entry.
         unsafe { copy_stride(source, self.next_out) };
@@ -206,7 +264,7 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
     ///
     /// # Safety
     ///
-    /// The output has room for a byte.
+    /// The output has room for a byte, and away from its edges for any match and its slack.
     #[inline(always)]
     unsafe fn indirect(&mut self, tables: &Tables) -> bool {
         let mut entry = self.entry;
@@ -217,8 +275,7 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
                 // SAFETY: the caller's promise. Subtables are not fused: this is one literal.
                 unsafe { self.next_out.write(entry.first_literal()) };
                 self.next_out = self.next_out.wrapping_add(1);
-                self.consume(entry);
-                self.look_up();
+                self.move_past(entry.packed());
                 return true;
             }
             if entry.is_special() {
@@ -235,7 +292,7 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
             distance_entry = tables.distance().resolve(distance_entry, distance_bits);
         }
         if !distance_entry.is_direct()
-            || self.output_end.addr() - self.next_out.addr() < length + SLACK
+            || (AT_EDGE && self.output_end.addr() - self.next_out.addr() < length + SLACK)
         {
             return false;
         }
@@ -243,10 +300,9 @@ impl<const NEAR_START: bool> Cursor<'_, NEAR_START> {
         if self.reaches_before_output(distance) {
             return false;
         }
-        self.consume(entry);
-        self.consume(distance_entry);
-        self.look_up();
-        // SAFETY: the room and the distance were just tested, and no distance entry yields 0.
+        self.consume(entry.packed());
+        self.move_past(distance_entry.packed());
+        // SAFETY: the room and the distance were tested or need no test, and no distance entry yields 0.
         unsafe { copy_match_wide(self.next_out, distance, length) };
         self.next_out = self.next_out.wrapping_add(length);
         true

@@ -14,13 +14,13 @@ use super::entry::Entry;
 use crate::fault::{Alphabet, Fault};
 use crate::format::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
-    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, LITLEN_SYMBOLS,
+    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, LITLEN_SYMBOLS, MAX_CODE_LEN,
 };
 
 pub const FUSED_ROOT_BITS: u8 = 11;
 /// Short blocks spend more time building tables than using them.
 const PLAIN_ROOT_BITS: u8 = 10;
-const DISTANCE_ROOT_BITS: u8 = 8;
+pub const DISTANCE_ROOT_BITS: u8 = 8;
 
 /// A direct entry is written with one wide copy.
 pub const MAX_DIRECT_LEN: usize = STRIDE;
@@ -47,11 +47,41 @@ pub enum Effort {
     Fused,
 }
 
+/// How the fast loop tells literals from matches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Gait {
+    /// By a branch. No entry is a whole match.
+    #[default]
+    Branching,
+    /// Not at all, where the entry is direct.
+    Direct,
+}
+
+impl Gait {
+    /// Branching wins where it is easy to predict, as nearly all is literals, and where half of
+    /// the matches cannot be fused and would need a branch anyway.
+    fn of(litlen_lengths: &[u8]) -> Self {
+        const WHOLE: u32 = 1 << MAX_CODE_LEN;
+        /// What a distance's codeword usually leaves of the root's bits.
+        const FUSABLE_BITS: u8 = FUSED_ROOT_BITS - 4;
+        let (mut matches, mut fusable) = (0, 0);
+        for (&len, span) in litlen_lengths[FIRST_LENGTH_SYMBOL..].iter().zip(LENGTH_SPANS) {
+            let share = (WHOLE >> len) % WHOLE;
+            let fits = usize::from(span.base) <= MAX_DIRECT_LEN;
+            matches += share;
+            fusable += share * u32::from(fits & (len + span.extra_bits <= FUSABLE_BITS));
+        }
+        if matches < WHOLE / 16 || 2 * fusable < matches { Self::Branching } else { Self::Direct }
+    }
+}
+
 /// Invariant, on which the fast loop's safety rests: a direct litlen entry writes from 1 to
 /// [`MAX_DIRECT_LEN`] bytes and consumes from 1 to [`FUSED_ROOT_BITS`] bits plus a distance's
-/// extra bits; a whole match is no longer than its distance.
+/// extra bits; a whole match is no longer than its distance, and exists only in the
+/// [direct](Gait::Direct) gait.
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
+    gait: Gait,
     litlen: DecodeTable<Entry>,
     distance: DecodeTable<Entry>,
     /// The length of each literal's codeword, to take a fused pair apart again.
@@ -63,6 +93,10 @@ pub struct Tables {
 }
 
 impl Tables {
+    pub fn gait(&self) -> Gait {
+        self.gait
+    }
+
     pub fn litlen(&self) -> &DecodeTable<Entry> {
         &self.litlen
     }
@@ -102,8 +136,7 @@ impl Tables {
         }
 
         assign_checked(&mut self.code, distance_lengths, Alphabet::Distance)?;
-        let root_bits = self.code.max_len().min(DISTANCE_ROOT_BITS);
-        self.distance.assign(&self.code, root_bits, |Codeword { symbol, len, .. }| {
+        self.distance.assign(&self.code, DISTANCE_ROOT_BITS, |Codeword { symbol, len, .. }| {
             if symbol as usize >= DISTANCE_SYMBOLS {
                 return Entry::INVALID.behind_codeword(len);
             }
@@ -124,10 +157,12 @@ impl Tables {
         self.literal_lengths.clear();
         self.literal_lengths.extend_from_slice(&litlen_lengths[..END_OF_BLOCK]);
 
+        self.gait = Gait::Branching;
         if effort == Effort::Fused {
             self.fuse_literals();
-            if let Some(shortest_distance) = shortest_distance {
-                self.fuse_matches(shortest_distance);
+            if let (Gait::Direct, Some(shortest)) = (Gait::of(litlen_lengths), shortest_distance) {
+                self.fuse_matches(shortest);
+                self.gait = Gait::Direct;
             }
         }
         Ok(())

@@ -6,7 +6,8 @@ use lempel_core::bits::BitQueue;
 use lempel_core::cpu::Cpu;
 use lempel_core::dispatch;
 
-use super::codes::{CodeLengths, CodeMaker, TokenCodes};
+use super::codes::{CodeLengths, CodeMaker};
+use super::emit::TokenCodes;
 use super::header::DynamicHeader;
 use super::histogram::Histogram;
 use super::tokens::Token;
@@ -21,6 +22,8 @@ pub struct Contents<'a> {
     pub bytes: &'a [u8],
     pub tokens: &'a [Token],
     pub histogram: &'a Histogram,
+    /// Codes that were searched for, and so deserve a searched header too.
+    pub lengths: Option<CodeLengths>,
     pub is_final: bool,
 }
 
@@ -50,8 +53,14 @@ impl BlockWriter {
         forced: Option<BlockType>,
         queue: &mut BitQueue,
     ) {
-        let lengths = CodeLengths::optimal(contents.histogram, &mut self.maker);
-        let header_bits = self.header.describe(&lengths, &mut self.maker);
+        let lengths = contents
+            .lengths
+            .clone()
+            .unwrap_or_else(|| CodeLengths::optimal(contents.histogram, &mut self.maker));
+        let header_bits = match contents.lengths {
+            Some(_) => self.header.describe_tightly(&lengths, &mut self.maker),
+            None => self.header.describe(&lengths, &mut self.maker),
+        };
         let (dynamic_bits, fixed_bits) = dispatch!(self.cpu, _isa => (
             PREFIX_BITS + header_bits + lengths.body_bits(contents.histogram),
             PREFIX_BITS + CodeLengths::FIXED.body_bits(contents.histogram),
@@ -84,7 +93,7 @@ impl BlockWriter {
         }
         self.codes_are_fixed = block_type == BlockType::Fixed;
         let (codes, tokens) = (&*self.codes, contents.tokens);
-        dispatch!(self.cpu, _isa => queue.append(bits, #[inline(always)] |writer| codes.write(tokens, writer)));
+        dispatch!(self.cpu, isa => queue.append(bits, #[inline(always)] |writer| codes.write(isa, tokens, writer)));
     }
 }
 

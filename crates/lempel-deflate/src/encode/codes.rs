@@ -1,13 +1,11 @@
-//! The Huffman codes of one block, and writing tokens with them.
+//! The Huffman codes of one block.
 
-use lempel_core::bits::BitWriter;
 use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, Codeword};
 
 use super::histogram::Histogram;
-use super::tokens::Token;
 use crate::format::{
     DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
-    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, MAX_CODE_LEN, MAX_MATCH, MIN_MATCH,
+    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, MAX_CODE_LEN,
 };
 
 /// The working memory for making codes.
@@ -47,11 +45,16 @@ impl CodeLengths {
     pub const FIXED: Self = Self { litlen: FIXED_LITLEN_LENGTHS, distance: FIXED_DISTANCE_LENGTHS };
 
     pub fn optimal(histogram: &Histogram, maker: &mut CodeMaker) -> Self {
+        Self::limited(histogram, MAX_CODE_LEN, maker)
+    }
+
+    /// The best with no codeword above `max_len`, which is at least 9.
+    pub fn limited(histogram: &Histogram, max_len: u8, maker: &mut CodeMaker) -> Self {
         let mut lengths = Self::FIXED;
         let mut litlen = histogram.litlen;
-        litlen[END_OF_BLOCK] = 1;
-        maker.lengths(litlen, MAX_CODE_LEN, &mut lengths.litlen);
-        maker.lengths(histogram.distance, MAX_CODE_LEN, &mut lengths.distance);
+        litlen[END_OF_BLOCK] = litlen[END_OF_BLOCK].max(1);
+        maker.lengths(litlen, max_len, &mut lengths.litlen);
+        maker.lengths(histogram.distance, max_len, &mut lengths.distance);
         lengths
     }
 
@@ -67,84 +70,5 @@ impl CodeLengths {
             + weighted(length_counts, LENGTH_SPANS.iter().map(|span| span.extra_bits))
             + weighted(&histogram.distance, DISTANCE_SPANS.iter().map(|span| span.extra_bits));
         bits as usize + usize::from(self.litlen[END_OF_BLOCK])
-    }
-}
-
-/// A literal's codeword, or a length's codeword with its extra bits.
-#[derive(Clone, Copy, Debug, Default)]
-struct ValueCode {
-    bits: u32,
-    len: u32,
-}
-
-/// A distance's codeword and extra bits are `offset + (distance << shift)`.
-#[derive(Clone, Copy, Debug, Default)]
-struct DistanceCode {
-    offset: u32,
-    shift: u16,
-    len: u16,
-}
-
-/// A block's codes, laid out by the fields of a [`Token`].
-#[derive(Clone, Debug)]
-pub struct TokenCodes {
-    values: [ValueCode; Token::VALUES],
-    /// The slot for literals stays zero, which writes nothing.
-    distances: [DistanceCode; Token::DISTANCE_SLOTS],
-    end_of_block: ValueCode,
-}
-
-impl TokenCodes {
-    pub fn new() -> Self {
-        Self {
-            values: [ValueCode::default(); _],
-            distances: [DistanceCode::default(); _],
-            end_of_block: ValueCode::default(),
-        }
-    }
-
-    pub fn assign(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) {
-        for &Codeword { symbol, bits, len } in maker.codewords(&lengths.litlen) {
-            let (symbol, len) = (symbol as usize, u32::from(len));
-            if symbol < END_OF_BLOCK {
-                self.values[symbol] = ValueCode { bits, len };
-            } else if symbol == END_OF_BLOCK {
-                self.end_of_block = ValueCode { bits, len };
-            } else if let Some(span) = LENGTH_SPANS.get(symbol - FIRST_LENGTH_SYMBOL) {
-                // The last span but one would include the longest match, which has its own symbol.
-                let end = if span.extra_bits > 0 { span.end().min(MAX_MATCH) } else { span.end() };
-                let by_length = &mut self.values[Token::FIRST_LENGTH_VALUE - MIN_MATCH..];
-                for (code, extra) in by_length[span.base.into()..end].iter_mut().zip(0..) {
-                    *code = ValueCode {
-                        bits: bits | extra << len,
-                        len: len + u32::from(span.extra_bits),
-                    };
-                }
-            }
-        }
-        for &Codeword { symbol, bits, len } in maker.codewords(&lengths.distance) {
-            if let Some(span) = DISTANCE_SPANS.get(symbol as usize) {
-                self.distances[symbol as usize] = DistanceCode {
-                    offset: bits.wrapping_sub(u32::from(span.base) << len),
-                    shift: len.into(),
-                    len: (len + span.extra_bits).into(),
-                };
-            }
-        }
-    }
-
-    /// Writes `tokens` and the end of their block.
-    #[inline(always)]
-    pub fn write(&self, tokens: &[Token], writer: &mut BitWriter<'_>) {
-        for &token in tokens {
-            let value = self.values[token.value()];
-            let distance = self.distances[token.distance_slot()];
-            let distance_bits = distance.offset.wrapping_add(token.distance() << distance.shift);
-            writer.write(
-                u64::from(value.bits) | u64::from(distance_bits) << value.len,
-                value.len + u32::from(distance.len),
-            );
-        }
-        writer.write(self.end_of_block.bits.into(), self.end_of_block.len);
     }
 }

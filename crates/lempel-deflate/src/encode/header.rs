@@ -24,6 +24,8 @@ pub struct DynamicHeader {
     distance_count: usize,
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
+    /// Both codes' lengths, as they are listed.
+    row: Vec<u8>,
     items: Vec<Item>,
 }
 
@@ -32,14 +34,71 @@ impl DynamicHeader {
     pub fn describe(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
         self.litlen_count = without_trailing_zeros(&lengths.litlen, FIRST_LENGTH_SYMBOL);
         self.distance_count = without_trailing_zeros(&lengths.distance, 1);
-        let mut row = [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS];
-        let row = &mut row[..self.litlen_count + self.distance_count];
-        let (litlen, distance) = row.split_at_mut(self.litlen_count);
-        litlen.copy_from_slice(&lengths.litlen[..self.litlen_count]);
-        distance.copy_from_slice(&lengths.distance[..self.distance_count]);
+        let mut row = core::mem::take(&mut self.row);
+        row.clear();
+        row.extend_from_slice(&lengths.litlen[..self.litlen_count]);
+        row.extend_from_slice(&lengths.distance[..self.distance_count]);
 
         self.items.clear();
         row.chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
+        self.row = row;
+        self.fit_precode(maker)
+    }
+
+    /// The same, but it uses a repeat only where that is cheaper under the precode, and fits the
+    /// precode to that, for as long as both gain.
+    pub fn describe_tightly(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
+        let mut bits = self.describe(lengths, maker);
+        loop {
+            let before = self.clone();
+            self.choose_items();
+            match self.fit_precode(maker) {
+                fewer if fewer < bits => bits = fewer,
+                _ => {
+                    *self = before;
+                    return bits;
+                }
+            }
+        }
+    }
+
+    /// The cheapest items under the present precode: a shortest path along the row.
+    fn choose_items(&mut self) {
+        let cost = |symbol: usize| match self.precode_lengths[symbol] {
+            0 => usize::from(MAX_PRECODE_LEN + repeat_span(symbol).extra_bits),
+            len => usize::from(len + repeat_span(symbol).extra_bits),
+        };
+        // From each place on: the bits, the first symbol and how many lengths that gives.
+        let (mut best, mut run) = ([(0, 0, 0); LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 1], 0);
+        for (at, &len) in self.row.iter().enumerate().rev() {
+            run = if self.row.get(at + 1) == Some(&len) { run + 1 } else { 1 };
+            best[at] = (cost(len.into()) + best[at + 1].0, len.into(), 1);
+            let follows_its_like = at > 0 && self.row[at - 1] == len;
+            for (symbol, applies) in [
+                (REPEAT_PREVIOUS, follows_its_like),
+                (REPEAT_FEW_ZEROS, len == 0),
+                (REPEAT_MANY_ZEROS, len == 0),
+            ] {
+                let span = repeat_span(symbol);
+                for count in (span.base.into()..span.end().min(run + 1)).filter(|_| applies) {
+                    best[at] = best[at].min((cost(symbol) + best[at + count].0, symbol, count));
+                }
+            }
+        }
+        self.items.clear();
+        let mut at = 0;
+        while at < self.row.len() {
+            let (_, symbol, count) = best[at];
+            self.items.push(Item {
+                symbol: symbol as u8,
+                extra: (count - usize::from(repeat_span(symbol).base)) as u8,
+            });
+            at += count;
+        }
+    }
+
+    /// Makes the best precode for the items, and returns the header's size in bits.
+    fn fit_precode(&mut self, maker: &mut CodeMaker) -> usize {
         let mut counts = [0; PRECODE_SYMBOLS];
         self.items.iter().for_each(|item| counts[usize::from(item.symbol)] += 1);
         maker.lengths(counts, MAX_PRECODE_LEN, &mut self.precode_lengths);

@@ -21,6 +21,12 @@ impl Histogram {
         self.distance.iter_mut().zip(&other.distance).for_each(|(sum, count)| *sum += count);
     }
 
+    #[inline(always)]
+    pub fn subtract(&mut self, part: &Self) {
+        self.litlen.iter_mut().zip(&part.litlen).for_each(|(sum, count)| *sum -= count);
+        self.distance.iter_mut().zip(&part.distance).for_each(|(sum, count)| *sum -= count);
+    }
+
     /// The bits of a dynamic block with these counts, without the extra bits, which are the same
     /// wherever blocks are split.
     #[inline(always)]

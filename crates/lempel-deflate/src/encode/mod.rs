@@ -5,10 +5,12 @@
 
 mod block;
 mod codes;
+mod emit;
 mod header;
 mod histogram;
 mod planner;
 mod pricer;
+mod refine;
 mod rsync;
 mod tokens;
 
@@ -22,6 +24,7 @@ use lempel_lz::{Parser, Parsing};
 use self::block::{BlockWriter, Contents, write_stored};
 use self::planner::{Block, Planner};
 use self::pricer::Pricer;
+use self::refine::Refiner;
 use self::rsync::Cutter;
 use self::tokens::Token;
 use crate::format::MAX_MATCH;
@@ -36,6 +39,7 @@ pub struct Deflater {
     tokens: Vec<Token>,
     pricer: Box<Pricer>,
     planner: Planner,
+    refiner: Refiner,
     writer: BlockWriter,
     cutter: Cutter,
     /// Whether the output ends in a flush marker and no input came since.
@@ -50,6 +54,7 @@ impl Deflater {
             tokens: Vec::new(),
             pricer: Box::new(Pricer::new()),
             planner: Planner::default(),
+            refiner: Refiner::default(),
             writer: BlockWriter::new(options.cpu),
             cutter: Cutter::default(),
             flushed: false,
@@ -140,6 +145,16 @@ impl Deflater {
 
         self.parse_buffered();
         dispatch!(self.options.cpu, _isa => self.planner.plan());
+        let is_refined =
+            self.options.parsing == Parsing::Optimal && self.options.passes > 0 && len > 0;
+        if is_refined {
+            self.refiner.refine(
+                &self.options,
+                &mut self.parser,
+                &mut self.tokens,
+                &mut self.planner,
+            );
+        }
 
         let (mut bytes, mut tokens) = (self.parser.parsed(len), self.tokens.as_slice());
         let last = self.planner.blocks().len() - 1;
@@ -148,6 +163,8 @@ impl Deflater {
                 bytes: bytes.split_off(..block.bytes).expect("the blocks cover the input"),
                 tokens: tokens.split_off(..block.tokens).expect("the blocks cover the tokens"),
                 histogram: &block.histogram,
+                lengths: is_refined
+                    .then(|| self.refiner.search_codes(&block.histogram, self.options.passes)),
                 is_final: is_final && index == last,
             };
             self.writer.write(&contents, self.options.block_type, queue);

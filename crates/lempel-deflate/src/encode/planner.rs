@@ -6,9 +6,11 @@
 use alloc::vec::Vec;
 
 use super::histogram::Histogram;
+use super::tokens::{self, Token};
 
-/// A piece with fewer tokens says too little about its statistics to be worth pricing.
-const MIN_PIECE_TOKENS: usize = 1000;
+/// A piece with fewer tokens says too little about its statistics to be worth pricing. A quarter
+/// of this gains 0.05% at level 6 and costs level 1 its lead.
+const MIN_PIECE_TOKENS: usize = 4000;
 
 /// A run of tokens, and the input bytes that they cover.
 #[derive(Clone, Debug)]
@@ -22,7 +24,25 @@ impl Block {
     pub const EMPTY: Self = Self { histogram: Histogram::EMPTY, tokens: 0, bytes: 0 };
 
     #[inline(always)]
-    fn absorb(&mut self, next: &Self) {
+    pub fn of(tokens: &[Token]) -> Self {
+        let mut block = Self {
+            tokens: tokens.len(),
+            bytes: tokens.iter().map(|token| token.bytes()).sum(),
+            ..Self::EMPTY
+        };
+        tokens::count(tokens, &mut block.histogram);
+        block
+    }
+
+    #[inline(always)]
+    pub fn release(&mut self, part: &Self) {
+        self.histogram.subtract(&part.histogram);
+        self.tokens -= part.tokens;
+        self.bytes -= part.bytes;
+    }
+
+    #[inline(always)]
+    pub fn absorb(&mut self, next: &Self) {
         self.histogram.add(&next.histogram);
         self.tokens += next.tokens;
         self.bytes += next.bytes;
@@ -55,6 +75,18 @@ impl Planner {
             Some(last) if last.tokens < MIN_PIECE_TOKENS => last.absorb(piece),
             _ => self.pieces.push(piece.clone()),
         }
+    }
+
+    /// Starts afresh with exactly these pieces, however short.
+    pub fn assign(&mut self, pieces: impl IntoIterator<Item = Block>) {
+        self.pieces.clear();
+        self.pieces.extend(pieces);
+        self.plan.clear();
+        self.plan.extend((0..self.pieces.len()).map(|piece| Planned {
+            piece,
+            bits: 0.0,
+            bits_if_joined: 0.0,
+        }));
     }
 
     #[inline(always)]

@@ -58,11 +58,17 @@ impl Pricer {
     /// Makes up a past: literals like `sample`, and short matches at any distance.
     fn guess(&mut self, sample: &[u8]) {
         self.recent = Histogram::EMPTY;
-        sample.iter().for_each(|&byte| self.recent.litlen[usize::from(byte)] += 1);
-        let mut count = sample.len() as u32 / 8;
+        // A byte that is very common will mostly lie in matches.
+        let cap = sample.len() as u32 / 16 + 1;
+        for (slot, count) in self.recent.litlen.iter_mut().zip(lempel_entropy::byte_counts(sample))
+        {
+            *slot = count.min(cap);
+        }
+        // These two ratios were measured best on messages of 1 KiB.
+        let mut count = self.recent.litlen.iter().sum::<u32>() / 8;
         for slot in &mut self.recent.litlen[FIRST_LENGTH_SYMBOL..][..LENGTH_SPANS.len()] {
             *slot = count;
-            count = count * 3 / 4;
+            count = count * 7 / 16;
         }
         self.recent.distance[..DISTANCE_SPANS.len()].fill(sample.len() as u32 / 64);
     }
@@ -97,7 +103,7 @@ impl Pricer {
 
 /// The bits of each symbol in an ideal code, with half a count added so that none is ruled out.
 #[inline(always)]
-fn symbol_bits<const N: usize>(counts: &[u32; N]) -> [f32; N] {
+pub fn symbol_bits<const N: usize>(counts: &[u32; N]) -> [f32; N] {
     const MAX_BITS: f32 = 14.0;
     let total_bits = log2(2 * counts.iter().sum::<u32>() + N as u32);
     let mut bits = [0.0; N];

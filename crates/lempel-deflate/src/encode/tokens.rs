@@ -4,54 +4,87 @@ use alloc::vec::Vec;
 
 use super::histogram::Histogram;
 use crate::format::{
-    DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MAX_MATCH, MIN_MATCH,
+    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LITLEN_SYMBOLS, MAX_MATCH, MIN_MATCH,
 };
 
-/// A literal or a match with its table indices worked out, so that neither counting nor writing
-/// needs a branch to tell them apart.
+/// A literal or a match as its symbols and extra bits, so that neither counting nor writing needs a
+/// branch to tell the two apart.
 ///
-/// Bits 0–8 hold the [`value`](Self::value), bits 9–13 the [slot](Self::distance_slot) and bits
-/// 16–31 the distance, which is 0 for a literal.
+/// From the lowest bit up: the litlen symbol in 9 bits, the distance symbol in 5, and the extra bits
+/// of the length in 5 and of the distance in 13.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
 pub struct Token(u32);
 
 impl Token {
-    pub const VALUES: usize = 512;
-    /// The value of the shortest match; those below are literals.
-    pub const FIRST_LENGTH_VALUE: usize = END_OF_BLOCK;
+    pub const SYMBOLS: usize = 1 << Self::SLOT_SHIFT;
     pub const DISTANCE_SLOTS: usize = 32;
+    pub const SLOT_SHIFT: u32 = 9;
+    pub const LENGTH_EXTRA_SHIFT: u32 = 14;
+    pub const DISTANCE_EXTRA_SHIFT: u32 = 19;
 
     /// Written without branches or tables, so that a loop of it vectorises.
     #[inline(always)]
     fn new(parsed: lempel_lz::Token) -> Self {
-        const LENGTH_TO_VALUE: u32 = (Token::FIRST_LENGTH_VALUE - MIN_MATCH) as u32;
-        const NO_DISTANCE: u32 = DISTANCE_SYMBOLS as u32;
-        let distance = parsed.distance();
-        // Two symbols per power of two: a float's exponent and its first mantissa bit.
-        let logarithmic = (((distance as i32 - 1) as f32).to_bits() >> 22).wrapping_sub(2 * 127);
-        let slot = if distance > 2 { logarithmic } else { distance.wrapping_sub(1) };
-        let indices = if distance > 0 {
-            slot << 9 | (parsed.value() + LENGTH_TO_VALUE)
+        /// The symbol and extra bits of `value`, where each octave has `2^BITS` symbols: they are a
+        /// float's exponent and the start of its mantissa.
+        #[inline(always)]
+        fn split<const BITS: u32>(value: u32) -> (u32, u32) {
+            let float = (value as i32 as f32).to_bits();
+            let base = f32::from_bits(float & u32::MAX << (23 - BITS));
+            let extra = ((value as i32 as f32 - base) + 8_388_608.0).to_bits() & 0xFFFF;
+            let symbol = (float >> (23 - BITS)).wrapping_sub((126 + BITS) << BITS);
+            (if (value as i32) < 1 << BITS { value } else { symbol }, extra)
+        }
+        let (length, distance) = (parsed.value(), parsed.distance());
+        let (symbol, length_extra) = split::<2>(length.wrapping_sub(MIN_MATCH as u32));
+        let (slot, distance_extra) = split::<1>(distance.wrapping_sub(1));
+        let of_length = if length == MAX_MATCH as u32 {
+            LITLEN_SYMBOLS as u32 - 1
         } else {
-            NO_DISTANCE << 9 | parsed.value()
+            symbol.wrapping_add(FIRST_LENGTH_SYMBOL as u32)
+                | length_extra << Self::LENGTH_EXTRA_SHIFT
         };
-        Self(indices | distance << 16)
+        Self(if distance > 0 {
+            of_length | slot << Self::SLOT_SHIFT | distance_extra << Self::DISTANCE_EXTRA_SHIFT
+        } else {
+            parsed.value() | (DISTANCE_SYMBOLS as u32) << Self::SLOT_SHIFT
+        })
     }
 
     #[inline(always)]
-    pub fn value(self) -> usize {
-        self.0 as usize % Self::VALUES
+    pub fn litlen_symbol(self) -> usize {
+        self.0 as usize % Self::SYMBOLS
     }
 
     /// The distance symbol; for a literal, one that Deflate does not have.
     #[inline(always)]
     pub fn distance_slot(self) -> usize {
-        (self.0 >> 9) as usize % Self::DISTANCE_SLOTS
+        (self.0 >> Self::SLOT_SHIFT) as usize % Self::DISTANCE_SLOTS
     }
 
     #[inline(always)]
-    pub fn distance(self) -> u32 {
-        self.0 >> 16
+    pub fn length_extra(self) -> u32 {
+        (self.0 >> Self::LENGTH_EXTRA_SHIFT) % 32
+    }
+
+    #[inline(always)]
+    pub fn distance_extra(self) -> u32 {
+        self.0 >> Self::DISTANCE_EXTRA_SHIFT
+    }
+
+    /// How many bytes it stands for.
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        static BASES: [u16; Token::SYMBOLS] = {
+            let (mut bases, mut index) = ([1; _], 0);
+            while index < LENGTH_SPANS.len() {
+                bases[FIRST_LENGTH_SYMBOL + index] = LENGTH_SPANS[index].base;
+                index += 1;
+            }
+            bases
+        };
+        usize::from(BASES[self.litlen_symbol()]) + self.length_extra() as usize
     }
 }
 
@@ -63,42 +96,44 @@ pub fn record(parsed: &[lempel_lz::Token], tokens: &mut Vec<Token>, histogram: &
     for (token, &parsed) in tokens[start..].iter_mut().zip(parsed) {
         *token = Token::new(parsed);
     }
-
-    // An increment waits for the last one of the same counter, and all literals share a slot.
-    const WAYS: usize = 4;
-    let mut slots = [[0; Token::DISTANCE_SLOTS]; WAYS];
-    let mut count = |way: usize, token: Token| {
-        histogram.litlen[usize::from(LITLEN_SYMBOLS[token.value()])] += 1;
-        slots[way][token.distance_slot()] += 1;
-    };
-    let (groups, rest) = tokens[start..].as_chunks::<WAYS>();
-    for group in groups {
-        group.iter().enumerate().for_each(|(way, &token)| count(way, token));
-    }
-    rest.iter().for_each(|&token| count(0, token));
-    for (symbol, total) in histogram.distance[..DISTANCE_SYMBOLS].iter_mut().enumerate() {
-        *total += slots.iter().map(|way| way[symbol]).sum::<u32>();
-    }
+    count(&tokens[start..], histogram);
 }
 
-/// The symbol of each [`Token::value`].
-static LITLEN_SYMBOLS: [u16; Token::VALUES] = {
-    let mut symbols = [0; Token::VALUES];
-    let (mut value, mut span) = (0, 0);
-    while value < Token::VALUES {
-        symbols[value] = value as u16;
-        if let Some(above_shortest) = value.checked_sub(Token::FIRST_LENGTH_VALUE) {
-            if LENGTH_SPANS[span + 1].base as usize == MIN_MATCH + above_shortest {
-                span += 1;
-            }
-            symbols[value] = (FIRST_LENGTH_SYMBOL + span) as u16;
+/// Adds the symbols of `tokens` to `histogram`.
+#[inline(always)]
+pub fn count(tokens: &[Token], histogram: &mut Histogram) {
+    // Stores are what it takes, so a token counts once, in a row for its distance. A literal has the
+    // first nine rows to itself.
+    const ROW: usize = 32;
+    const CELLS: usize = 2048;
+    const BATCH: usize = 256;
+    let mut counts = [0; CELLS];
+    let mut cells = [0_u16; BATCH];
+    for tokens in tokens.chunks(BATCH) {
+        for (cell, token) in cells.iter_mut().zip(tokens) {
+            *cell = (token.litlen_symbol()
+                + ROW * ((token.distance_slot() + 2) % Token::DISTANCE_SLOTS))
+                as u16;
         }
-        value += 1;
+        let (groups, rest) = cells[..tokens.len()].as_chunks::<8>();
+        let mut count = |&cell: &u16| counts[usize::from(cell) % CELLS] += 1;
+        groups.iter().for_each(|group| group.iter().for_each(&mut count));
+        rest.iter().for_each(count);
     }
-    symbols
-};
-
-const _: () = assert!(Token::FIRST_LENGTH_VALUE + MAX_MATCH - MIN_MATCH == Token::VALUES - 1);
+    let mut own = Histogram::EMPTY;
+    own.litlen[..256].copy_from_slice(&counts[..256]);
+    let mut lengths = [0; ROW];
+    for (total, row) in
+        own.distance.iter_mut().zip(&counts[256..].as_chunks::<ROW>().0[2..][..DISTANCE_SYMBOLS])
+    {
+        // Keeps the compiler to vectors along a row; across the rows it would gather.
+        let row = core::hint::black_box(row);
+        *total = row.iter().sum::<u32>();
+        lengths = core::array::from_fn(|index| lengths[index] + row[index]);
+    }
+    own.litlen[256..].copy_from_slice(&lengths);
+    histogram.add(&own);
+}
 
 #[cfg(test)]
 mod tests {
@@ -113,15 +148,19 @@ mod tests {
                 distance: distance as u32,
             }))
         };
-        let symbol = |length| usize::from(LITLEN_SYMBOLS[token(length, 1).value()]);
         for length in MIN_MATCH..=MAX_MATCH {
-            let span = LENGTH_SPANS[symbol(length) - FIRST_LENGTH_SYMBOL];
-            assert!((span.base.into()..span.end()).contains(&length));
+            let token = token(length, 1);
+            let span = LENGTH_SPANS[token.litlen_symbol() - FIRST_LENGTH_SYMBOL];
+            assert!(token.bytes() == length && length < span.end());
         }
-        assert_eq!(symbol(MAX_MATCH), 285);
+        assert_eq!(token(MAX_MATCH, 1).litlen_symbol(), 285);
         for distance in 1..=MAX_DISTANCE {
-            let span = DISTANCE_SPANS[token(MIN_MATCH, distance).distance_slot()];
-            assert!((span.base.into()..span.end()).contains(&distance));
+            let token = token(MIN_MATCH, distance);
+            let span = DISTANCE_SPANS[token.distance_slot()];
+            assert!(
+                usize::from(span.base) + token.distance_extra() as usize == distance
+                    && distance < span.end()
+            );
         }
     }
 }

@@ -57,20 +57,18 @@ impl CanonicalCode {
         let mut per_len = [0_u32; LENGTHS];
         used.iter().for_each(|&symbol| per_len[len_of(symbol)] += 1);
 
-        let (mut next_rank, mut next_value) = ([0_u32; LENGTHS], [0_u32; LENGTHS]);
+        // A symbol's rank and its codeword's value count up together.
+        let (mut next_rank, mut value_minus_rank) = ([0_u32; LENGTHS], [0_u32; LENGTHS]);
         let (mut rank, mut free) = (0, 1_u32);
-        for len in 1..=longest {
-            let index = usize::from(len);
-            (next_rank[index], next_value[index]) = (rank, (1 << len) - 2 * free);
+        for len in 1..longest + 1 {
+            let (index, value) = (usize::from(len), (1_u32 << len) - 2 * free);
+            (next_rank[index], value_minus_rank[index]) = (rank, value.wrapping_sub(rank));
             free =
                 (2 * free).checked_sub(per_len[index]).ok_or(CodeError::Oversubscribed { len })?;
             rank += per_len[index];
         }
         self.complete = free == 0;
 
-        // A symbol's rank and its codeword's value count up together.
-        let value_minus_rank: [u32; LENGTHS] =
-            core::array::from_fn(|len| next_value[len].wrapping_sub(next_rank[len]));
         self.codewords.resize(used.len(), Codeword::default());
         for &symbol in used {
             let len = len_of(symbol);
@@ -98,16 +96,23 @@ impl CanonicalCode {
     }
 }
 
-/// Lists the used symbols without a branch: where they stand is unpredictable.
+/// Lists the used symbols with a branch only for 16 at once: where they stand is unpredictable.
 fn used_symbols<'a>(lengths: &[u8], scratch: &'a mut Vec<u32>) -> &'a [u32] {
     if scratch.len() < lengths.len() {
         scratch.resize(lengths.len(), 0);
     }
     let mut used = 0;
-    for (symbol, &len) in lengths.iter().enumerate() {
-        scratch[used] = symbol as u32;
-        used += usize::from(len > 0);
+    let mut list = |lengths: &[u8], first: usize| {
+        for (&len, symbol) in lengths.iter().zip(first as u32..) {
+            scratch[used] = symbol;
+            used += usize::from(len > 0);
+        }
+    };
+    let (groups, rest) = lengths.as_chunks::<16>();
+    for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; _]) {
+        list(group, index * group.len());
     }
+    list(rest, lengths.len() - rest.len());
     &scratch[..used]
 }
 

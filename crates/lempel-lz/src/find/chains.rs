@@ -16,7 +16,7 @@ use lempel_core::cpu::Isa;
 use super::Effort;
 use super::index::{Index, Links};
 use super::longest::{Longest, may_match};
-use crate::buffer::{Buffer, Bytes, View};
+use crate::buffer::{Buffer, View};
 use crate::{MIN_LENGTH, Match, Prices};
 
 const LONG_KEY: usize = 6;
@@ -26,8 +26,8 @@ const LOOKAHEAD: usize = 256;
 
 #[derive(Clone, Debug)]
 pub struct HashChains {
-    short: Index<{ 1 << 16 }>,
-    long: Index<{ 1 << 16 }>,
+    short: Index,
+    long: Index,
 }
 
 impl HashChains {
@@ -43,7 +43,10 @@ impl HashChains {
         // hide the four-byte ones. The gap between the two bounds keeps the key from flapping.
         const DEAR_LITERAL: i32 = 7 * 8;
         const CHEAP_LITERAL: i32 = 6 * 8 + 2;
+        // In a short message all distances are cheap.
+        const DEAR_IN_SHORT_INPUT: i32 = 5 * 8 + 6;
         match prices.typical_literal.eighths() {
+            DEAR_IN_SHORT_INPUT.. if buffer.is_short() => self.short.set_key_len(3),
             DEAR_LITERAL.. => self.short.set_key_len(3),
             ..=CHEAP_LITERAL => self.short.set_key_len(4),
             _ => {}
@@ -57,10 +60,10 @@ impl HashChains {
         self.long.slide(shift);
     }
 
-    pub fn clear(&mut self, bytes: &Bytes) {
-        self.short.clear(bytes);
+    pub fn clear(&mut self) {
+        self.short.clear();
         self.short.set_key_len(Self::FIRST_SHORT_KEY);
-        self.long.clear(bytes);
+        self.long.clear();
     }
 
     #[inline(always)]

@@ -4,78 +4,77 @@
 //! the parser can jump over a match without having to visit what it skips.
 
 use alloc::boxed::Box;
+use core::ops::Range;
 use core::{fmt, mem};
 
-use lempel_core::boxed_array;
+use lempel_core::{boxed_array, dispatch};
 
+use super::hash::{BATCH, Batch, Hasher};
 use crate::WindowSize;
-use crate::buffer::{Buffer, Bytes, POSITION_PERIOD, read};
+use crate::buffer::{Buffer, Bytes, POSITION_PERIOD};
 
-/// Chains the positions whose *key*, their first few bytes, hashes to the same of `SLOTS` slots.
+const SLOTS: usize = 1 << u16::BITS;
+
+/// Little-endian, so that four can be stored as one.
+type Link = [u8; 2];
+
+/// Chains the positions whose keys hash to the same slot.
 ///
 /// Positions are kept modulo 2^16 and never aged, so a link may lead to a place that has nothing
 /// to do with the key. Finders compare the bytes anyway, so that costs only time.
 #[derive(Clone)]
-pub struct Index<const SLOTS: usize> {
-    key_len: usize,
+pub struct Index {
+    hasher: Hasher,
     heads: Box<[u16; SLOTS]>,
-    links: Box<[u16; POSITION_PERIOD]>,
+    links: Box<[Link; POSITION_PERIOD]>,
     /// Positions from here on are not indexed yet.
     indexed: usize,
-    /// Whether the slots in use can be found again by hashing the start of the buffer.
-    retraceable: bool,
+    /// Links from here on are still zero.
+    links_used: usize,
 }
 
-impl<const SLOTS: usize> Index<SLOTS> {
+impl Index {
     /// An index on keys of up to eight bytes.
     pub fn new(key_len: usize) -> Self {
         Self {
-            key_len,
+            hasher: Hasher { key_len, slot_bits: 0 },
             heads: boxed_array(0),
-            links: boxed_array(0),
+            links: boxed_array([0; 2]),
             indexed: 0,
-            retraceable: true,
+            links_used: 0,
         }
     }
 
     pub fn key_len(&self) -> usize {
-        self.key_len
+        self.hasher.key_len
     }
 
     /// Changes the key from here on. What is indexed already becomes hard to find.
     pub fn set_key_len(&mut self, key_len: usize) {
-        self.retraceable &= self.indexed == 0 || key_len == self.key_len;
-        self.key_len = key_len;
+        self.hasher.key_len = key_len;
     }
 
     #[inline(always)]
-    fn hasher(&self) -> impl Fn([u8; 8]) -> usize + use<SLOTS> {
-        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-        // The shift pushes the bytes after the key out of the product.
-        let multiplier = GOLDEN_RATIO << (64 - 8 * self.key_len);
-        move |word| {
-            (u64::from_le_bytes(word).wrapping_mul(multiplier) >> (64 - SLOTS.ilog2())) as usize
-        }
+    pub fn hasher(&self) -> Hasher {
+        self.hasher
     }
 
     /// Indexes every position below `target` whose key has arrived.
     pub fn extend(&mut self, buffer: &Buffer, target: usize) {
-        let oldest = buffer.cursor.saturating_sub(WindowSize::MAX.bytes()).max(buffer.floor);
-        let mut position = self.indexed.max(oldest);
-        let target = target.min((buffer.end + 1).saturating_sub(self.key_len));
-        let (slot_of, heads) = (self.hasher(), &mut *self.heads);
-        while position < target {
-            let first = position % POSITION_PERIOD;
-            let count = (target - position).min(POSITION_PERIOD - first);
-            let words = buffer.bytes[position..][..count + 7].array_windows();
-            for ((link, &word), here) in
-                self.links[first..][..count].iter_mut().zip(words).zip(first..)
-            {
-                *link = mem::replace(&mut heads[slot_of(word)], here as u16);
-            }
-            position += count;
-            self.indexed = position;
+        let fitted = Hasher::fitted(self.key_len(), SLOTS.ilog2(), buffer);
+        if fitted != self.hasher {
+            self.clear();
+            self.hasher = fitted;
         }
+        let oldest = buffer.cursor.saturating_sub(WindowSize::MAX.bytes()).max(buffer.floor);
+        let span =
+            self.indexed.max(oldest)..target.min((buffer.end + 1).saturating_sub(self.key_len()));
+        if span.is_empty() {
+            return;
+        }
+        (self.indexed, self.links_used) = (span.end, self.links_used.max(span.end));
+        let (hasher, heads, links) = (self.hasher(), &mut *self.heads, &mut *self.links);
+        dispatch!(buffer.cpu, _isa => chain(hasher, &buffer.bytes, span, heads, links));
     }
 
     #[inline(always)]
@@ -85,37 +84,66 @@ impl<const SLOTS: usize> Index<SLOTS> {
 
     /// Follows the buffer's contents, which moved down by `shift`.
     pub fn slide(&mut self, shift: usize) {
-        self.retraceable &= self.indexed == 0;
         self.indexed = self.indexed.saturating_sub(shift);
     }
 
-    /// Forgets every position, in time proportional to what was indexed from `bytes`.
-    pub fn clear(&mut self, bytes: &Bytes) {
-        // One slot takes about as long to find again as sixteen take to wipe.
-        if self.retraceable && self.indexed < SLOTS / 16 {
-            let slot_of = self.hasher();
-            (0..self.indexed).for_each(|position| self.heads[slot_of(*read(bytes, position))] = 0);
-        } else {
-            self.heads.fill(0);
+    /// Forgets every position.
+    pub fn clear(&mut self) {
+        if self.links_used > 0 {
+            self.heads[..1 << self.hasher.slot_bits].fill(0);
+            self.links[..self.links_used.min(POSITION_PERIOD)].as_flattened_mut().fill(0);
         }
-        let used =
-            if self.retraceable { self.indexed.min(POSITION_PERIOD) } else { POSITION_PERIOD };
-        self.links[..used].fill(0);
-        (self.indexed, self.retraceable) = (0, true);
+        (self.indexed, self.links_used) = (0, 0);
     }
 }
 
-impl<const SLOTS: usize> fmt::Debug for Index<SLOTS> {
+#[inline(always)]
+fn chain(
+    hasher: Hasher,
+    bytes: &Bytes,
+    span: Range<usize>,
+    heads: &mut [u16; SLOTS],
+    links: &mut [Link; POSITION_PERIOD],
+) {
+    let mut slots = Batch::filled(0);
+    for start in span.clone().step_by(BATCH) {
+        hasher.batch(bytes, start, 0, &mut slots, &mut Batch::filled(0));
+        let mut link = |offset: usize| {
+            mem::replace(&mut heads[usize::from(slots.at(offset))], (start + offset) as u16)
+        };
+        let (count, mut done) = (BATCH.min(span.end - start), 0);
+        for links in
+            links[start % POSITION_PERIOD..].as_chunks_mut::<4>().0.iter_mut().take(count / 4)
+        {
+            // Stores are what this loop waits for.
+            let four =
+                (0..4).fold(0, |four, index| four | u64::from(link(done + index)) << (16 * index));
+            links.as_flattened_mut().copy_from_slice(&four.to_le_bytes());
+            done += 4;
+        }
+        (done..count).for_each(|offset| {
+            links[(start + offset) % POSITION_PERIOD] = link(offset).to_le_bytes()
+        });
+    }
+}
+
+impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Index({} bytes, ..{})", self.key_len, self.indexed)
+        write!(f, "Index({} bytes, ..{})", self.key_len(), self.indexed)
     }
 }
 
 /// The chains of an [`Index`].
 #[derive(Clone, Copy)]
-pub struct Links<'a>(&'a [u16; POSITION_PERIOD]);
+pub struct Links<'a>(&'a [Link; POSITION_PERIOD]);
 
 impl Links<'_> {
+    /// The place before `position` on its chain.
+    #[inline(always)]
+    pub fn before(self, position: usize) -> u16 {
+        u16::from_le_bytes(self.0[position % POSITION_PERIOD])
+    }
+
     /// Shows `visit` the distances to `depth` places on the chain of `position`, nearest first.
     ///
     /// Where a chain ends is unpredictable, and a mispredicted branch costs more than a few idle
@@ -127,7 +155,7 @@ impl Links<'_> {
         let (mut place, mut left, mut tested) = (position as u16, depth, 0);
         while left > VISITS_PER_TEST {
             for _ in 0..VISITS_PER_TEST {
-                place = self.0[usize::from(place)];
+                place = self.before(place.into());
                 visit(distance_to(place));
             }
             if distance_to(place) <= tested || distance_to(place) > reach {
@@ -136,7 +164,7 @@ impl Links<'_> {
             (left, tested) = (left - VISITS_PER_TEST, distance_to(place));
         }
         for _ in 0..left {
-            place = self.0[usize::from(place)];
+            place = self.before(place.into());
             visit(distance_to(place));
         }
     }

@@ -2,11 +2,18 @@
 
 mod chains;
 mod effort;
+mod hash;
 mod index;
 mod longest;
-pub mod probe;
+mod recent;
+mod scout;
 mod tiny;
+mod trees;
 
 pub use chains::{Depths, Finder, HashChains};
 pub use effort::Effort;
+pub use hash::BATCH;
+pub use recent::{Keys, Recent};
+pub use scout::Scout;
 pub use tiny::TinyMatches;
+pub use trees::{Climber, Trees};

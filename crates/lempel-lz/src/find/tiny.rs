@@ -6,12 +6,12 @@ use lempel_core::cpu::Isa;
 
 use super::index::Index;
 use super::longest::Longest;
-use crate::buffer::{Buffer, Bytes, View};
+use crate::buffer::{Buffer, View};
 use crate::{MIN_LENGTH, Match};
 
 /// With a slot for every key, the latest place is the nearest match.
 #[derive(Clone, Debug)]
-pub struct TinyMatches(Vec<Index<{ 1 << 16 }>>);
+pub struct TinyMatches(Vec<Index>);
 
 impl TinyMatches {
     pub fn new(min_length: usize) -> Self {
@@ -26,8 +26,8 @@ impl TinyMatches {
         self.0.iter_mut().for_each(|index| index.slide(shift));
     }
 
-    pub fn clear(&mut self, bytes: &Bytes) {
-        self.0.iter_mut().for_each(|index| index.clear(bytes));
+    pub fn clear(&mut self) {
+        self.0.iter_mut().for_each(Index::clear);
     }
 
     #[inline(always)]

@@ -3,17 +3,22 @@
 mod loops;
 mod row;
 mod step;
+mod sweep;
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use lempel_core::cpu::Cpu;
+use lempel_core::dispatch;
 
 use self::row::{MAX_TOKENS, Row};
 use self::step::Step;
+use self::sweep::Sweep;
 use crate::buffer::{Buffer, CAPACITY};
-use crate::find::probe::{self, ProbeIndex};
-use crate::find::{Effort, HashChains};
-use crate::{Parsing, Piece, Prices, Search, WindowSize};
+use crate::find::{Effort, HashChains, Trees};
+use crate::graph::{Costs, Graph};
+use crate::{Parsing, Piece, Prices, Search, Token, WindowSize};
 
 /// A streaming LZ77 parser.
 ///
@@ -22,14 +27,15 @@ use crate::{Parsing, Piece, Prices, Search, WindowSize};
 /// and on where parsing caught up with them.
 #[derive(Clone, Debug)]
 pub struct Parser {
-    cpu: Cpu,
     window: WindowSize,
     max_length: usize,
     buffer: Buffer,
     row: Box<Row>,
     /// Each finder is made when first needed.
-    probe: Option<ProbeIndex>,
+    sweep: Option<Sweep>,
     chains: Option<HashChains>,
+    trees: Option<Trees>,
+    graph: Graph,
 }
 
 impl Parser {
@@ -46,21 +52,24 @@ impl Parser {
     pub fn with_cpu(window: WindowSize, max_length: u16, cpu: Cpu) -> Self {
         let max_length = max_length.into();
         Self {
-            cpu,
             window,
             max_length,
-            buffer: Buffer::new(),
+            buffer: Buffer::new(cpu),
             row: Box::new(Row::EMPTY),
-            probe: None,
+            sweep: None,
             chains: None,
+            trees: None,
+            graph: Graph::default(),
         }
     }
 
     /// Becomes as new, in time proportional to what was parsed.
     pub fn reset(&mut self) {
-        self.probe.iter_mut().for_each(|probe| probe.clear(&self.buffer.bytes));
-        self.chains.iter_mut().for_each(|chains| chains.clear(&self.buffer.bytes));
+        self.sweep.iter_mut().for_each(Sweep::clear);
+        self.chains.iter_mut().for_each(HashChains::clear);
+        self.trees.iter_mut().for_each(Trees::clear);
         self.buffer.clear();
+        (self.row.count, self.row.bytes) = (0, 0);
     }
 
     /// Becomes as new, with `dictionary` as the bytes that came before.
@@ -90,9 +99,11 @@ impl Parser {
     pub fn feed(&mut self, input: &[u8]) -> usize {
         if self.buffer.cursor == CAPACITY {
             let shift = self.buffer.slide();
-            self.probe.iter_mut().for_each(|probe| probe.slide(shift));
+            self.sweep.iter_mut().for_each(|sweep| sweep.slide(shift));
             self.chains.iter_mut().for_each(|chains| chains.slide(shift));
+            self.trees.iter_mut().for_each(|trees| trees.slide(shift));
         }
+        self.graph.clear();
         self.buffer.append(input)
     }
 
@@ -118,29 +129,50 @@ impl Parser {
     /// Parses the next piece.
     pub fn parse(&mut self, parsing: Parsing, search: Search, prices: &Prices) -> Piece<'_> {
         let start = self.buffer.cursor;
+        if start == self.buffer.end {
+            return Piece { tokens: &[], bytes: 0 };
+        }
         let step = Step {
-            cpu: self.cpu,
             buffer: &self.buffer,
             max_distance: self.window.bytes(),
             max_length: self.max_length,
             span: start..self.buffer.end.min(start + Self::PIECE_LEN),
             row: &mut self.row,
         };
-        let (probe, chains, effort) = (&mut self.probe, &mut self.chains, Effort::new(search));
+        let (chains, effort) = (&mut self.chains, Effort::new(search));
         match parsing {
             Parsing::Literals => step.literals(),
             Parsing::Runs => step.runs(prices),
-            Parsing::Fast => {
-                step.probed(probe.get_or_insert_with(|| ProbeIndex::new(probe::KEY_LEN)))
-            }
+            Parsing::Fast => step.swept(self.sweep.get_or_insert_with(Sweep::new), search),
             Parsing::Greedy => {
                 step.chained::<0>(chains.get_or_insert_with(HashChains::new), effort, prices)
             }
             Parsing::Lazy => {
                 step.chained::<2>(chains.get_or_insert_with(HashChains::new), effort, prices)
             }
+            Parsing::Optimal => step.optimal(
+                self.trees.get_or_insert_with(Trees::new),
+                &mut self.graph,
+                search,
+                prices,
+            ),
         }
         self.buffer.cursor += self.row.bytes;
         self.row.piece()
+    }
+
+    /// Appends the cheapest tokens for `span` of the last `count` bytes, all of which were parsed
+    /// with [`Parsing::Optimal`] since the last [`feed`](Self::feed).
+    #[doc(hidden)]
+    pub fn reparse(
+        &mut self,
+        count: usize,
+        span: Range<usize>,
+        costs: &Costs,
+        tokens: &mut Vec<Token>,
+    ) {
+        let (start, bytes) = (self.buffer.cursor - count, &*self.buffer.bytes);
+        let span = start + span.start..start + span.end;
+        dispatch!(self.buffer.cpu, _isa => self.graph.cheapest_path(bytes, span, costs, |token| tokens.push(token)));
     }
 }

@@ -2,19 +2,18 @@
 
 use core::ops::Range;
 
-use lempel_core::cpu::Cpu;
 use lempel_core::dispatch;
 
 use super::loops;
 use super::row::Row;
+use super::sweep::{Pace, Sweep};
 use crate::buffer::Buffer;
-use crate::find::probe::{self, ProbeIndex};
-use crate::find::{Effort, HashChains};
-use crate::{Prices, Token};
+use crate::find::{Effort, HashChains, Trees};
+use crate::graph::{self, Graph};
+use crate::{Prices, Search, Token};
 
 /// The piece to parse, and where its tokens go.
 pub struct Step<'a> {
-    pub cpu: Cpu,
     pub buffer: &'a Buffer,
     pub max_distance: usize,
     pub max_length: usize,
@@ -25,7 +24,7 @@ pub struct Step<'a> {
 /// Fills the row of `$step` by `$body`, in a function of its own for each instruction set.
 macro_rules! fill_row {
     ($step:ident, |$view:ident, $span:ident, $row:ident| $body:expr) => {
-        dispatch!($step.cpu, isa => {
+        dispatch!($step.buffer.cpu, isa => {
             let ($view, $span) = ($step.buffer.view(isa, $step.max_distance, $step.max_length), $step.span.clone());
             $step.row.fill($span.start, #[inline(always)] |$row| $body)
         })
@@ -54,17 +53,42 @@ impl Step<'_> {
         });
     }
 
-    pub fn probed(self, index: &mut ProbeIndex) {
-        index.extend(self.buffer, self.span.end);
-        let links = index.links();
+    pub fn swept(self, sweep: &mut Sweep, search: Search) {
+        let pace = Pace::new(search);
+        sweep.set_pace(pace);
+        if pace.hops_after(self.row.count, self.row.bytes) {
+            return fill_row!(self, |view, span, row| sweep.hop(self.buffer, view, span, row));
+        }
+        let Self { buffer, max_distance, max_length, span, row } = self;
+        dispatch!(buffer.cpu, isa => sweep.look(buffer, buffer.view(isa, max_distance, max_length), span.clone()));
+        macro_rules! parse {
+            ($pace:expr) => {
+                dispatch!(buffer.cpu, isa => sweep.parse($pace, buffer.view(isa, max_distance, max_length), span, row))
+            };
+        }
+        match pace {
+            Pace::Greedy => parse!(Pace::Greedy),
+            Pace::Lazy => parse!(Pace::Lazy),
+            Pace::Thorough => parse!(Pace::Thorough),
+        }
+    }
+
+    pub fn optimal(
+        mut self,
+        trees: &mut Trees,
+        graph: &mut Graph,
+        search: Search,
+        prices: &Prices,
+    ) {
+        self.max_length = self.max_length.min(graph::MAX_LENGTH);
+        trees.extend(self.buffer, self.span.end);
+        dispatch!(self.buffer.cpu, isa => {
+            let view = self.buffer.view(isa, self.max_distance, self.max_length);
+            graph.extend(view, trees, search, self.span.clone());
+        });
         fill_row!(self, |view, span, row| {
-            loops::take_all(
-                view,
-                span,
-                row,
-                #[inline(always)]
-                |position| probe::find(view, links, position),
-            )
+            graph.cheapest_path(view.bytes, span.clone(), &prices.into(), |token| row.push(token));
+            span.end
         });
     }
 

@@ -27,7 +27,7 @@ fn size_with(plain: &[u8], change: impl FnOnce(&mut CompressOptions)) -> usize {
 
 #[test]
 fn invalid_options_name_their_range() {
-    assert_eq!(Level::new(99).unwrap_err().to_string(), "level must be from 0 to 9, not 99");
+    assert_eq!(Level::new(99).unwrap_err().to_string(), "level must be from 0 to 13, not 99");
     assert!(WindowSize::from_bits(7).is_err() && WindowSize::from_bits(16).is_err());
     assert!(SearchDepth::new(0).is_err() && NiceLength::new(2).is_err());
 }

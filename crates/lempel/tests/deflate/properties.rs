@@ -22,13 +22,13 @@ fn levels() -> impl Strategy<Value = Level> {
 }
 
 fn cpus() -> impl Strategy<Value = Cpu> {
-    select(vec![Cpu::PORTABLE, Cpu::detect()])
+    select(Vec::from_iter(Cpu::all()))
 }
 
 prop_compose! {
     fn options()(
         level in levels(),
-        parsing in option::weighted(0.3, select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy])),
+        parsing in option::weighted(0.3, select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal])),
         search in option::weighted(0.3, (1..200_u32, 3..300_u32)),
         window_bits in option::of(8..=15_u8),
         block_type in option::weighted(0.3, select(&[BlockType::Stored, BlockType::Fixed, BlockType::Dynamic])),
@@ -144,8 +144,10 @@ proptest! {
     ) {
         let plain = sample.bytes();
         let whole = compress(Format::Zlib, options, &[], &plain, &events, Splits::WHOLE);
-        options.cpu = Cpu::PORTABLE;
-        prop_assert!(whole == compress(Format::Zlib, options, &[], &plain, &events, splits));
+        for cpu in Cpu::all() {
+            options.cpu = cpu;
+            prop_assert!(whole == compress(Format::Zlib, options, &[], &plain, &events, splits), "{}", cpu);
+        }
     }
 
     #[test]

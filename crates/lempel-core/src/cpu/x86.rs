@@ -1,0 +1,104 @@
+//! The x86-64 paths.
+//!
+//! Invariant: an [`Avx2`] or an [`Avx512`] exists only on a machine that has all its features.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use super::{Isa, LANE};
+
+macro_rules! instruction_set {
+    ($(#[$doc:meta])* $name:ident: $($feature:tt),*) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub struct $name(());
+
+        impl $name {
+            pub(super) fn detect() -> Option<Self> {
+                #[cfg(feature = "std")]
+                let present = [$(std::is_x86_feature_detected!($feature)),*];
+                #[cfg(not(feature = "std"))]
+                let present = [$(cfg!(target_feature = $feature)),*];
+                (!present.contains(&false)).then_some(Self(()))
+            }
+
+            #[inline(always)]
+            fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+                $(#[target_feature(enable = $feature)])*
+                fn with_features<R>(body: impl FnOnce() -> R) -> R {
+                    body()
+                }
+                // SAFETY: `self` proves the features.
+                unsafe { with_features(body) }
+            }
+        }
+    };
+}
+
+instruction_set! {
+    /// Proof of AVX2 and the bit instructions that came with it: Haswell, Zen and later.
+    Avx2: "avx2", "bmi1", "bmi2", "lzcnt", "popcnt"
+}
+
+instruction_set! {
+    /// Proof of that and AVX-512 up to VBMI2: Ice Lake, Zen 4 and later, whose clocks it does not slow.
+    Avx512: "avx2", "bmi1", "bmi2", "lzcnt", "popcnt",
+        "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512vbmi", "avx512vbmi2"
+}
+
+impl Isa for Avx2 {
+    #[inline(always)]
+    fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        self.enter(body)
+    }
+
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+        // SAFETY: `self` proves AVX2, and each unaligned load covers exactly its array.
+        let equal = unsafe {
+            let (a, b) = (a.as_ptr().cast(), b.as_ptr().cast());
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a), _mm256_loadu_si256(b)))
+        };
+        equal.trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn at_most(self, values: &[u32; 16], bound: u32) -> u16 {
+        // SAFETY: `self` proves AVX2, and each load covers half of the array.
+        let half = |index| unsafe {
+            let values = _mm256_loadu_si256(values.as_ptr().cast::<__m256i>().add(index));
+            let capped = _mm256_min_epu32(values, _mm256_set1_epi32(bound.cast_signed()));
+            _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(values, capped))) as u16
+        };
+        half(0) | half(1) << 8
+    }
+}
+
+impl Isa for Avx512 {
+    #[inline(always)]
+    fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        self.enter(body)
+    }
+
+    #[inline(always)]
+    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+        Avx2(()).common_prefix(a, b)
+    }
+
+    #[inline(always)]
+    fn at_most(self, values: &[u32; 16], bound: u32) -> u16 {
+        // SAFETY: `self` proves AVX-512, and the load covers exactly the array.
+        unsafe {
+            _mm512_cmple_epu32_mask(
+                _mm512_loadu_si512(values.as_ptr().cast()),
+                _mm512_set1_epi32(bound.cast_signed()),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn avx512(self) -> Option<Avx512> {
+        Some(self)
+    }
+}

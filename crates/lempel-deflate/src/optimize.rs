@@ -1,0 +1,179 @@
+//! Rewriting a gzip or zlib file smaller.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use lempel_core::{Codec, Flush, Position, Status};
+use lempel_lz::WindowSize;
+
+use crate::container::gzip_header::{Header, MAGIC};
+use crate::container::{Format, zlib_header};
+use crate::deflate::{
+    CompressOptions, Compressor, DecompressOptions, Decompressor, Error, Fault, Level,
+};
+use crate::{gzip, zlib};
+
+const STEP: usize = 256 << 10;
+
+/// What [`optimize`] made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimized {
+    /// The new file, which is never larger.
+    pub bytes: Vec<u8>,
+    /// The damage that was passed over, and kept as it was.
+    pub warnings: Vec<Error>,
+    /// How many members stayed because their headers index their compressed bytes, as in BGZF.
+    pub indexed_members: u64,
+}
+
+/// Compresses each member of a gzip file, or a zlib stream, again at `level`.
+///
+/// Headers, trailers and anything after them stay byte for byte. A new body is decoded and compared
+/// before it is taken, and only if it is smaller. The plain data is never held whole.
+///
+/// # Errors
+///
+/// If `file` is damaged, or neither gzip nor zlib.
+pub fn optimize(file: &[u8], level: Level) -> Result<Optimized, Error> {
+    let mut optimized = Optimized { bytes: Vec::new(), warnings: Vec::new(), indexed_members: 0 };
+    let (mut options, mut done) = (CompressOptions::new(level), Position::default());
+    let mut pipe = Pipe::default();
+    if Format::detect(file) == Format::Zlib {
+        let mut decompressor = zlib::Decompressor::new();
+        done = pipe.run(&mut decompressor, file, |_| {})?;
+        options.window =
+            zlib_header::parse([file[0], file[1]]).map_or(WindowSize::MAX, |header| header.window);
+        let stream = &file[..done.input as usize];
+        pipe.rewrite(
+            stream,
+            2..stream.len() - 4,
+            &mut Compressor::with_options(options),
+            &mut optimized.bytes,
+        );
+        optimized.warnings.extend_from_slice(decompressor.warnings());
+    } else {
+        let one_by_one = DecompressOptions { single_member: true, ..DecompressOptions::default() };
+        let (mut decompressor, mut compressor) =
+            (gzip::Decompressor::with_options(one_by_one), Compressor::with_options(options));
+        while done.input == 0 || file[done.input as usize..].starts_with(&MAGIC) {
+            let rest = &file[done.input as usize..];
+            let size =
+                pipe.run(&mut decompressor, rest, |_| {}).map_err(|error| error.offset_by(done))?;
+            let member = &rest[..size.input as usize];
+            if decompressor.header().is_some_and(indexes_its_body) {
+                optimized.indexed_members += 1;
+                optimized.bytes.extend_from_slice(member);
+            } else {
+                let body = decompressor.header_len() as usize..member.len() - 8;
+                pipe.rewrite(member, body, &mut compressor, &mut optimized.bytes);
+            }
+            done = Position { input: done.input + size.input, output: done.output + size.output };
+        }
+    }
+    let rest = &file[done.input as usize..];
+    optimized.bytes.extend_from_slice(rest);
+    if rest.iter().any(|&byte| byte != 0) {
+        optimized.warnings.push(Error::new(Fault::TrailingData, done));
+    }
+    Ok(optimized)
+}
+
+/// Whether a subfield would be wrong for another body: those of BGZF, dictzip, MiGz and mgzip.
+fn indexes_its_body(header: &Header) -> bool {
+    header.subfields().any(|(id, _)| matches!(&id, b"BC" | b"RA" | b"MZ" | b"IG"))
+}
+
+/// Buffers for data on its way from one codec to the next.
+struct Pipe {
+    plain: Vec<u8>,
+    packed: Vec<u8>,
+}
+
+impl Default for Pipe {
+    fn default() -> Self {
+        Self { plain: alloc::vec![0; STEP], packed: alloc::vec![0; STEP] }
+    }
+}
+
+impl Pipe {
+    /// Shows `take` the output of a whole stream, and says how much was read and written.
+    fn run(
+        &mut self,
+        codec: &mut impl Codec<Fault = Fault>,
+        input: &[u8],
+        take: impl FnMut(&[u8]),
+    ) -> Result<Position, Error> {
+        codec.reset();
+        pump(codec, input, Flush::Finish, &mut self.plain, take)
+    }
+
+    /// Appends `stream` to `output`, with another `body` if there is a smaller one.
+    fn rewrite(
+        &mut self,
+        stream: &[u8],
+        body: Range<usize>,
+        compressor: &mut Compressor,
+        output: &mut Vec<u8>,
+    ) {
+        const VALID: &str = "the body was decoded before, and any input can be compressed";
+        let (old, mut new) = (&stream[body.clone()], Vec::new());
+        let mut compress = |plain: &[u8], flush| {
+            pump(compressor, plain, flush, &mut self.packed, |packed| {
+                new.extend_from_slice(packed)
+            })
+            .expect(VALID);
+        };
+        pump(&mut Decompressor::new(), old, Flush::Finish, &mut self.plain, |plain| {
+            compress(plain, Flush::None)
+        })
+        .expect(VALID);
+        compress(&[], Flush::Finish);
+        compressor.reset();
+
+        let best = if new.len() < old.len() && self.are_alike(old, &new) { &new } else { old };
+        [&stream[..body.start], best, &stream[body.end..]]
+            .iter()
+            .for_each(|part| output.extend_from_slice(part));
+    }
+
+    /// Whether two raw streams are whole and stand for the same bytes.
+    fn are_alike(&mut self, first: &[u8], second: &[u8]) -> bool {
+        let mut sides = [(first, &mut self.plain), (second, &mut self.packed)]
+            .map(|(input, room)| (Decompressor::new(), input, room));
+        loop {
+            // Each fills its room unless its stream ends.
+            let [first, second] = sides.each_mut().map(|(decompressor, input, room)| {
+                let progress = decompressor.process(input, room, Flush::Finish).ok()?;
+                *input = &input[progress.read..];
+                Some((
+                    &room[..progress.written],
+                    progress.status == Status::Done && input.is_empty(),
+                ))
+            });
+            match (first, second) {
+                (Some((a, true)), Some((b, true))) => return a == b,
+                (Some((a, _)), Some((b, _))) if a == b && !a.is_empty() => {}
+                _ => return false,
+            }
+        }
+    }
+}
+
+fn pump(
+    codec: &mut impl Codec<Fault = Fault>,
+    input: &[u8],
+    flush: Flush,
+    room: &mut [u8],
+    mut take: impl FnMut(&[u8]),
+) -> Result<Position, Error> {
+    let mut done = Position::default();
+    loop {
+        let progress = codec.process(&input[done.input as usize..], room, flush)?;
+        take(&room[..progress.written]);
+        done.advance(progress.read, progress.written);
+        if progress.status != Status::NeedsOutput {
+            return Ok(done);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The cheapest path, worked out from its end.
+//!
+//! The loop runs over edges, not positions, and prices each one's bundle of lengths in one vector.
+//! So it has no branch but its own.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+use core::ops::Range;
+
+use super::edge::{BUNDLE, Edge};
+use super::{Costs, Graph, MAX_LENGTH};
+use crate::buffer::{Bytes, CAPACITY};
+use crate::{MIN_LENGTH, Token};
+
+/// A total is a cost times [`BUNDLE`], which leaves room to say which length of a bundle won.
+const SCALE: u32 = BUNDLE as u32;
+/// The shortest bundle may be read past the end, where its lengths are barred.
+const PADDING: usize = MIN_LENGTH + BUNDLE;
+/// Above the total of any path.
+const BARRED: u32 = 1 << 31;
+const _: () = assert!(CAPACITY as u64 * 32 * Costs::BIT as u64 * SCALE as u64 <= BARRED as u64);
+
+/// For each position, the total from there to the end and the token that it begins with.
+#[derive(Clone, Debug, Default)]
+pub struct Steps {
+    totals: Vec<u32>,
+    tokens: Vec<Token>,
+    /// For the edges of each length, what each length of the bundle costs.
+    bundles: Vec<[u32; BUNDLE]>,
+}
+
+impl Graph {
+    /// Gives `push` the cheapest tokens that cover exactly `span`.
+    #[inline(always)]
+    pub fn cheapest_path(
+        &mut self,
+        bytes: &Bytes,
+        span: Range<usize>,
+        costs: &Costs,
+        mut push: impl FnMut(Token),
+    ) {
+        let (bytes, len) = (&bytes[span.clone()], span.len());
+        let [first, end] =
+            [span.start, span.end].map(|position| self.starts[position - self.origin] as usize);
+        let Steps { totals, tokens, bundles } = &mut self.steps;
+        totals.resize(totals.len().max(len + PADDING), 0);
+        tokens.resize(tokens.len().max(len), Token::default());
+        totals[len..][..PADDING].fill(0);
+        bundles.resize(512, [BARRED; BUNDLE]);
+        for (length, bundle) in bundles[..=MAX_LENGTH].iter_mut().enumerate() {
+            let shortest = Edge::shortest(length);
+            let own =
+                costs.lengths[shortest..].first_chunk::<BUNDLE>().expect("it ends at a length");
+            // Of equals the longer wins.
+            *bundle = core::array::from_fn(|lane| {
+                if shortest + lane <= length {
+                    u32::from(own[lane]) * SCALE + (BUNDLE - 1 - lane) as u32
+                } else {
+                    BARRED
+                }
+            });
+        }
+
+        let (totals, tokens, bundles) = (&mut totals[..], &mut tokens[..len], &bundles[..512]);
+        let (mut position, mut after, mut best, mut best_token) =
+            (len.wrapping_sub(1), 0, u32::MAX, Token::default());
+        for &edge in self.edges[first..end].iter().rev() {
+            let length = edge.length().min(len - position);
+            let (shortest, byte) = (Edge::shortest(length), bytes[position]);
+            let ahead = totals[position + shortest..][..BUNDLE].iter();
+            let cheapest = ahead
+                .zip(&bundles[length])
+                .map(|(total, cost)| total + cost)
+                .fold(u32::MAX, u32::min);
+            let total =
+                (cheapest & !(SCALE - 1)) + u32::from(costs.distances[edge.class()]) * SCALE;
+            let token = edge.token(shortest + (!cheapest % SCALE) as usize);
+            (best, best_token) =
+                select_unpredictable(total <= best, (total, token), (best, best_token));
+
+            let literal = after + u32::from(costs.literals[usize::from(byte)]) * SCALE;
+            (totals[position], tokens[position]) = (
+                best.min(literal),
+                select_unpredictable(literal < best, Token::literal(byte), best_token),
+            );
+            after = select_unpredictable(edge.is_first(), best.min(literal), after);
+            best = select_unpredictable(edge.is_first(), u32::MAX, best);
+            position = position.wrapping_sub(edge.is_first().into());
+        }
+
+        let mut position = 0;
+        while let Some(&token) = tokens.get(position) {
+            push(token);
+            position += select_unpredictable(token.distance() > 0, token.value() as usize, 1);
+        }
+    }
+}
