@@ -121,6 +121,9 @@ impl Panel {
 
         let mut legend = left;
         for (series, colour) in self.series.iter().zip(COLOURS.into_iter().cycle()) {
+            if series.points.is_empty() {
+                continue;
+            }
             writeln!(
                 svg,
                 "<g fill='{colour}'><text x='{legend}' y='{}'>● {}</text>",

@@ -34,6 +34,25 @@ pub fn zlib_rs_encoder(level: u8) -> Contender {
     })
 }
 
+pub fn miniz_encoder(level: u8) -> Contender {
+    use miniz_oxide::deflate::core::{self, CompressorOxide, TDEFLFlush};
+    let flags = core::create_comp_flags_from_zip_params(level.into(), -15, 0);
+    let mut compressor = Box::new(CompressorOxide::new(flags));
+    Contender::new(format!("miniz_oxide {level}"), move |input, output| {
+        compressor.reset();
+        core::compress(&mut compressor, input, output, TDEFLFlush::Finish).2
+    })
+}
+
+pub fn zopfli_encoder() -> Contender {
+    Contender::new("zopfli", |input, mut output| {
+        let room = output.len();
+        zopfli::compress(zopfli::Options::default(), zopfli::Format::Deflate, input, &mut output)
+            .expect("enough room");
+        room - output.len()
+    })
+}
+
 /// ISA-L at `level`, if it has that level and is built in.
 #[cfg_attr(not(feature = "isal"), expect(unused_variables))]
 pub fn isal_encoder(level: u8) -> Option<Contender> {
@@ -98,6 +117,16 @@ pub fn zlib_rs_decoder() -> Contender {
         decompressor.reset(false);
         decompressor.decompress(input, output, FlushDecompress::Finish).expect("a valid stream");
         decompressor.total_out() as usize
+    })
+}
+
+pub fn miniz_decoder() -> Contender {
+    use miniz_oxide::inflate::core::{self, DecompressorOxide, inflate_flags};
+    let mut decompressor = Box::new(DecompressorOxide::new());
+    Contender::new("miniz_oxide", move |input, output| {
+        decompressor.init();
+        let flags = inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
+        core::decompress(&mut decompressor, input, output, 0, flags).2
     })
 }
 

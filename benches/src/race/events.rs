@@ -7,17 +7,23 @@ use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
 use crate::heat::{Job, Task};
-use crate::{Arguments, hostile, parts};
+use crate::{Arguments, curve, hostile, parts};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Event {
-    /// Decompress whole files that zlib-rs wrote at level 6.
+    /// Decompress whole files that zlib-rs 6, libdeflate 12 and ISA-L 1 wrote.
     Inflate,
     /// Compress whole files.
     Deflate,
+    /// Draw size against speed for every level and every peer. It takes minutes.
+    Curve,
+    /// Each of Lempel's instruction sets alone, beside miniz_oxide.
+    Paths,
+    /// Noise and long runs, both ways. It does not use the folder.
+    Extremes,
     /// Compress and decompress 1 KiB pieces with reused state.
     Messages,
     /// LZW with GIF's codes, both ways.
@@ -34,14 +40,25 @@ pub enum Event {
 
 impl Event {
     pub fn run(self, race: &Arguments, files: &[File]) {
-        let cpu = if race.portable { Cpu::PORTABLE } else { Cpu::detect() };
+        let cpu = Cpu::detect();
         let whole = jobs(files, |bytes| vec![bytes]);
         match self {
             Self::Inflate => {
-                let mut contenders = inflaters(cpu);
-                contenders.push(deflate::lempel_streaming_decoder(cpu));
-                race.decoding("Inflate", deflate::zlib_rs_encoder(6), contenders, &whole);
+                let authors = [deflate::zlib_rs_encoder(6), deflate::libdeflate_encoder(12)];
+                for author in authors.into_iter().chain(deflate::isal_encoder(1)) {
+                    let mut contenders = inflaters(cpu);
+                    contenders.push(deflate::lempel_streaming_decoder(cpu));
+                    race.decoding(
+                        &format!("Inflate from {}", author.name),
+                        author,
+                        contenders,
+                        &whole,
+                    );
+                }
             }
+            Self::Curve => curve::draw(race, &whole),
+            Self::Paths => race_paths(race, &whole),
+            Self::Extremes => race_extremes(race),
             Self::Deflate => {
                 for &level in &race.levels {
                     let title = format!("Deflate, level {level}");
@@ -116,6 +133,55 @@ fn inflaters(cpu: Cpu) -> Vec<Contender> {
     let always =
         [deflate::libdeflate_decoder(), deflate::lempel_decoder(cpu), deflate::zlib_rs_decoder()];
     always.into_iter().chain(deflate::isal_decoder()).collect()
+}
+
+fn race_paths(race: &Arguments, jobs: &[Job<'_>]) {
+    let beside = |peer: Contender, make: &dyn Fn(Cpu) -> Contender| -> Vec<_> {
+        let ours = Cpu::all().map(|cpu| Contender { name: format!("lempel, {cpu}"), ..make(cpu) });
+        [peer].into_iter().chain(ours).collect()
+    };
+    let decoders = beside(deflate::miniz_decoder(), &deflate::lempel_decoder);
+    race.decoding("Inflate by path", deflate::zlib_rs_encoder(6), decoders, jobs);
+    for &level in &race.levels {
+        let encoders =
+            beside(deflate::miniz_encoder(level), &|cpu| deflate::lempel_encoder(level, cpu));
+        race.encoding(
+            &format!("Level {level} by path"),
+            deflate::libdeflate_decoder(),
+            encoders,
+            jobs,
+        );
+    }
+}
+
+fn race_extremes(race: &Arguments) {
+    const LEN: usize = 8 << 20;
+    let run = |byte: u8| vec![byte; 100 + 19 * usize::from(byte)];
+    let kinds: [(_, Vec<u8>); 2] = [
+        ("Noise", hostile::noise().take(LEN).collect()),
+        ("Runs", hostile::noise().flat_map(run).take(LEN).collect()),
+    ];
+    for (name, bytes) in kinds {
+        let files = [File { name: name.into(), bytes }];
+        let (whole, cpu) = (jobs(&files, |bytes| vec![bytes]), Cpu::detect());
+        for &level in &race.levels {
+            let encoders =
+                vec![deflate::libdeflate_encoder(level), deflate::lempel_encoder(level, cpu)];
+            race.encoding(
+                &format!("{name}, level {level}"),
+                deflate::libdeflate_decoder(),
+                encoders,
+                &whole,
+            );
+        }
+        let decoders = vec![deflate::libdeflate_decoder(), deflate::lempel_decoder(cpu)];
+        race.decoding(
+            &format!("{name}, inflate"),
+            deflate::libdeflate_encoder(6),
+            decoders,
+            &whole,
+        );
+    }
 }
 
 fn race_lzw(race: &Arguments, of: &str, jobs: &[Job<'_>]) {

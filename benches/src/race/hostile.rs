@@ -85,7 +85,7 @@ pub fn run(rounds: u32) {
     let mut optimal = lzss::Options::default();
     optimal.parse = lzss::Parse::Optimal;
     for (name, make) in plains {
-        for level in [1, 6, 9] {
+        for level in [1, 6, 9, 10, 12] {
             let compress = |plain: &[u8]| {
                 deflate::Compressor::new(deflate::Level::new(level).expect("a level"))
                     .compress(plain)
@@ -99,7 +99,7 @@ pub fn run(rounds: u32) {
     }
 }
 
-fn noise() -> impl Iterator<Item = u8> {
+pub fn noise() -> impl Iterator<Item = u8> {
     (0..).flat_map(generate::choices)
 }
 
@@ -115,7 +115,11 @@ fn blocks(block: impl Fn(&mut Deflate) -> &mut Deflate) -> impl Fn(usize) -> Vec
 /// Different keys of six bytes that fall in one slot of the match finder, whose hash this repeats.
 fn colliding_keys(len: usize) -> Vec<u8> {
     let candidates = (1_u64..).map(|number| number.wrapping_mul(0x2545_F491_4F6C_DD1D) >> 16);
-    let keys = candidates.filter(|key| key.wrapping_mul(0x9E37_79B9_7F4A_7C15 << 16) >> 48 == 0);
+    let hash = |key: u64| {
+        let front = (key as u32).wrapping_mul(0x9E37_79B1);
+        front.wrapping_add(((key >> 32) as u32).wrapping_mul(0x85EB_CA6B << 16))
+    };
+    let keys = candidates.filter(|&key| hash(key) >> 16 == 0);
     // More than a window holds, so that none repeats within it.
     let round: Vec<u8> =
         keys.take(6000).flat_map(|key| key.to_le_bytes().into_iter().take(6)).collect();

@@ -1,5 +1,6 @@
 //! Races Lempel against its peers on the files of a folder.
 
+mod curve;
 mod events;
 mod heat;
 mod hostile;
@@ -32,9 +33,6 @@ struct Arguments {
     /// Also show size and speed ratios for each file.
     #[arg(long)]
     per_file: bool,
-    /// Run Lempel without its x86 path.
-    #[arg(long)]
-    portable: bool,
     /// The folder that charts are written to.
     #[arg(long, default_value = ".")]
     charts: PathBuf,
