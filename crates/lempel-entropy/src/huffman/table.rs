@@ -115,15 +115,7 @@ impl<E: TableEntry> DecodeTable<E> {
         }
         let mut widen = |root: &mut [E], bits: u8| {
             while filled_bits < bits {
-                let (filled, fresh) = root[..2 << filled_bits].split_at_mut(1 << filled_bits);
-                // A call to copy so little costs more than the copy.
-                match filled.len() {
-                    ..8 => fresh.iter_mut().zip(filled).for_each(|(to, from)| *to = *from),
-                    8 => fresh[..8].copy_from_slice(&filled[..8]),
-                    16 => fresh[..16].copy_from_slice(&filled[..16]),
-                    32 => fresh[..32].copy_from_slice(&filled[..32]),
-                    _ => fresh.copy_from_slice(filled),
-                }
+                root.copy_within(..1 << filled_bits, 1 << filled_bits);
                 filled_bits += 1;
             }
         };
