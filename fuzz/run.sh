@@ -27,6 +27,8 @@ fuzz() {
     inflate) usual=1200 seeds=(deflate) ;;
     deflate) usual=1200 ;;
     containers) seeds=(zlib gzip) ;;
+    threads) seeds=(deflate gzip) ;;
+    index) seeds=(gzip index) ;;
     lzw_decode) seeds=(lzw-gif z) ;;
     *) [ ! -d "../corpus/$target" ] || seeds=("$target") ;;
   esac

@@ -95,6 +95,11 @@ fn try_method(method: Method, plain: &[u8]) -> Result<Trial> {
         Family::Deflate => {
             trial!(deflate::Compressor::default().compress(plain), deflate::Decompressor::new())
         }
+        Family::Bgzf => {
+            let mut compressor =
+                lempel::bgzf::Compressor::with_options(tuning.deflate(), lempel::Threads::ONE);
+            trial!(compressor.compress(plain).unwrap_or_default(), gzip::Decompressor::new())
+        }
         Family::Lzw => {
             let dialect = tuning.lzw(method)?.dialect;
             trial!(lzw::encode(plain, dialect).unwrap_or_default(), lzw::Decompressor::new(dialect))

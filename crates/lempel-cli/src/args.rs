@@ -6,6 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
+use lempel::Threads;
 use lempel::deflate::Level;
 use lempel::lzw::Dialect;
 
@@ -16,6 +17,7 @@ use crate::gzip::GzipArgs;
 use crate::inspect::InspectArgs;
 use crate::method::Method;
 use crate::optimize::OptimizeArgs;
+use crate::seek::{ExtractArgs, IndexArgs};
 use crate::tuning::{Tuning, parse_code_size};
 
 /// What the user asked for, and under which name.
@@ -56,6 +58,8 @@ pub enum Command {
     Decompress(DecompressArgs),
     Convert(ConvertArgs),
     Optimize(OptimizeArgs),
+    Index(IndexArgs),
+    Extract(ExtractArgs),
     Inspect(InspectArgs),
     Analyze(AnalyzeArgs),
     Conform(ConformArgs),
@@ -72,7 +76,7 @@ pub struct CompressArgs {
     pub tuning: Tuning,
 
     #[command(flatten)]
-    pub threads: Threads,
+    pub threads: ThreadCount,
 
     #[command(flatten)]
     pub files: Files,
@@ -94,7 +98,7 @@ pub struct DecompressArgs {
     pub max_output: Option<u64>,
 
     #[command(flatten)]
-    pub threads: Threads,
+    pub threads: ThreadCount,
 
     #[command(flatten)]
     pub files: Files,
@@ -116,10 +120,16 @@ pub struct Files {
 }
 
 #[derive(Args)]
-pub struct Threads {
-    /// Use at most THREADS threads; today every codec uses one
+pub struct ThreadCount {
+    /// Use THREADS threads for gzip, zlib, Deflate and BGZF [default: one for each core]
     #[arg(short = 'p', long = "threads", value_name = "THREADS")]
-    at_most: Option<NonZeroUsize>,
+    count: Option<NonZeroUsize>,
+}
+
+impl ThreadCount {
+    pub fn get(&self) -> Threads {
+        self.count.map_or_else(Threads::all, Threads::new)
+    }
 }
 
 pub type BadValue = Box<dyn Error + Send + Sync>;

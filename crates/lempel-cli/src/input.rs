@@ -44,6 +44,10 @@ impl Source {
         self.metadata.is_file().then_some(&self.metadata)
     }
 
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
@@ -66,7 +70,7 @@ impl Read for &Source {
 /// A [`Source`] being read through a borrowed buffer, so that one buffer serves many files.
 pub struct Input<'a> {
     pub source: &'a Source,
-    buffer: &'a mut [u8],
+    buffer: &'a mut Vec<u8>,
     /// `buffer[start..end]` has been read but not consumed.
     start: usize,
     end: usize,
@@ -75,7 +79,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(source: &'a Source, buffer: &'a mut [u8]) -> Self {
+    pub fn new(source: &'a Source, buffer: &'a mut Vec<u8>) -> Self {
         Self { source, buffer, start: 0, end: 0, consumed: 0, ended: false }
     }
 
@@ -96,6 +100,22 @@ impl<'a> Input<'a> {
     pub fn consume(&mut self, count: usize) {
         self.start += count;
         self.consumed += count as u64;
+    }
+
+    /// Takes back the `bytes` that were consumed last.
+    pub fn unread(&mut self, bytes: &[u8]) {
+        if bytes.len() > self.start {
+            self.buffer.splice(..self.start, bytes.iter().copied());
+            (self.start, self.end) = (bytes.len(), self.end - self.start + bytes.len());
+        }
+        self.start -= bytes.len();
+        self.buffer[self.start..][..bytes.len()].copy_from_slice(bytes);
+        self.consumed -= bytes.len() as u64;
+    }
+
+    /// Whether the next read would wait for more than a moment.
+    pub fn is_stalled(&self) -> bool {
+        self.source.regular().is_none() && !self.ended && !os::is_readable_soon(&self.source.file)
     }
 
     /// The bytes ahead: at least `wanted`, which must be few, unless the input ends first.

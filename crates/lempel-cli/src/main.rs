@@ -17,6 +17,7 @@ mod os;
 mod output;
 mod progress;
 mod report;
+mod seek;
 mod single_file;
 mod suffix;
 mod transfer;
@@ -39,9 +40,11 @@ fn main() -> ExitCode {
 
     let mut reporter = Reporter::new(program);
     let outcome = match command {
-        Command::Gzip(args) => gzip::run(&args, &mut reporter),
+        Command::Gzip(args) => gzip::run(args, &mut reporter),
         Command::Compress(args) => single_file::compress(&args, &mut reporter),
         Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
+        Command::Index(args) => seek::index(&args, &mut reporter),
+        Command::Extract(args) => seek::extract(&args, &mut reporter),
         Command::Analyze(args) => analyze::run(&args),
         Command::Inspect(args) => inspect::run(&args, &mut reporter),
         Command::Conform(args) => conform::run(&args),

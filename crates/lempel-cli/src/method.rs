@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use lempel::deflate::{self, Format};
 use lempel::lzw::{self, Dialect};
-use lempel::{Codec, Error, Limited, gzip, lmp, zlib};
+use lempel::{Error, FormatFault, Limited, Threads, bgzf, generic, gzip, lmp, zlib};
 
 use crate::input::Input;
 use crate::report::{Problem, Result};
@@ -18,6 +18,8 @@ pub enum Method {
     Zlib,
     /// Deflate with no header or checksum (RFC 1951), in .deflate
     Deflate,
+    /// gzip in blocks that can be split and sought, as bgzip writes it, in .gz
+    Bgzf,
     /// LZW as Unix compress writes it, in .Z
     Z,
     /// The bare LZW codes of a GIF image, in .lzw-gif
@@ -51,6 +53,7 @@ pub enum Family {
     Gzip,
     Zlib,
     Deflate,
+    Bgzf,
     Lzw,
     Lmp,
 }
@@ -75,6 +78,7 @@ impl Method {
             Self::Gzip => Family::Gzip,
             Self::Zlib => Family::Zlib,
             Self::Deflate => Family::Deflate,
+            Self::Bgzf => Family::Bgzf,
             Self::Z | Self::LzwGif | Self::LzwTiff => Family::Lzw,
             _ => Family::Lmp,
         }
@@ -82,7 +86,7 @@ impl Method {
 
     pub fn suffix(self) -> &'static str {
         match self {
-            Self::Gzip => ".gz",
+            Self::Gzip | Self::Bgzf => ".gz",
             Self::Zlib => ".zz",
             Self::Deflate => ".deflate",
             Self::Z => ".Z",
@@ -92,11 +96,18 @@ impl Method {
         }
     }
 
-    pub fn compress(self, mut transfer: Transfer, tuning: &Tuning) -> Result<()> {
+    pub fn compress(self, mut transfer: Transfer, tuning: &Tuning, threads: Threads) -> Result<()> {
         match self.family() {
-            Family::Gzip => transfer.run(gzip::Compressor::with_options(tuning.deflate())),
-            Family::Zlib => transfer.run(zlib::Compressor::with_options(tuning.deflate())),
-            Family::Deflate => transfer.run(deflate::Compressor::with_options(tuning.deflate())),
+            Family::Gzip => {
+                transfer.run(gzip::ParallelCompressor::with_options(tuning.deflate(), threads))
+            }
+            Family::Zlib => {
+                transfer.run(zlib::ParallelCompressor::with_options(tuning.deflate(), threads))
+            }
+            Family::Deflate => {
+                transfer.run(deflate::ParallelCompressor::with_options(tuning.deflate(), threads))
+            }
+            Family::Bgzf => transfer.run(bgzf::Compressor::with_options(tuning.deflate(), threads)),
             Family::Lmp => transfer.run(lmp::Compressor::new(tuning.lmp(self)?)),
             Family::Lzw if tuning.wants_smallest() => {
                 let dialect = tuning.lzw(self)?.dialect;
@@ -113,17 +124,12 @@ impl Method {
         mut transfer: Transfer,
         code_size: Option<Dialect>,
         max_output: u64,
+        threads: Threads,
     ) -> Result<Vec<Problem>> {
         match self.family() {
-            Family::Gzip => {
-                decode(transfer, max_output, gzip::Decompressor::new(), |d| d.warnings())
-            }
-            Family::Zlib => {
-                decode(transfer, max_output, zlib::Decompressor::new(), |d| d.warnings())
-            }
-            Family::Deflate => {
-                decode(transfer, max_output, deflate::Decompressor::new(), |d| d.warnings())
-            }
+            Family::Gzip | Family::Bgzf => inflate::<generic::Gzip>(transfer, max_output, threads),
+            Family::Zlib => inflate::<generic::Zlib>(transfer, max_output, threads),
+            Family::Deflate => inflate::<generic::Raw>(transfer, max_output, threads),
             // Files joined end to end stand for all their data, as in gzip.
             Family::Lmp => loop {
                 let left = max_output - transfer.position().output;
@@ -138,7 +144,9 @@ impl Method {
                     (Self::LzwGif, None) => leading_code_size(&mut transfer.input)?,
                     _ => Tuning::default().lzw(self)?.dialect,
                 };
-                decode(transfer, max_output, lzw::Decompressor::new(dialect), |d| d.warnings())
+                let mut decoder = lzw::Decompressor::new(dialect);
+                transfer.run(Limited::new(&mut decoder, max_output))?;
+                remarks(&mut transfer.input, decoder.warnings())
             }
         }
     }
@@ -159,17 +167,21 @@ fn leading_code_size(input: &mut Input) -> Result<Dialect> {
     Ok(dialect)
 }
 
-fn decode<D: Codec>(
+fn inflate<C: generic::Writable>(
     mut transfer: Transfer,
     max_output: u64,
-    mut decoder: D,
-    warnings_of: fn(&D) -> &[Error<D::Fault>],
+    threads: Threads,
 ) -> Result<Vec<Problem>> {
-    transfer.run(Limited::new(&mut decoder, max_output))?;
+    let mut decoder = generic::ParallelDecompressor::<C>::with_options(Default::default(), threads);
+    transfer.run_ahead(Limited::new(&mut decoder, max_output))?;
+    transfer.input.unread(&decoder.surplus());
+    remarks(&mut transfer.input, decoder.warnings())
+}
 
-    let name = &transfer.input.source.name;
-    match warnings_of(&decoder) {
-        [] => trailing_garbage(&mut transfer.input),
+fn remarks(input: &mut Input, warnings: &[Error<impl FormatFault>]) -> Result<Vec<Problem>> {
+    let name = &input.source.name;
+    match warnings {
+        [] => trailing_garbage(input),
         // Only some formats look past their own end; those have spoken already.
         warnings => Ok(warnings.iter().map(|warning| Problem::warning(name, warning)).collect()),
     }

@@ -27,7 +27,7 @@ pub fn compress(args: &CompressArgs, reporter: &mut Reporter) -> Result<()> {
     let mut buffers = Buffers::new();
     let input = Input::new(&source, &mut buffers.input);
     let transfer = Transfer::new(input, &mut output, &mut buffers.output);
-    method.compress(transfer, tuning)?;
+    method.compress(transfer, tuning, args.threads.get())?;
     output.commit(Durability::Cached, reporter)
 }
 
@@ -52,7 +52,12 @@ pub fn decompress(args: &DecompressArgs, reporter: &mut Reporter) -> Result<()> 
     let mut output = create(&output_path(files, without_suffix)?, &source, files.force)?;
 
     let transfer = Transfer::new(input, &mut output, &mut buffers.output);
-    for warning in method.decompress(transfer, code_size, max_output.unwrap_or(u64::MAX))? {
+    for warning in method.decompress(
+        transfer,
+        code_size,
+        max_output.unwrap_or(u64::MAX),
+        args.threads.get(),
+    )? {
         reporter.report(warning);
     }
     output.commit(Durability::Cached, reporter)
@@ -83,7 +88,11 @@ fn output_path(files: &Files, derive: impl Fn(&Path) -> Result<PathBuf>) -> Resu
 }
 
 fn without_suffix(path: &Path) -> Result<PathBuf> {
-    let known = Method::value_variants().iter().map(|method| OsStr::new(method.suffix()));
+    let known = Method::value_variants()
+        .iter()
+        .map(|method| method.suffix())
+        .chain([".bgz"])
+        .map(OsStr::new);
     Suffixed::find(path, known)
         .map(|found| found.original())
         .ok_or_else(|| Problem::error(Escaped(path), "unknown suffix; name the output with -o"))

@@ -49,20 +49,36 @@ impl<'a> Transfer<'a> {
 
     /// Runs `codec` to the end of its stream, leaves the input just past it, and says where.
     pub fn run(&mut self, codec: impl Codec) -> Result<Position> {
-        self.resume(codec, self.position())
+        self.pump(codec, self.position(), Flush::None)
     }
 
-    /// Like [`run`](Self::run), for a codec that has been reading since `start`.
-    pub fn resume(&mut self, mut codec: impl Codec, start: Position) -> Result<Position> {
+    /// The same for a decompressor that reads ahead, and began at the start of the input. The
+    /// caller must give its surplus back.
+    pub fn run_ahead(&mut self, codec: impl Codec) -> Result<Position> {
+        self.pump(codec, Position::default(), Flush::Sync)
+    }
+
+    fn pump(
+        &mut self,
+        mut codec: impl Codec,
+        start: Position,
+        when_stalled: Flush,
+    ) -> Result<Position> {
+        let mut flush = Flush::None;
         loop {
-            let (written, status) = step(&mut codec, &mut self.input, self.buffer, start)?;
+            let (written, status) = step(&mut codec, &mut self.input, self.buffer, start, flush)?;
             self.output.write(&self.buffer[..written])?;
             self.meter.update(self.input.source, self.input.position());
-            if status == Status::Done {
-                return Ok(self.position());
-            }
-            if status == Status::NeedsInput {
-                self.input.peek(1)?;
+            match status {
+                Status::Done => return Ok(self.position()),
+                Status::NeedsOutput => {}
+                Status::NeedsInput if flush != when_stalled && self.input.is_stalled() => {
+                    flush = when_stalled
+                }
+                Status::NeedsInput => {
+                    flush = Flush::None;
+                    self.input.peek(1)?;
+                }
             }
         }
     }
@@ -97,8 +113,9 @@ pub fn step(
     input: &mut Input,
     buffer: &mut [u8],
     start: Position,
+    flush: Flush,
 ) -> Result<(usize, Status)> {
-    let flush = if input.has_ended() { Flush::Finish } else { Flush::None };
+    let flush = if input.has_ended() { Flush::Finish } else { flush };
     let progress = codec
         .process(input.buffered(), buffer, flush)
         .map_err(|error| Problem::fatal(&input.source.name, error.offset_by(start)))?;

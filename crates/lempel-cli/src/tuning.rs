@@ -93,8 +93,8 @@ impl Tuning {
             ));
         }
         let flags: [(&str, bool, &[Method]); _] = [
-            ("--depth", self.depth.is_some(), &[Gzip, Zlib, Deflate, Lz77, Lzss]),
-            ("--window", self.window.is_some(), &[Gzip, Zlib, Deflate, Lz77, Lzss]),
+            ("--depth", self.depth.is_some(), &[Gzip, Zlib, Deflate, Bgzf, Lz77, Lzss]),
+            ("--window", self.window.is_some(), &[Gzip, Zlib, Deflate, Bgzf, Lz77, Lzss]),
             ("--length-bits", self.length_bits.is_some(), &[Lz77, Lzss]),
             ("--parse", self.parse.is_some(), &[Lzss]),
             ("--coding", self.coding.is_some(), &[Lzss]),

@@ -51,7 +51,8 @@ impl<C: Codec + ?Sized> Codec for &mut C {
 /// What to do once the input of a call is used up. Repeat it until the status is no longer
 /// [`Status::NeedsOutput`].
 ///
-/// Decompressors hold nothing back, so only [`Finish`](Self::Finish) means anything to them.
+/// Only a decompressor that works on several threads holds anything back, and lets it go at a
+/// [`Sync`](Self::Sync). To the others only [`Finish`](Self::Finish) means anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flush {

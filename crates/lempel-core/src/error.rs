@@ -17,6 +17,8 @@ pub enum ErrorKind {
     LimitExceeded,
     /// The caller's slice is too small for the result.
     OutputFull,
+    /// The codec itself failed, through no fault of the input.
+    Internal,
 }
 
 /// A way in which a stream of one format can be wrong, with the offending values.
@@ -122,13 +124,13 @@ impl<F: FormatFault> Error<F> {
 impl<F: FormatFault> fmt::Display for Error<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Position { input, output } = self.position;
+        // How much input a codec has taken when its output ends is no property of the stream.
         match &self.cause {
-            Cause::Truncated => write!(f, "unexpected end of input"),
             Cause::OutputFull => write!(f, "the output buffer of {output} bytes is full"),
             Cause::OutputLimit => write!(f, "the output exceeds the limit of {output} bytes"),
-            Cause::Fault(fault) => write!(f, "{fault}"),
-        }?;
-        write!(f, " at byte {input}")
+            Cause::Truncated => write!(f, "unexpected end of input at byte {input}"),
+            Cause::Fault(fault) => write!(f, "{fault} at byte {input}"),
+        }
     }
 }
 
@@ -144,6 +146,7 @@ impl<F: FormatFault> From<Error<F>> for std::io::Error {
             ErrorKind::Unsupported => Io::Unsupported,
             ErrorKind::LimitExceeded => Io::FileTooLarge,
             ErrorKind::OutputFull => Io::WriteZero,
+            ErrorKind::Internal => Io::Other,
         };
         Self::new(kind, error)
     }

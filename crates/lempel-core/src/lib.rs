@@ -17,6 +17,8 @@ mod field;
 #[cfg(feature = "std")]
 pub mod io;
 mod limit;
+#[cfg(feature = "std")]
+pub mod pool;
 pub mod whole;
 
 pub use codec::{Codec, Flush, Progress, Status};

@@ -9,7 +9,6 @@ use lempel_lz::WindowSize;
 
 use crate::container::checksum::Checksum;
 use crate::container::gzip_header::Header;
-use crate::container::zlib_header::ZlibHeader;
 use crate::container::{Format, Gzip, Raw, Writable, Zlib};
 use crate::encode::Deflater;
 use crate::fault::{Error, Fault};
@@ -107,17 +106,14 @@ impl<C: Writable> Compressor<C> {
     }
 
     fn rewrite_prologue(&mut self) {
-        let CompressOptions { window, level, .. } = *self.deflater.options();
+        let id = self.dictionary.as_ref().map(|&(_, id)| id);
         self.prologue.clear();
-        match Self::FORMAT {
-            Format::Raw => {}
-            Format::Zlib => {
-                let header = ZlibHeader { window, has_dictionary: self.dictionary.is_some() };
-                self.prologue.extend(header.to_bytes(level));
-                self.prologue.extend(self.dictionary.iter().flat_map(|(_, id)| id.to_be_bytes()));
-            }
-            Format::Gzip => self.gzip_header.write(level, &mut self.prologue),
-        }
+        Self::FORMAT.write_header(
+            self.deflater.options(),
+            id,
+            &self.gzip_header,
+            &mut self.prologue,
+        );
     }
 
     fn start(&mut self) {

@@ -45,7 +45,7 @@ impl<C: Container> Decompressor<C> {
     /// [`position`](Error::position) tells how much of `output` was decoded.
     pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         let written = whole::to_slice(self, input, output)?;
-        self.check_all_read(input).map(|()| written)
+        self.inner.check_all_read(input).map(|()| written)
     }
 
     /// Decompresses the stream that `input` begins with.
@@ -67,7 +67,7 @@ impl<C: Container> Decompressor<C> {
     pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         let max_output = self.inner.options.max_vec_output;
         whole::append(self, input, output, max_output)?;
-        self.check_all_read(input)
+        self.inner.check_all_read(input)
     }
 
     /// The bytes read and written so far. At the end, `input` is the exact size of the stream.
@@ -79,14 +79,6 @@ impl<C: Container> Decompressor<C> {
     /// [strict](DecompressOptions::strict) mode.
     pub fn warnings(&self) -> &[Error] {
         &self.inner.warnings
-    }
-
-    fn check_all_read(&mut self, input: &[u8]) -> Result<(), Error> {
-        if self.position().input < input.len() as u64 {
-            self.inner.note_trailing_data()
-        } else {
-            Ok(())
-        }
     }
 }
 
@@ -108,12 +100,12 @@ impl Decompressor<Zlib> {
 impl Decompressor<Gzip> {
     /// The latest member's header, once one is read. That takes no room in the output.
     pub fn header(&self) -> Option<&Header> {
-        self.inner.header.as_ref().map(|(header, _)| header)
+        self.inner.header.as_ref()
     }
 
-    /// The bytes that [`header`](Self::header) took.
-    pub fn header_len(&self) -> u64 {
-        self.inner.header.as_ref().map_or(0, |&(_, len)| len)
+    /// The bytes that all headers and trailers so far took.
+    pub fn framing_len(&self) -> u64 {
+        self.inner.framing
     }
 
     /// The CRC-32 of the latest member's data so far.

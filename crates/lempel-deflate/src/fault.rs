@@ -1,5 +1,6 @@
 //! What can be wrong with a Deflate, zlib or gzip stream.
 
+use alloc::string::String;
 use core::fmt;
 
 use lempel_core::{ErrorKind, FormatFault};
@@ -60,6 +61,9 @@ pub enum Fault {
     /// A warning unless the decompressor is strict.
     #[error("trailing data after the end of the stream")]
     TrailingData,
+    /// A bug in this library, with the message of its panic.
+    #[error("a worker thread failed: {0}")]
+    WorkerFailed(String),
 }
 
 impl FormatFault for Fault {
@@ -69,6 +73,7 @@ impl FormatFault for Fault {
                 ErrorKind::Unsupported
             }
             Self::TextTooLong { .. } => ErrorKind::LimitExceeded,
+            Self::WorkerFailed(_) => ErrorKind::Internal,
             _ => ErrorKind::Corrupt,
         }
     }

@@ -5,7 +5,11 @@
 #![no_std]
 
 extern crate alloc;
+#[cfg(any(feature = "seek", feature = "threads"))]
+extern crate std;
 
+#[cfg(feature = "bgzf")]
+pub mod bgzf;
 mod compressor;
 mod container;
 mod decode;
@@ -15,6 +19,10 @@ mod fault;
 mod format;
 mod optimize;
 mod options;
+#[cfg(feature = "threads")]
+mod parallel;
+#[cfg(feature = "seek")]
+mod seek;
 mod unwrap;
 
 /// Raw Deflate, and the options and errors that zlib and gzip share with it.
@@ -31,6 +39,12 @@ pub mod deflate {
     pub type Compressor = generic::Compressor<generic::Raw>;
     /// Reads raw Deflate.
     pub type Decompressor = generic::Decompressor<generic::Raw>;
+    /// Writes the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelCompressor = generic::ParallelCompressor<generic::Raw>;
+    /// Reads the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Raw>;
     /// Reads gzip, zlib or raw Deflate, whichever it is given: HTTP's `deflate` comes in all three.
     pub type AutoDecompressor = generic::Decompressor<generic::Detect>;
 }
@@ -44,6 +58,12 @@ pub mod zlib {
     pub type Compressor = generic::Compressor<generic::Zlib>;
     /// Reads zlib streams.
     pub type Decompressor = generic::Decompressor<generic::Zlib>;
+    /// Writes the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelCompressor = generic::ParallelCompressor<generic::Zlib>;
+    /// Reads the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Zlib>;
 }
 
 /// The gzip container: members of Deflate data, each with a header, a CRC-32 and a length.
@@ -51,17 +71,27 @@ pub mod gzip {
     pub use crate::container::gzip_header::Header;
     pub use crate::deflate::{CompressOptions, DecompressOptions, Error, Fault, Level};
     use crate::generic;
+    #[cfg(feature = "seek")]
+    pub use crate::seek::{fault::IndexError, gzi::BlockIndex, index::Index, reader::SeekReader};
 
     /// Writes one gzip member per stream.
     pub type Compressor = generic::Compressor<generic::Gzip>;
     /// Reads all members of a gzip file. Zeros after the last one are skipped; anything else ends
     /// the stream with a warning.
     pub type Decompressor = generic::Decompressor<generic::Gzip>;
+    /// Writes the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelCompressor = generic::ParallelCompressor<generic::Gzip>;
+    /// Reads the same on several threads.
+    #[cfg(feature = "threads")]
+    pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Gzip>;
 }
 
-/// The two types behind the aliases of the other modules, for code that serves every container.
+/// The types behind the aliases of the other modules, for code that serves every container.
 pub mod generic {
     pub use crate::compressor::Compressor;
     pub use crate::container::{Container, Detect, Gzip, Raw, Writable, Zlib};
     pub use crate::decompressor::Decompressor;
+    #[cfg(feature = "threads")]
+    pub use crate::parallel::{compressor::ParallelCompressor, decompressor::ParallelDecompressor};
 }

@@ -65,7 +65,7 @@ pub fn optimize(file: &[u8], level: Level) -> Result<Optimized, Error> {
                 optimized.indexed_members += 1;
                 optimized.bytes.extend_from_slice(member);
             } else {
-                let body = decompressor.header_len() as usize..member.len() - 8;
+                let body = decompressor.framing_len() as usize - 8..member.len() - 8;
                 pipe.rewrite(member, body, &mut compressor, &mut optimized.bytes);
             }
             done = Position { input: done.input + size.input, output: done.output + size.output };

@@ -142,6 +142,9 @@ pub struct DecompressOptions {
     pub strict: bool,
     /// Stop after the first gzip member, reading nothing beyond it.
     pub single_member: bool,
+    /// Take whatever follows the stream, or the last gzip member, for the caller's business: it
+    /// is no warning, and zeros are not skipped.
+    pub leave_trailing_data: bool,
     /// The most bytes that a call returning a `Vec` may decode; 2 GiB by default. For a stream,
     /// see [`Limited`](lempel_core::Limited).
     pub max_vec_output: u64,
@@ -156,6 +159,7 @@ impl Default for DecompressOptions {
         Self {
             strict: false,
             single_member: false,
+            leave_trailing_data: false,
             max_vec_output: DEFAULT_MAX_VEC_OUTPUT,
             max_header_text: 1 << 20,
             cpu: Cpu::detect(),

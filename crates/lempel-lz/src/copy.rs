@@ -1,7 +1,8 @@
 //! Copying a match back out of earlier output.
 //!
 //! [`copy_match`] is exact and safe. The wide kernels are for decoding loops that have tested
-//! their margins; they may write past the end of the match.
+//! their margins; they may write past the end of the match. Where they speak of bytes, a
+//! wider type may stand for one.
 
 #![allow(unsafe_code)]
 
@@ -19,7 +20,7 @@ pub const SLACK: usize = 4 * STRIDE;
 ///
 /// If `distance` is 0 or reaches before the start of `output`.
 #[inline]
-pub fn copy_match(output: &mut [u8], start: usize, distance: usize) {
+pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize) {
     assert!((1..=start).contains(&distance), "the match begins outside the output");
     let (source, mut filled) = (start - distance, start);
     // An overlapping match is periodic, so each copy doubles what the next can take.
@@ -62,9 +63,9 @@ pub(crate) fn copy_checked(
 ///
 /// `source` is readable and `target` writable for [`STRIDE`] bytes.
 #[inline(always)]
-pub unsafe fn copy_stride(source: *const u8, target: *mut u8) {
-    // SAFETY: the caller's promise; a byte array needs no alignment.
-    unsafe { target.cast::<[u8; STRIDE]>().write(source.cast::<[u8; STRIDE]>().read()) }
+pub unsafe fn copy_stride<T: Copy>(source: *const T, target: *mut T) {
+    // SAFETY: the caller's promise; an array is aligned as its elements are.
+    unsafe { target.cast::<[T; STRIDE]>().write(source.cast::<[T; STRIDE]>().read()) }
 }
 
 /// Writes to `target` the `length` bytes that begin `distance` before it, and garbage after them.
@@ -74,7 +75,7 @@ pub unsafe fn copy_stride(source: *const u8, target: *mut u8) {
 /// `distance` is not 0, and one initialised buffer holds the `distance` bytes before `target` and
 /// `length` + [`SLACK`] bytes from it on.
 #[inline(always)]
-pub unsafe fn copy_match_wide(target: *mut u8, distance: usize, length: usize) {
+pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: usize) {
     // SAFETY: every stride starts below `length`, or is one of the first two.
     unsafe {
         let source = target.sub(distance);
@@ -94,11 +95,11 @@ pub unsafe fn copy_match_wide(target: *mut u8, distance: usize, length: usize) {
         // The pattern stays in a register: reading back fresh stores would stall.
         let (pattern, step) = match distance {
             1 => ([source.read(); STRIDE], STRIDE),
-            _ => (source.cast::<[u8; STRIDE]>().read(), distance),
+            _ => (source.cast::<[T; STRIDE]>().read(), distance),
         };
         let mut done = 0;
         while done < length {
-            target.add(done).cast::<[u8; STRIDE]>().write(pattern);
+            target.add(done).cast::<[T; STRIDE]>().write(pattern);
             done += step;
         }
     }

@@ -96,10 +96,14 @@ pub use lempel_core::bits;
 pub use lempel_core::cpu::Cpu;
 #[cfg(feature = "std")]
 pub use lempel_core::io;
+#[cfg(feature = "threads")]
+pub use lempel_core::pool::Threads;
 pub use lempel_core::{
     Codec, Error, ErrorKind, Flush, FormatFault, InvalidOption, Limited, Position, Progress,
     Status, Stop,
 };
+#[cfg(feature = "bgzf")]
+pub use lempel_deflate::bgzf;
 #[cfg(feature = "deflate")]
 pub use lempel_deflate::{deflate, generic, gzip, zlib};
 #[cfg(feature = "entropy")]

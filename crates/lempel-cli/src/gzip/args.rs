@@ -4,9 +4,9 @@ use std::ffi::OsString;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Parser};
-use lempel::deflate::Level;
+use lempel::deflate::{CompressOptions, Level};
 
-use crate::args::{Threads, parse_level};
+use crate::args::{ThreadCount, parse_level};
 
 /// Compress or restore files in place, as GNU gzip does
 #[derive(Parser)]
@@ -83,7 +83,7 @@ pub struct GzipArgs {
     pub level: LevelFlags,
 
     #[command(flatten)]
-    threads: Threads,
+    pub threads: ThreadCount,
 
     /// The files to work on; with none, or for -, standard input goes to standard output
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
@@ -107,6 +107,12 @@ impl GzipArgs {
             Self { decompress: true, .. } => Action::Decompress,
             _ => Action::Compress,
         }
+    }
+
+    pub fn options(&self) -> CompressOptions {
+        let mut options = CompressOptions::new(self.level.0);
+        options.rsyncable = self.rsyncable;
+        options
     }
 
     /// Whether each named file gives rise to another beside it.

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use lempel::deflate::{DecompressOptions, Format};
-use lempel::gzip::{Decompressor, Header};
+use lempel::gzip::{Header, ParallelDecompressor};
 use lempel::lzw::{self, Dialect};
-use lempel::{Codec, Position, Status};
+use lempel::{Codec, Flush, Position, Status, Threads};
 
-use super::summary::{Sizes, TRAILER_LEN};
+use super::summary::Sizes;
 use crate::input::Input;
 use crate::report::{Problem, Result, Severity};
 use crate::transfer::{self, Transfer};
@@ -48,14 +48,14 @@ impl fmt::Display for Tail {
 }
 
 pub struct MemberReader {
-    decompressor: Decompressor,
+    decompressor: ParallelDecompressor,
 }
 
 impl MemberReader {
-    pub fn new() -> Self {
+    pub fn new(threads: Threads) -> Self {
         let mut options = DecompressOptions::default();
-        options.single_member = true;
-        Self { decompressor: Decompressor::with_options(options) }
+        options.leave_trailing_data = true;
+        Self { decompressor: ParallelDecompressor::with_options(options, threads) }
     }
 
     /// Reads the first header, which may name the output. `None` is `.Z` data, or foreign data
@@ -70,7 +70,13 @@ impl MemberReader {
             };
         }
         while self.decompressor.header().is_none() {
-            match transfer::step(&mut self.decompressor, input, &mut [], Position::default()) {
+            match transfer::step(
+                &mut self.decompressor,
+                input,
+                &mut [],
+                Position::default(),
+                Flush::Sync,
+            ) {
                 Ok((_, Status::NeedsInput)) if self.decompressor.header().is_none() => {
                     input.peek(1)?;
                 }
@@ -87,15 +93,16 @@ impl MemberReader {
     pub fn finish(&mut self, mut transfer: Transfer, foreign: Foreign) -> Result<Contents> {
         let (mut framing, mut checksum, mut warnings) = (0, None, Vec::new());
         let mut start = Position::default();
-        let mut in_member = self.decompressor.header().is_some();
-        while in_member {
-            start = transfer.resume(&mut self.decompressor, start)?;
-            framing += self.decompressor.header_len() + TRAILER_LEN;
-            checksum = Some(self.decompressor.checksum());
-
-            self.decompressor.reset();
-            let input = &mut transfer.input;
-            in_member = !input.peek(1)?.is_empty() && at_member(input, foreign)?;
+        if self.decompressor.header().is_some() {
+            transfer.run_ahead(&mut self.decompressor)?;
+            transfer.input.unread(&self.decompressor.surplus());
+            start = transfer.position();
+            (framing, checksum) =
+                (self.decompressor.framing_len(), Some(self.decompressor.checksum()));
+            if !transfer.input.peek(1)?.is_empty() {
+                // None is, but one may be cut short.
+                at_member(&mut transfer.input, foreign)?;
+            }
         }
 
         // It has no end of its own, so it can only come last.

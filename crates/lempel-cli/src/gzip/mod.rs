@@ -2,8 +2,9 @@
 //!
 //! [`select`] turns each argument into a [`job`], which knows where its result goes and under
 //! which of the [`names`]. The [`worker`] runs the codecs, reading gzip data through [`members`],
-//! and [`summary`] describes the outcome.
+//! and [`summary`] describes the outcome. Other threads work [`ahead`] on small files.
 
+mod ahead;
 mod args;
 mod job;
 mod members;
@@ -12,13 +13,14 @@ mod select;
 mod summary;
 mod worker;
 
-use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use args::GzipArgs;
 
 use crate::input::is_standard_stream;
 use crate::output::Output;
 use crate::report::{Reporter, Result, Severity};
+use ahead::Agenda;
 use select::Selected;
 use worker::Worker;
 
@@ -30,22 +32,28 @@ const LICENSE: &str = concat!(
     ", at your choice.\n"
 );
 
-pub fn run(args: &GzipArgs, reporter: &mut Reporter) -> Result<()> {
+pub fn run(args: GzipArgs, reporter: &mut Reporter) -> Result<()> {
     if args.license {
         return Output::stdout()?.write(LICENSE.as_bytes());
     }
     reporter.quiet = args.quiet;
 
-    let mut worker = Worker::new(args);
-    // A stack, so that a directory's entries come before the next argument.
-    let mut pending: Vec<PathBuf> = args.files.iter().rev().map(Into::into).collect();
-    while let Some(path) = pending.pop() {
-        let selected =
-            if is_standard_stream(&path) { select::stdin(args) } else { select::path(path, args) };
+    let args = Arc::new(args);
+    let (mut worker, mut agenda) = (Worker::new(&args), Agenda::new(Arc::clone(&args)));
+    while let Some(waiting) = agenda.next() {
+        let path = waiting.path.clone();
+        let selected = if is_standard_stream(&path) {
+            select::stdin(&args)
+        } else {
+            select::path(path, &args)
+        };
         let outcome = selected.and_then(|selected| match selected {
-            Selected::File(job) => worker.work(&job, reporter),
+            Selected::File(mut job) => {
+                let prepared = waiting.prepared_for(&mut job);
+                worker.work(&job, prepared, reporter)
+            }
             Selected::Directory(entries) => {
-                pending.extend(entries.into_iter().rev());
+                agenda.put_first(entries);
                 Ok(())
             }
             Selected::Nothing => Ok(()),

@@ -2,10 +2,10 @@
 
 use std::time::UNIX_EPOCH;
 
-use lempel::Codec;
-use lempel::deflate::CompressOptions;
-use lempel::gzip::Compressor;
+use lempel::gzip::ParallelCompressor;
+use lempel::{Codec, Flush};
 
+use super::ahead::Prepared;
 use super::args::{Action, GzipArgs};
 use super::job::Job;
 use super::members::{Contents, Foreign, MemberReader, Tail};
@@ -18,7 +18,7 @@ use crate::transfer::{Buffers, Transfer};
 pub struct Worker<'a> {
     args: &'a GzipArgs,
     buffers: Buffers,
-    compressor: Option<Compressor>,
+    compressor: Option<ParallelCompressor>,
     reader: Option<MemberReader>,
     listing: Listing<'a>,
 }
@@ -29,7 +29,15 @@ impl<'a> Worker<'a> {
         Self { args, buffers: Buffers::new(), compressor: None, reader: None, listing }
     }
 
-    pub fn work(&mut self, job: &Job, reporter: &mut Reporter) -> Result<()> {
+    pub fn work(
+        &mut self,
+        job: &Job,
+        prepared: Option<Prepared>,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
+        if let Some(prepared) = prepared {
+            return self.deliver(job, &prepared, reporter);
+        }
         match self.args.action() {
             Action::Compress => self.compress(job, reporter),
             Action::Decompress | Action::List => self.decode(job, reporter),
@@ -42,19 +50,44 @@ impl<'a> Worker<'a> {
         self.listing.finish()
     }
 
-    fn compress(&mut self, job: &Job, reporter: &mut Reporter) -> Result<()> {
-        let Some(mut output) = job.output(&job.compressed(), reporter)? else { return Ok(()) };
+    /// Does all but the work of the codec.
+    fn deliver(&mut self, job: &Job, prepared: &Prepared, reporter: &mut Reporter) -> Result<()> {
+        let is_compressed = self.args.action() == Action::Compress;
+        let target =
+            if is_compressed { job.compressed() } else { job.restored(prepared.header.as_ref()) };
+        let Some(mut output) = job.output(&target, reporter)? else { return Ok(()) };
+        let (mut sizes, mut header) = (prepared.sizes, Vec::new());
+        if is_compressed {
+            let compressor = Self::begin(&mut self.compressor, job, reporter)?;
+            header.resize(compressor.header_len() as usize, 0);
+            let _ = compressor.process(&[], &mut header, Flush::None);
+            (sizes.packed, sizes.framing) =
+                (sizes.packed + header.len() as u64, sizes.framing + header.len() as u64);
+        }
+        output.write(&[&header[..], &prepared.bytes].concat())?;
+        job.conclude(output, sizes, reporter)
+    }
 
-        let compressor = self.compressor.get_or_insert_with(|| {
-            let mut options = CompressOptions::new(self.args.level.0);
-            options.rsyncable = self.args.rsyncable;
-            Compressor::with_options(options)
+    /// The compressor, ready for `job`.
+    fn begin<'c>(
+        kept: &'c mut Option<ParallelCompressor>,
+        job: &Job,
+        reporter: &mut Reporter,
+    ) -> Result<&'c mut ParallelCompressor> {
+        let compressor = kept.get_or_insert_with(|| {
+            ParallelCompressor::with_options(job.args.options(), job.args.threads.get())
         });
         compressor.reset();
         compressor
             .set_header(job.header(reporter))
             .map_err(|error| Problem::error(&job.source.name, error))?;
+        Ok(compressor)
+    }
 
+    fn compress(&mut self, job: &Job, reporter: &mut Reporter) -> Result<()> {
+        let Some(mut output) = job.output(&job.compressed(), reporter)? else { return Ok(()) };
+
+        let compressor = Self::begin(&mut self.compressor, job, reporter)?;
         let input = Input::new(&job.source, &mut self.buffers.input);
         let end = Transfer::new(input, &mut output, &mut self.buffers.output)
             .quiet(self.args.quiet)
@@ -69,7 +102,7 @@ impl<'a> Worker<'a> {
         let like_cat = self.args.force && !listing && !job.in_place();
         let foreign = if like_cat { Foreign::Copy } else { Foreign::Refuse };
 
-        let reader = self.reader.get_or_insert_with(MemberReader::new);
+        let reader = self.reader.get_or_insert_with(|| MemberReader::new(self.args.threads.get()));
         let mut input = Input::new(&job.source, &mut self.buffers.input);
         let target = job.restored(reader.begin(&mut input, foreign)?);
         let Some(mut output) = job.output(&target, reporter)? else { return Ok(()) };

@@ -111,7 +111,7 @@ impl InspectArgs {
         let named = Method::value_variants().iter().copied().find(is_named);
         let refuse = |cause| Err(Problem::error(&input.source.name, cause));
         Ok(Kind::Stream(match self.method.or(Method::detect(input)?).or(named) {
-            Some(Method::Gzip) => Format::Gzip,
+            Some(Method::Gzip | Method::Bgzf) => Format::Gzip,
             Some(Method::Zlib) => Format::Zlib,
             Some(Method::Deflate) => Format::Deflate,
             Some(Method::Z) => Format::Z,

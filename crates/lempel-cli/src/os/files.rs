@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 
 /// How [`open`] treats what is not a plain file.
@@ -34,6 +35,12 @@ pub fn open(path: &Path, opening: Opening) -> io::Result<File> {
 /// Makes reads of `file` wait for data.
 pub fn make_blocking(file: &File) -> io::Result<()> {
     Ok(rustix::io::ioctl_fionbio(file, false)?)
+}
+
+/// Whether `file` has data, or ends, within a time that nobody would notice.
+pub fn is_readable_soon(file: &File) -> bool {
+    let patience = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
+    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
 }
 
 /// Creates a file that must not exist yet. Only its owner can read a `private` one.
@@ -79,6 +86,14 @@ pub fn other_links(file: &Metadata) -> u64 {
 
 pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
     (one.dev(), one.ino()) == (other.dev(), other.ino())
+}
+
+/// Whether they describe one file, which did not change in between.
+pub fn is_unchanged(one: &Metadata, other: &Metadata) -> bool {
+    let stamp = |file: &Metadata| {
+        (file.len(), file.ctime(), file.ctime_nsec(), file.mtime(), file.mtime_nsec())
+    };
+    is_same_file(one, other) && stamp(one) == stamp(other)
 }
 
 pub fn is_pipe(file: &File) -> bool {

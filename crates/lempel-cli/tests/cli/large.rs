@@ -24,7 +24,7 @@ fn peak_rss_kib(child: &Child) -> u64 {
 #[test]
 #[ignore = "needs Linux and a few minutes"]
 fn five_gib_stream_through_a_pipe() {
-    assert_peaks_below(16, 5 << 10, "gzip", "gzip -d");
+    assert_peaks_below(32 + 2 * 32, 5 << 10, "gzip -p2", "gzip -d -p2");
 }
 
 #[test]

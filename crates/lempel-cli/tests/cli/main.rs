@@ -12,5 +12,7 @@ mod methods;
 mod optimize;
 mod sandbox;
 mod scenarios;
+mod seek;
 mod single_file;
 mod terminal;
+mod threads;

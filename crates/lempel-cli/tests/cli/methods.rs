@@ -100,7 +100,7 @@ fn analyze_gives_entropies_and_the_true_size_of_every_method() {
     assert_eq!(entropies.map(|bits| format!("{bits:.3}")), ["1.000", "1.000", "0.000", "0.000"]);
 
     let methods = report["methods"].as_array().unwrap();
-    assert_eq!(methods.len(), 16);
+    assert_eq!(methods.len(), 17);
     for entry in methods {
         let size = sandbox
             .run(&format!("compress -m {} a -o -", entry["method"].as_str().unwrap()))

@@ -40,6 +40,34 @@ impl Checksum {
         }
     }
 
+    #[cfg(feature = "seek")]
+    pub fn resume(format: Format, value: u32, len: u32) -> Self {
+        Self { format, value, len }
+    }
+
+    /// Goes on over the bytes that `next` has seen, which are fewer than 2^32.
+    #[cfg(feature = "threads")]
+    pub fn append(&mut self, next: Self) {
+        const ADLER_MODULUS: u64 = 65_521;
+        self.len = self.len.wrapping_add(next.len);
+        match self.format {
+            Format::Raw => {}
+            Format::Zlib => {
+                // Each later byte's sum lacks the earlier bytes, and both sums began at 1.
+                let [(sum, total), (next_sum, next_total)] = [self.value, next.value]
+                    .map(|value| (u64::from(value & 0xFFFF), u64::from(value >> 16)));
+                let earlier = sum + ADLER_MODULUS - 1;
+                let total = (total + next_total + earlier * u64::from(next.len)) % ADLER_MODULUS;
+                self.value = ((total << 16) | ((earlier + next_sum) % ADLER_MODULUS)) as u32;
+            }
+            Format::Gzip => {
+                let mut crc = crc32fast::Hasher::new_with_initial(self.value);
+                crc.combine(&crc32fast::Hasher::new_with_initial_len(next.value, next.len.into()));
+                self.value = crc.finalize();
+            }
+        }
+    }
+
     pub fn value(&self) -> u32 {
         self.value
     }

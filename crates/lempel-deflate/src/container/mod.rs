@@ -1,9 +1,17 @@
 //! What wraps a Deflate stream: nothing, zlib or gzip.
 
+#[cfg(feature = "seek")]
+pub mod bgzf;
 pub mod checksum;
 pub mod gzip_header;
 pub mod gzip_parser;
 pub mod zlib_header;
+
+use alloc::vec::Vec;
+
+use self::gzip_header::Header;
+use self::zlib_header::ZlibHeader;
+use crate::options::CompressOptions;
 
 /// One of the three ways in which Deflate data is wrapped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +36,26 @@ impl Format {
             Some(&gzip_header::MAGIC) => Self::Gzip,
             Some(&header) if zlib_header::parse(header).is_ok() => Self::Zlib,
             _ => Self::Raw,
+        }
+    }
+
+    /// Appends what comes before the first block. `dictionary_id` is for zlib, `header` for gzip.
+    pub(crate) fn write_header(
+        self,
+        options: &CompressOptions,
+        dictionary_id: Option<u32>,
+        header: &Header,
+        bytes: &mut Vec<u8>,
+    ) {
+        match self {
+            Self::Raw => {}
+            Self::Zlib => {
+                let header =
+                    ZlibHeader { window: options.window, has_dictionary: dictionary_id.is_some() };
+                bytes.extend(header.to_bytes(options.level));
+                bytes.extend(dictionary_id.iter().flat_map(|id| id.to_be_bytes()));
+            }
+            Self::Gzip => header.write(options.level, bytes),
         }
     }
 }

@@ -6,6 +6,7 @@ use lempel_core::{Position, dispatch};
 use lempel_lz::copy::copy_match;
 
 use super::careful::{self, Token};
+use super::element::Element;
 use super::header::DynamicHeader;
 use super::tables::{Effort, Tables};
 use super::{Stop, fast};
@@ -16,7 +17,7 @@ use crate::format::{MAX_DISTANCE, block_type};
 const MIN_FUSED_INPUT: u64 = 2048;
 
 #[derive(Clone, Copy, Debug)]
-enum State {
+pub enum State {
     BlockStart,
     StoredHeader,
     Stored { remaining: usize },
@@ -27,15 +28,21 @@ enum State {
 }
 
 /// The buffers of one call. `output[..written]` holds all that a match may refer to.
-pub struct Call<'i, 'o> {
+pub struct Call<'i, 'o, E = u8> {
     pub reader: BitReader<'i>,
-    pub output: &'o mut [u8],
+    pub output: &'o mut [E],
     pub written: usize,
     /// Where in the stream the two buffers begin. With a dictionary, the output wraps below zero.
     pub start: Position,
 }
 
-impl Call<'_, '_> {
+impl<E> Call<'_, '_, E> {
+    /// How many bits of the stream lie before the next.
+    pub fn bit(&self) -> u64 {
+        8 * (self.start.input + self.reader.bytes_read() as u64)
+            - u64::from(self.reader.available())
+    }
+
     /// The input byte that holds the next bit.
     pub fn position(&self) -> Position {
         let buffered = u64::from(self.reader.available().div_ceil(8));
@@ -50,15 +57,17 @@ impl Call<'_, '_> {
 pub struct BlockDecoder {
     cpu: Cpu,
     strict: bool,
-    state: State,
-    final_block: bool,
-    header: DynamicHeader,
-    tables: Tables,
+    pub(super) state: State,
+    pub(super) final_block: bool,
+    pub(super) header: DynamicHeader,
+    pub(super) tables: Tables,
     /// The window that the container declared, and the first match that ignored it.
-    window: usize,
+    pub(super) window: usize,
     window_warning: Option<Error>,
     /// Where the last dynamic block began: one block's size predicts the next one's.
     last_dynamic_block: Option<u64>,
+    /// Before a block that starts at this bit or later, it stops as if the output were full.
+    pub pause_from: u64,
 }
 
 impl BlockDecoder {
@@ -73,6 +82,7 @@ impl BlockDecoder {
             window: MAX_DISTANCE,
             window_warning: None,
             last_dynamic_block: None,
+            pause_from: u64::MAX,
         }
     }
 
@@ -89,9 +99,12 @@ impl BlockDecoder {
     }
 
     /// Decodes until the final block ends.
-    pub fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Stop> {
+    pub fn run(&mut self, call: &mut Call<'_, '_, impl Element>) -> Result<(), Stop> {
         loop {
             self.state = match self.state {
+                State::BlockStart if call.bit() >= self.pause_from => {
+                    return Err(Stop::NeedsOutput);
+                }
                 State::BlockStart => self.start_block(&mut call.reader)?,
                 State::StoredHeader => read_stored_header(&mut call.reader)?,
                 State::Stored { remaining: 0 } => self.after_block(),
@@ -134,7 +147,10 @@ impl BlockDecoder {
         if self.final_block { State::Done } else { State::BlockStart }
     }
 
-    fn read_dynamic_header(&mut self, call: &mut Call<'_, '_>) -> Result<State, Stop> {
+    fn read_dynamic_header(
+        &mut self,
+        call: &mut Call<'_, '_, impl Element>,
+    ) -> Result<State, Stop> {
         let (litlen, distance) = self.header.read(&mut call.reader)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
@@ -147,14 +163,19 @@ impl BlockDecoder {
     }
 
     #[inline(always)]
-    fn decode_tokens(&mut self, isa: impl Isa, call: &mut Call<'_, '_>) -> Result<State, Stop> {
+    fn decode_tokens<E: Element>(
+        &mut self,
+        isa: impl Isa,
+        call: &mut Call<'_, '_, E>,
+    ) -> Result<State, Stop> {
+        E::prepare(&mut self.tables);
         loop {
             call.written =
                 fast::decode(isa, &self.tables, &mut call.reader, call.output, call.written);
             let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
             match token {
                 Token::Literal(byte) => {
-                    *call.output.get_mut(call.written).ok_or(Stop::NeedsOutput)? = byte;
+                    *call.output.get_mut(call.written).ok_or(Stop::NeedsOutput)? = byte.into();
                     call.written += 1;
                     call.reader.consume(bits);
                 }
@@ -175,7 +196,11 @@ impl BlockDecoder {
     }
 
     #[inline(always)]
-    fn check_distance(&mut self, call: &Call<'_, '_>, distance: usize) -> Result<(), Fault> {
+    fn check_distance(
+        &mut self,
+        call: &Call<'_, '_, impl Element>,
+        distance: usize,
+    ) -> Result<(), Fault> {
         let available = call.written;
         if distance > available {
             return Err(Fault::DistanceTooFar {
@@ -200,7 +225,7 @@ impl BlockDecoder {
 
 /// Copies as much of a valid match as fits, and returns how much is left.
 #[inline(always)]
-fn copy_fitting(call: &mut Call<'_, '_>, length: usize, distance: usize) -> usize {
+fn copy_fitting(call: &mut Call<'_, '_, impl Element>, length: usize, distance: usize) -> usize {
     let fitting = length.min(call.output.len() - call.written);
     copy_match(&mut call.output[..call.written + fitting], call.written, distance);
     call.written += fitting;
@@ -219,7 +244,7 @@ fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Stop> {
     Ok(State::Stored { remaining: len.into() })
 }
 
-fn copy_stored(call: &mut Call<'_, '_>, remaining: usize) -> Result<State, Stop> {
+fn copy_stored(call: &mut Call<'_, '_, impl Element>, remaining: usize) -> Result<State, Stop> {
     let room = &mut call.output[call.written..];
     let bytes = call.reader.read_bytes(remaining.min(room.len()));
     if bytes.is_empty() {
@@ -229,7 +254,7 @@ fn copy_stored(call: &mut Call<'_, '_>, remaining: usize) -> Result<State, Stop>
             Stop::NeedsOutput
         });
     }
-    room[..bytes.len()].copy_from_slice(bytes);
+    room.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
     call.written += bytes.len();
     Ok(State::Stored { remaining: remaining - bytes.len() })
 }

@@ -14,6 +14,7 @@ use lempel_core::bits::{BitReader, Carry, low_bits};
 use lempel_core::cpu::Isa;
 use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride};
 
+use super::element::Element;
 use super::entry::Entry;
 use super::tables::{DISTANCE_ROOT_BITS, FUSED_ROOT_BITS, Gait, MAX_DIRECT_LEN, Tables};
 use crate::format::{MAX_CODE_LEN, MAX_DISTANCE, MAX_MATCH};
@@ -40,11 +41,11 @@ const _: () = assert!(MAX_MATCH_BITS + FUSED_ROOT_BITS as u32 + ENTRY_SHIFT <= 6
 
 /// Decodes into `output` from `written` on, and returns how far it got.
 #[inline(always)]
-pub fn decode(
+pub fn decode<E: Element>(
     isa: impl Isa,
     tables: &Tables,
     reader: &mut BitReader<'_>,
-    output: &mut [u8],
+    output: &mut [E],
     written: usize,
 ) -> usize {
     if reader.rest().len() <= INPUT_MARGIN || output.len() <= written + EDGE_MARGIN {
@@ -56,7 +57,7 @@ pub fn decode(
         ($at_edge:literal, $gait:expr) => {
             isa.run(
                 #[inline(always)]
-                || run::<$at_edge>(tables, $gait, reader, output, written),
+                || run::<_, $at_edge>(tables, $gait, reader, output, written),
             )
         };
     }
@@ -71,11 +72,11 @@ pub fn decode(
 /// `AT_EDGE`: within the first window of `output`, where a match may reach too far back, or near
 /// its end, where one may not fit. In between, neither needs a test.
 #[inline(always)]
-fn run<const AT_EDGE: bool>(
+fn run<E: Element, const AT_EDGE: bool>(
     tables: &Tables,
     gait: Gait,
     reader: &mut BitReader<'_>,
-    output: &mut [u8],
+    output: &mut [E],
     written: usize,
 ) -> usize {
     let (input, margin) = (reader.rest(), if AT_EDGE { EDGE_MARGIN } else { MIDDLE_MARGIN });
@@ -89,7 +90,7 @@ fn run<const AT_EDGE: bool>(
     let root = tables.padded_root();
     let output = output.as_mut_ptr_range();
 
-    let mut cursor = Cursor::<AT_EDGE> {
+    let mut cursor = Cursor::<E, AT_EDGE> {
         bits,
         count,
         next_in: input.as_ptr(),
@@ -99,7 +100,8 @@ fn run<const AT_EDGE: bool>(
         root: root.as_ptr(),
         root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
         distance_root: tables.distance().root().try_into().expect("its width is fixed"),
-        slot: root.as_ptr(),
+        literals: E::literals(tables),
+        offset: 0,
         entry: root[0],
     };
     let input_limit = input[input.len() - INPUT_MARGIN..].as_ptr();
@@ -128,27 +130,27 @@ fn run<const AT_EDGE: bool>(
 }
 
 /// The loop's registers.
-struct Cursor<'a, const AT_EDGE: bool> {
+struct Cursor<'a, E, const AT_EDGE: bool> {
     bits: u64,
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
     next_in: *const u8,
-    next_out: *mut u8,
-    output_start: *mut u8,
-    output_end: *mut u8,
-    /// [`STRIDE`] readable bytes follow the root.
+    next_out: *mut E,
+    output_start: *mut E,
+    output_end: *mut E,
     root: *const Entry,
+    literals: *const E,
     root_mask: u64,
     distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
-    /// Where in the root the next entry lies, and its value.
-    slot: *const Entry,
+    /// How many bytes into the root the next entry lies, and its value.
+    offset: usize,
     entry: Entry,
 }
 
-impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
+impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
     #[inline(always)]
     fn written(&self) -> usize {
-        self.next_out.addr() - self.output_start.addr()
+        (self.next_out.addr() - self.output_start.addr()) / size_of::<E>()
     }
 
     /// # Safety
@@ -169,12 +171,9 @@ impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
     /// on its way.
     #[inline(always)]
     fn move_past(&mut self, entry: u32) {
-        let offset = (self.bits << ENTRY_SHIFT).wrapping_shr(entry) & self.root_mask;
+        self.offset = ((self.bits << ENTRY_SHIFT).wrapping_shr(entry) & self.root_mask) as usize;
         // SAFETY: the mask keeps the offset at an entry of the root.
-        unsafe {
-            self.slot = self.root.byte_add(offset as usize);
-            self.entry = self.slot.read();
-        }
+        self.entry = unsafe { self.root.byte_add(self.offset).read() };
         self.consume(entry);
     }
 
@@ -200,7 +199,7 @@ impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
         unsafe {
             if self.entry.is_direct() {
                 for _ in 0..LITERAL_ENTRIES_PER_ROUND {
-                    self.next_out.cast::<[u8; 2]>().write(self.entry.literals());
+                    self.next_out.cast::<[E; 2]>().write(self.entry.literals().map(E::from));
                     self.next_out = self.next_out.wrapping_add(self.entry.output_len());
                     self.move_past(self.entry.packed());
                     if !self.entry.is_direct() {
@@ -249,11 +248,11 @@ impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
             return false;
         }
         let matched = self.next_out.wrapping_sub(distance).cast_const();
-        let literals = self.slot.cast::<u8>().wrapping_add(Entry::LITERALS_OFFSET);
+        let literals = self.literals.wrapping_byte_add(self.offset);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
         self.move_past(entry.packed());
         // SAFETY: a stride from a source in the output ends before the one written does, and the
-        // root is padded. By the tables' invariant, one stride is the whole entry.
+        // literals are padded. By the tables' invariant, one stride is the whole entry.
         unsafe { copy_stride(source, self.next_out) };
         self.next_out = self.next_out.wrapping_add(entry.output_len());
         true
@@ -273,7 +272,7 @@ impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
             entry = tables.litlen().resolve(entry, self.bits);
             if entry.is_direct() {
                 // SAFETY: the caller's promise. Subtables are not fused: this is one literal.
-                unsafe { self.next_out.write(entry.first_literal()) };
+                unsafe { self.next_out.write(entry.first_literal().into()) };
                 self.next_out = self.next_out.wrapping_add(1);
                 self.move_past(entry.packed());
                 return true;
@@ -292,7 +291,9 @@ impl<const AT_EDGE: bool> Cursor<'_, AT_EDGE> {
             distance_entry = tables.distance().resolve(distance_entry, distance_bits);
         }
         if !distance_entry.is_direct()
-            || (AT_EDGE && self.output_end.addr() - self.next_out.addr() < length + SLACK)
+            || (AT_EDGE
+                && self.output_end.addr() - self.next_out.addr()
+                    < (length + SLACK) * size_of::<E>())
         {
             return false;
         }

@@ -74,6 +74,12 @@ impl DynamicHeader {
         result.map(|()| self.lengths[..filled].split_at(self.litlen_count))
     }
 
+    /// The lengths that were read last.
+    #[cfg(feature = "seek")]
+    pub fn lengths(&self) -> (&[u8], &[u8]) {
+        self.lengths[..self.filled].split_at(self.litlen_count)
+    }
+
     fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
         let mut ahead = reader.clone();
         let Some(counts) = ahead.read(14) else {

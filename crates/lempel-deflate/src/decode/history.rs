@@ -25,6 +25,12 @@ impl History {
         self.len == 0
     }
 
+    /// The last window, or all if there is less.
+    #[cfg(any(feature = "seek", feature = "threads"))]
+    pub fn window(&self) -> &[u8] {
+        &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
+    }
+
     /// The history followed by `room` bytes, at most a window, and where the history ends.
     pub fn with_room(&mut self, room: usize) -> (&mut [u8], usize) {
         if self.len + room > CAPACITY {

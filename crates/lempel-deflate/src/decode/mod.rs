@@ -5,11 +5,16 @@
 //! output: this module arranges that when a stream spans several calls.
 
 mod blocks;
+#[cfg(feature = "seek")]
+pub mod bookmark;
 mod careful;
+mod element;
 mod entry;
 mod fast;
 mod header;
 mod history;
+#[cfg(feature = "threads")]
+pub mod stretch;
 mod tables;
 
 use lempel_core::bits::{BitReader, Carry};
@@ -75,6 +80,11 @@ impl Inflater {
 
     pub fn take_warning(&mut self) -> Option<Error> {
         self.blocks.take_warning()
+    }
+
+    /// The bit from which on it stops before every block.
+    pub fn pause_from(&self) -> u64 {
+        self.blocks.pause_from
     }
 
     /// Decodes on. `start` is where `input` and `output` lie in the whole stream.

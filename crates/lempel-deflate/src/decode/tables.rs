@@ -90,6 +90,8 @@ pub struct Tables {
     fixed_for_window: Option<usize>,
     code: CanonicalCode,
     second_halves: Vec<Entry>,
+    /// For each entry of the root, if they were asked for.
+    wide_literals: Vec<[u16; 2]>,
 }
 
 impl Tables {
@@ -106,12 +108,30 @@ impl Tables {
         &self.litlen.entries()[..self.litlen.root().len() + ROOT_PADDING]
     }
 
+    pub fn widen_literals(&mut self) {
+        if self.wide_literals.is_empty() {
+            let root = self.litlen.root();
+            self.wide_literals.extend(root.iter().map(|entry| entry.literals().map(u16::from)));
+            self.wide_literals.extend([[0; 2]; STRIDE / 2]);
+        }
+    }
+
+    /// They are padded like the root.
+    pub fn wide_literals(&self) -> &[[u16; 2]] {
+        &self.wide_literals[..self.litlen.root().len() + STRIDE / 2]
+    }
+
     pub fn distance(&self) -> &DecodeTable<Entry> {
         &self.distance
     }
 
     pub fn literal_bits(&self, literal: u8) -> u32 {
         self.literal_lengths[usize::from(literal)].into()
+    }
+
+    #[cfg(feature = "seek")]
+    pub fn are_fixed(&self) -> bool {
+        self.fixed_for_window.is_some()
     }
 
     pub fn assign_fixed(&mut self, window: usize) {
@@ -131,6 +151,7 @@ impl Tables {
         effort: Effort,
     ) -> Result<(), Fault> {
         self.fixed_for_window = None;
+        self.wide_literals.clear();
         if litlen_lengths[END_OF_BLOCK] == 0 {
             return Err(Fault::NoEndOfBlock);
         }

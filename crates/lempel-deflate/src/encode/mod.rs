@@ -11,7 +11,7 @@ mod histogram;
 mod planner;
 mod pricer;
 mod refine;
-mod rsync;
+pub mod rsync;
 mod tokens;
 
 use alloc::boxed::Box;
@@ -107,6 +107,13 @@ impl Deflater {
             self.cutter.advance(&input[..taken]);
         }
         taken
+    }
+
+    #[cfg(feature = "threads")]
+    pub fn feed_all(&mut self, mut input: &[u8], queue: &mut BitQueue) {
+        while !input.is_empty() {
+            input = &input[self.feed(input, queue)..];
+        }
     }
 
     /// Writes all input so far and one marker, however often it is asked to.

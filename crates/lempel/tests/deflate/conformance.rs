@@ -45,7 +45,9 @@ fn real_files_cross_both_ways_at_every_level() {
     for path in files {
         let plain = fs::read(&path).unwrap();
         assert!(our_inflate(Format::Raw, &pack(Format::Raw, &plain)).output == plain, "{path:?}");
-        for level in (0..).map_while(|number| Level::new(number).ok()) {
+        // The last two levels would take minutes on the large files.
+        let last = if plain.len() < 150_000 { Level::MAX.get() } else { 11 };
+        for level in (0..=last).map(|number| Level::new(number).unwrap()) {
             let packed = our_pack(Format::Gzip, CompressOptions::new(level), &plain);
             assert!(restore(Format::Gzip, &packed) == plain, "{path:?} at {level:?}");
         }

@@ -7,5 +7,7 @@ mod decoding;
 mod encoding;
 mod oracle;
 mod properties;
+mod seeking;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;

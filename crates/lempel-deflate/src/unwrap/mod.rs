@@ -1,5 +1,10 @@
 //! The state machine around the decoder: headers, trailers, members and what follows them.
 
+#[cfg(feature = "seek")]
+mod bookmark;
+#[cfg(feature = "threads")]
+pub mod splice;
+
 use alloc::vec::Vec;
 use core::mem;
 
@@ -50,6 +55,7 @@ enum Pause {
     Error(Error),
 }
 
+const TRAILER_LEN: u64 = 8;
 const NEEDS_INPUT: Pause = Pause::Status(Status::NeedsInput);
 
 #[derive(Clone, Debug)]
@@ -64,8 +70,12 @@ pub struct Unwrapper {
     /// Its last window, and the Adler-32 of all of it.
     dictionary: Option<(Vec<u8>, u32)>,
     pub checksum: Checksum,
-    /// The latest gzip header and its size.
-    pub header: Option<(Header, u64)>,
+    /// The latest gzip header.
+    pub header: Option<Header>,
+    /// The bytes of all gzip headers and trailers so far.
+    pub framing: u64,
+    /// Where the latest gzip member began.
+    pub member_start: u64,
     pub position: Position,
     pub warnings: Vec<Error>,
 }
@@ -82,6 +92,8 @@ impl Unwrapper {
             dictionary: None,
             checksum: Checksum::new(Format::Raw),
             header: None,
+            framing: 0,
+            member_start: 0,
             position: Position::default(),
             warnings: Vec::new(),
         }
@@ -92,7 +104,7 @@ impl Unwrapper {
         self.state = State::Start;
         self.field = Field::default();
         self.checksum = Checksum::new(Format::Raw);
-        self.header = None;
+        (self.header, self.framing, self.member_start) = (None, 0, 0);
         self.position = Position::default();
         self.warnings.clear();
     }
@@ -158,7 +170,8 @@ impl Unwrapper {
                 self.position.advance(unread - input.len(), 0);
                 match result {
                     Ok(header) => {
-                        self.header = Some((header.ok_or(NEEDS_INPUT)?, parser.len()));
+                        self.header = Some(header.ok_or(NEEDS_INPUT)?);
+                        (self.member_start, self.framing) = (start, self.framing + parser.len());
                         self.start_body(Format::Gzip, MAX_DISTANCE, false)
                     }
                     Err((fault, offset)) => State::Failed(Error::new(
@@ -186,9 +199,14 @@ impl Unwrapper {
                     (stored, decoded) if stored != decoded => {
                         State::Failed(self.fault_behind(Fault::Length { stored, decoded }, 4))
                     }
-                    _ if self.options.single_member => State::Done,
-                    _ => State::AfterMember,
+                    _ => {
+                        self.framing += TRAILER_LEN;
+                        if self.options.single_member { State::Done } else { State::AfterMember }
+                    }
                 }
+            }
+            State::AfterMember if 8 * self.position.input >= self.inflater.pause_from() => {
+                return Err(Pause::Status(Status::NeedsOutput));
             }
             State::AfterMember | State::Padding if input.is_empty() => {
                 if is_last {
@@ -198,7 +216,7 @@ impl Unwrapper {
                 }
             }
             State::AfterMember => match **input {
-                [0, ..] => State::Padding,
+                [0, ..] if !self.options.leave_trailing_data => State::Padding,
                 [first, second, ..] if [first, second] == MAGIC => self.start(Format::Gzip),
                 [first] if first == MAGIC[0] => {
                     self.skip(input, 1);
@@ -206,6 +224,11 @@ impl Unwrapper {
                 }
                 _ => self.trailing_data(0),
             },
+            State::MaybeMember
+                if input.is_empty() && is_last && self.options.leave_trailing_data =>
+            {
+                self.trailing_data(1)
+            }
             State::MaybeMember if *input.first().ok_or(NEEDS_INPUT)? == MAGIC[1] => {
                 let mut parser = HeaderParser::new(self.options.max_header_text);
                 let started = parser.read(&mut &MAGIC[..1]);
@@ -298,7 +321,15 @@ impl Unwrapper {
         }
     }
 
-    pub fn note_trailing_data(&mut self) -> Result<(), Error> {
+    /// Notes whatever the stream left of a whole `input`.
+    pub fn check_all_read(&mut self, input: &[u8]) -> Result<(), Error> {
+        if self.position.input < input.len() as u64 { self.note_trailing_data() } else { Ok(()) }
+    }
+
+    fn note_trailing_data(&mut self) -> Result<(), Error> {
+        if self.options.leave_trailing_data {
+            return Ok(());
+        }
         let warning = Error::new(Fault::TrailingData, self.position);
         if self.options.strict {
             return Err(warning);

@@ -1,0 +1,121 @@
+//! BGZF: gzip in members of at most 64 KiB that tell their own size, so that a reader can split a
+//! file or seek in it.
+//!
+//! Any gzip decompressor reads it, and a
+//! [`ParallelDecompressor`](crate::gzip::ParallelDecompressor) reads it fastest. Its `.gzi` file is a
+//! [`BlockIndex`](crate::gzip::BlockIndex).
+
+use alloc::vec::Vec;
+
+use lempel_core::bits::BitQueue;
+use lempel_core::pool::Threads;
+use lempel_core::{Codec, Flush, Progress, whole};
+
+use crate::container::checksum::Checksum;
+use crate::container::{Format, bgzf};
+pub use crate::deflate::{CompressOptions, Error, Fault, Level};
+use crate::encode::Deflater;
+use crate::options::BlockType;
+use crate::parallel::pack::Job;
+use crate::parallel::pipeline::{Layout, Pipeline};
+
+/// As in htslib. It leaves room to store a block that does not compress.
+const BLOCK_LEN: usize = 0xFF00;
+const TRAILER_LEN: usize = 8;
+
+/// Whether a file that begins with `prefix` is BGZF. It takes 18 bytes to tell.
+pub fn is_bgzf(prefix: &[u8]) -> bool {
+    prefix.first_chunk().copied().and_then(bgzf::block_len).is_some()
+}
+
+/// Writes BGZF on several threads. The bytes are the same for any number of them, and a flush ends a block.
+#[derive(Debug)]
+pub struct Compressor(Pipeline);
+
+impl Compressor {
+    /// A compressor with the options of `level`, on all cores.
+    pub fn new(level: Level) -> Self {
+        Self::with_options(CompressOptions::new(level), Threads::all())
+    }
+
+    /// A compressor with these options. Each block must fit, so no type but stored can be forced,
+    /// and none is cut further for rsync.
+    pub fn with_options(mut options: CompressOptions, threads: Threads) -> Self {
+        options.rsyncable = false;
+        options.block_type = options.block_type.filter(|&forced| forced == BlockType::Stored);
+        let layout = Layout {
+            recipe: as_members,
+            chunk_len: 8 * BLOCK_LEN,
+            history_len: 0,
+            format: Format::Raw,
+        };
+        Self(Pipeline::new(layout, options, threads))
+    }
+
+    /// Compresses `input` as one file into `output`, and returns the bytes written.
+    ///
+    /// # Errors
+    ///
+    /// If `output` is too small, or a thread fails.
+    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        whole::to_slice(self, input, output)
+    }
+
+    /// Compresses `input` as one file.
+    ///
+    /// # Errors
+    ///
+    /// If a thread fails.
+    pub fn compress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut output = Vec::new();
+        whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+    }
+}
+
+impl Default for Compressor {
+    fn default() -> Self {
+        Self::new(Level::DEFAULT)
+    }
+}
+
+impl Codec for Compressor {
+    type Fault = Fault;
+
+    fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error> {
+        self.0.process(input, output, flush)
+    }
+
+    fn reset(&mut self) {
+        self.0.begin(&[]);
+    }
+}
+
+fn as_members(job: &mut Job, deflater: &mut Deflater) {
+    let (mut queue, mut body) = (BitQueue::default(), Vec::new());
+    for plain in job.input.chunks(BLOCK_LEN) {
+        deflater.begin(&[]);
+        deflater.feed_all(plain, &mut queue);
+        deflater.finish(&mut queue);
+        body.clear();
+        queue.finish_into(&mut body);
+        write_member(plain, &body, &mut job.output);
+    }
+    if job.is_last {
+        // Readers know a whole file by exactly this empty block.
+        write_member(&[], &[3, 0], &mut job.output);
+    }
+}
+
+fn write_member(plain: &[u8], body: &[u8], output: &mut BitQueue) {
+    let header = bgzf::header(bgzf::HEADER_LEN + body.len() + TRAILER_LEN);
+    output.write_bytes(&header.expect("the size bound leaves room"));
+    output.write_bytes(body);
+    let mut checksum = Checksum::new(Format::Gzip);
+    checksum.update(plain);
+    checksum.write_trailer(output);
+}

@@ -1,0 +1,204 @@
+//! The input that the decoder has not reached, and the guesses at it.
+//!
+//! A free thread takes the farthest chunk, and the decoder does whatever none has taken. So the
+//! work shares itself out, and the decoder hardly ever waits.
+
+use alloc::collections::VecDeque;
+use alloc::sync::{Arc, Weak};
+use alloc::vec::Vec;
+use core::mem;
+use core::sync::atomic::Ordering::Relaxed;
+
+use lempel_core::Position;
+use lempel_core::pool::{Outcome, Pool, Threads, Ticket};
+
+use super::guess::{Chunk, Common, Guess, Harvest, MAX_OUTPUT};
+use crate::options::DecompressOptions;
+use crate::unwrap::splice::Boundary;
+
+/// Finding a block takes as long as decoding some 10 KiB, and a chunk is held for a while.
+const CHUNK_LENS: [usize; 2] = [32 << 10, 768 << 10];
+/// The output that a chunk is sized for, which leaves room for a ratio that changes.
+const USUAL_OUTPUT: usize = MAX_OUTPUT * 3 / 7;
+/// The decoder may have read this far past the place where it stands.
+const READ_AHEAD: u64 = 8;
+
+#[derive(Debug)]
+struct Slot {
+    chunk: Arc<Chunk>,
+    guess: Option<Ticket<Option<Harvest>>>,
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.chunk.is_abandoned.store(true, Relaxed);
+    }
+}
+
+/// What the decoder finds at a boundary.
+pub enum Meeting {
+    Harvest(Harvest),
+    /// There is nothing for it before this bit.
+    NothingBefore(u64),
+}
+
+#[derive(Debug)]
+pub struct Ahead {
+    pub common: Arc<Common>,
+    threads: Threads,
+    /// Before the pool, so that their guesses are abandoned before it waits for them.
+    slots: VecDeque<Slot>,
+    pool: Pool<Guess>,
+    filling: Chunk,
+    chunk_len: usize,
+    is_worth_guessing: bool,
+    spare: Vec<u8>,
+}
+
+impl Ahead {
+    pub fn new(options: DecompressOptions, threads: Threads) -> Self {
+        let common =
+            Common { options, seeks_members: false.into(), spare_buffers: Vec::new().into() };
+        Self {
+            common: Arc::new(common),
+            threads,
+            slots: VecDeque::new(),
+            pool: Pool::new(threads.get() - 1),
+            filling: Chunk::default(),
+            chunk_len: 0,
+            is_worth_guessing: true,
+            spare: Vec::new(),
+        }
+    }
+
+    /// Begins with the input from `offset` on.
+    pub fn begin(&mut self, offset: u64) {
+        self.slots.clear();
+        self.filling.bytes.clear();
+        self.filling.offset = offset;
+    }
+
+    /// Where its input ends.
+    pub fn end(&self) -> u64 {
+        self.filling.end()
+    }
+
+    pub fn chunk_len(&self) -> usize {
+        self.chunk_len
+    }
+
+    fn max_chunks(&self) -> usize {
+        2 * self.threads.get() + 3
+    }
+
+    /// Drops what lies behind the decoder, and sizes new chunks by its ratio so far.
+    pub fn follow(&mut self, decoder: Position) {
+        while let Some(slot) =
+            self.slots.pop_front_if(|slot| slot.chunk.end() + READ_AHEAD < decoder.input)
+        {
+            let chunk = Arc::clone(&slot.chunk);
+            drop(slot);
+            if let Some(chunk) = Arc::into_inner(chunk) {
+                self.spare = chunk.bytes;
+            }
+        }
+        let ratio = (decoder.output as f64 / decoder.input.max(1) as f64).max(1.0);
+        let fitted = ((USUAL_OUTPUT as f64 / ratio) as usize).clamp(CHUNK_LENS[0], CHUNK_LENS[1]);
+        self.chunk_len = self.threads.test_chunk_len().unwrap_or(fitted);
+        self.is_worth_guessing = self.chunk_len as f64 * ratio < MAX_OUTPUT as f64;
+    }
+
+    /// Whether it holds all that it should beyond `offset`.
+    pub fn is_full(&self, offset: u64) -> bool {
+        self.slots
+            .iter()
+            .rev()
+            .nth(self.max_chunks() - 1)
+            .is_some_and(|slot| slot.chunk.end() > offset)
+    }
+
+    /// Takes `input` until it is full beyond `offset`, and says how much.
+    pub fn take(&mut self, input: &[u8], offset: u64) -> usize {
+        let mut rest = input;
+        while !rest.is_empty() && !self.is_full(offset) {
+            let room = self.chunk_len.saturating_sub(self.filling.bytes.len());
+            self.filling.bytes.reserve_exact(room);
+            let (taken, left) = rest.split_at(room.min(rest.len()));
+            self.filling.bytes.extend_from_slice(taken);
+            rest = left;
+            if taken.len() == room {
+                self.seal();
+            }
+        }
+        input.len() - rest.len()
+    }
+
+    /// Ends the chunk being filled, which lets a guess at the one before it be made.
+    pub fn seal(&mut self) {
+        if self.filling.bytes.is_empty() {
+            return;
+        }
+        self.spare.clear();
+        let next =
+            Chunk { offset: self.end(), bytes: mem::take(&mut self.spare), ..Chunk::default() };
+        let chunk = Arc::new(mem::replace(&mut self.filling, next));
+        self.guess_at_last(Arc::downgrade(&chunk));
+        self.slots.push_back(Slot { chunk, guess: None });
+    }
+
+    fn guess_at_last(&mut self, next: Weak<Chunk>) {
+        let keep = self.max_chunks() + 1;
+        if let Some(slot) = self.slots.back_mut()
+            && self.is_worth_guessing
+            && !slot.chunk.is_abandoned.load(Relaxed)
+        {
+            let guess = Guess {
+                common: Arc::clone(&self.common),
+                chunk: Arc::downgrade(&slot.chunk),
+                next,
+            };
+            let is_test = self.threads.test_chunk_len().is_some();
+            slot.guess =
+                if is_test { self.pool.push(guess) } else { self.pool.push_first(guess, keep) }
+                    .ok();
+        }
+    }
+
+    /// The sealed input from `offset` to the end of its chunk.
+    pub fn at(&self, offset: u64) -> &[u8] {
+        let slot = self.slots.iter().find(|slot| slot.chunk.end() > offset);
+        slot.map_or(&[], |Slot { chunk, .. }| &chunk.bytes[(offset - chunk.offset) as usize..])
+    }
+
+    /// All its input from `offset` on.
+    pub fn rest(&self, offset: u64) -> impl Iterator<Item = &[u8]> {
+        let chunks = self.slots.iter().map(|slot| &*slot.chunk).chain([&self.filling]);
+        chunks.filter_map(move |chunk| {
+            chunk.bytes.get(offset.saturating_sub(chunk.offset) as usize..)
+        })
+    }
+
+    /// Waits only for a guess that is known to have begun exactly `here`.
+    pub fn meet(&mut self, here: Boundary) -> Outcome<Meeting> {
+        let Some(slot) = self.slots.iter_mut().find(|slot| 8 * slot.chunk.end() > here.bit) else {
+            return Ok(Meeting::NothingBefore(here.bit + 1));
+        };
+        if self.threads.test_chunk_len().is_some()
+            && let Some(guess) = &mut slot.guess
+        {
+            while slot.chunk.start.get().is_none() && !guess.is_ready() {
+                std::thread::yield_now();
+            }
+        }
+        let outcome = match (slot.chunk.start.get(), slot.guess.take()) {
+            (Some(start), guess @ Some(_)) if start.bit > here.bit => {
+                slot.guess = guess;
+                return Ok(Meeting::NothingBefore(start.bit));
+            }
+            (Some(&start), Some(guess)) if start == here => guess.wait()?,
+            _ => None,
+        };
+        slot.chunk.is_abandoned.store(true, Relaxed);
+        Ok(outcome.map_or(Meeting::NothingBefore(8 * slot.chunk.end()), Meeting::Harvest))
+    }
+}

@@ -1,0 +1,118 @@
+//! The public compressor on several threads.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use lempel_core::pool::Threads;
+use lempel_core::{Codec, Flush, InvalidOption, Progress, whole};
+
+use super::pack::Job;
+use super::pipeline::{Layout, Pipeline};
+use crate::container::gzip_header::Header;
+use crate::container::{Format, Gzip, Writable};
+use crate::fault::{Error, Fault};
+use crate::options::{CompressOptions, Level};
+
+/// With the window before it, a chunk just fills the encoder's buffer, where a block ends anyway.
+const CHUNK_LEN: usize = 480 << 10;
+
+/// Writes one ordinary stream on several threads. The bytes are the same for any number of them, and
+/// up to 480 KiB the same as a [`Compressor`](crate::generic::Compressor)'s.
+///
+/// Name it as [`gzip::ParallelCompressor`](crate::gzip::ParallelCompressor), or its like in `zlib`
+/// and `deflate`.
+#[derive(Debug)]
+pub struct ParallelCompressor<C> {
+    pipeline: Pipeline,
+    /// The container's header for the next stream.
+    prologue: Vec<u8>,
+    is_started: bool,
+    container: PhantomData<C>,
+}
+
+impl<C: Writable> ParallelCompressor<C> {
+    const FORMAT: Format = C::FORMAT.expect("a writable container names its format");
+
+    /// A compressor with the options of `level`, on all cores.
+    pub fn new(level: Level) -> Self {
+        Self::with_options(CompressOptions::new(level), Threads::all())
+    }
+
+    /// A compressor with these options. Its threads start with the second chunk of input.
+    pub fn with_options(options: CompressOptions, threads: Threads) -> Self {
+        let layout = Layout {
+            recipe: Job::as_blocks,
+            chunk_len: CHUNK_LEN,
+            history_len: options.window.bytes(),
+            format: Self::FORMAT,
+        };
+        let (pipeline, mut prologue) = (Pipeline::new(layout, options, threads), Vec::new());
+        Self::FORMAT.write_header(&options, None, &Header::default(), &mut prologue);
+        Self { pipeline, prologue, is_started: false, container: PhantomData }
+    }
+
+    /// Compresses `input` as one stream into `output`, and returns the bytes written.
+    ///
+    /// # Errors
+    ///
+    /// If `output` is too small, or a thread fails.
+    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        whole::to_slice(self, input, output)
+    }
+
+    /// Compresses `input` as one stream.
+    ///
+    /// # Errors
+    ///
+    /// If a thread fails.
+    pub fn compress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut output = Vec::new();
+        whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+    }
+}
+
+impl ParallelCompressor<Gzip> {
+    /// Sets the header of the streams not yet started.
+    ///
+    /// # Errors
+    ///
+    /// If the extra field is longer than 65,535 bytes.
+    pub fn set_header(&mut self, header: Header) -> Result<(), InvalidOption> {
+        header.check()?;
+        self.prologue.clear();
+        Format::Gzip.write_header(self.pipeline.options(), None, &header, &mut self.prologue);
+        Ok(())
+    }
+
+    /// The bytes that the header takes.
+    pub fn header_len(&self) -> u64 {
+        self.prologue.len() as u64
+    }
+}
+
+impl<C: Writable> Default for ParallelCompressor<C> {
+    fn default() -> Self {
+        Self::new(Level::DEFAULT)
+    }
+}
+
+impl<C: Writable> Codec for ParallelCompressor<C> {
+    type Fault = Fault;
+
+    fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error> {
+        if !self.is_started {
+            self.pipeline.begin(&self.prologue);
+            self.is_started = true;
+        }
+        self.pipeline.process(input, output, flush)
+    }
+
+    fn reset(&mut self) {
+        self.is_started = false;
+    }
+}

@@ -1,0 +1,58 @@
+//! Compressing one chunk.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use lempel_core::bits::BitQueue;
+use lempel_core::pool::Task;
+
+use crate::container::checksum::Checksum;
+use crate::encode::Deflater;
+use crate::options::CompressOptions;
+
+/// Turns the input of a job into its output.
+pub type Recipe = fn(&mut Job, &mut Deflater);
+
+/// A chunk on its way through the threads. Its buffers serve many.
+#[derive(Debug)]
+pub struct Job {
+    pub recipe: Recipe,
+    pub options: CompressOptions,
+    /// The bytes before the chunk, and then the chunk.
+    pub input: Vec<u8>,
+    pub history_len: usize,
+    pub is_last: bool,
+    pub output: BitQueue,
+    pub checksum: Checksum,
+}
+
+impl Job {
+    pub fn len(&self) -> usize {
+        self.input.len() - self.history_len
+    }
+
+    /// The recipe for a part of one stream: blocks that end on a byte.
+    pub fn as_blocks(&mut self, deflater: &mut Deflater) {
+        let (history, chunk) = self.input.split_at(self.history_len);
+        self.checksum.update(chunk);
+        deflater.begin(history);
+        deflater.feed_all(chunk, &mut self.output);
+        if self.is_last {
+            deflater.finish(&mut self.output);
+        } else {
+            deflater.flush(&mut self.output);
+        }
+    }
+}
+
+impl Task for Job {
+    /// All jobs of a pool have the same options.
+    type Tools = Option<Box<Deflater>>;
+    type Output = Self;
+
+    fn run(mut self, tools: &mut Self::Tools) -> Self {
+        let deflater = tools.get_or_insert_with(|| Box::new(Deflater::new(self.options)));
+        (self.recipe)(&mut self, deflater);
+        self
+    }
+}

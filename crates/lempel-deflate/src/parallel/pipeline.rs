@@ -1,0 +1,258 @@
+//! Cutting input into chunks, and handing out their results in order.
+//!
+//! Where a chunk ends depends only on the input and the flushes, so the threads change no byte.
+
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
+use core::mem;
+
+use lempel_core::bits::BitQueue;
+use lempel_core::pool::{Pool, Task, Threads, Ticket};
+use lempel_core::{Flush, Position, Progress, Status};
+
+use super::pack::{Job, Recipe};
+use crate::container::Format;
+use crate::container::checksum::Checksum;
+use crate::encode::rsync::Cutter;
+use crate::fault::{Error, Fault};
+use crate::options::CompressOptions;
+
+/// What kind of stream a pipeline writes.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub recipe: Recipe,
+    pub chunk_len: usize,
+    /// How much of the input before a chunk goes with it.
+    pub history_len: usize,
+    /// Whose trailer ends the stream.
+    pub format: Format,
+}
+
+#[derive(Debug)]
+pub struct Pipeline {
+    layout: Layout,
+    options: CompressOptions,
+    max_pending: usize,
+    pool: Pool<Job>,
+    /// For the jobs that the calling thread runs.
+    tools: <Job as Task>::Tools,
+    spare: Vec<Job>,
+    filling: Job,
+    pending: VecDeque<Ticket<Job>>,
+    draining: Job,
+    stream: Stream,
+}
+
+/// What starts afresh with each stream.
+#[derive(Debug)]
+struct Stream {
+    checksum: Checksum,
+    cutter: Cutter,
+    /// Whether the chunk being filled ends as soon as more input is known to follow.
+    is_cut: bool,
+    is_flushed: bool,
+    is_finished: bool,
+    failure: Option<Error>,
+    position: Position,
+}
+
+impl Stream {
+    fn new(format: Format) -> Self {
+        Self {
+            checksum: Checksum::new(format),
+            cutter: Cutter::default(),
+            is_cut: false,
+            is_flushed: false,
+            is_finished: false,
+            failure: None,
+            position: Position::default(),
+        }
+    }
+}
+
+impl Pipeline {
+    pub fn new(mut layout: Layout, options: CompressOptions, threads: Threads) -> Self {
+        layout.chunk_len = threads.test_chunk_len().unwrap_or(layout.chunk_len);
+        Self {
+            layout,
+            options,
+            // Enough that a slow chunk at the front leaves no thread idle.
+            max_pending: 2 * threads.get() + 2,
+            pool: Pool::new(if threads.get() == 1 { 0 } else { threads.get() }),
+            tools: None,
+            spare: Vec::new(),
+            filling: new_job(layout, options),
+            pending: VecDeque::new(),
+            draining: new_job(layout, options),
+            stream: Stream::new(layout.format),
+        }
+    }
+
+    pub fn options(&self) -> &CompressOptions {
+        &self.options
+    }
+
+    /// Begins a stream that opens with `header`.
+    pub fn begin(&mut self, header: &[u8]) {
+        self.pending.clear();
+        self.stream = Stream::new(self.layout.format);
+        self.filling.input.clear();
+        self.filling.history_len = 0;
+        self.draining.output.clear();
+        self.draining.output.write_bytes(header);
+    }
+
+    pub fn process(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Progress, Error> {
+        let start = self.stream.position;
+        let outcome = self.run(input, output, flush);
+        self.stream.failure = outcome.as_ref().err().cloned();
+        Progress::report_between(start, self.stream.position, outcome)
+    }
+
+    fn run(
+        &mut self,
+        mut input: &[u8],
+        mut output: &mut [u8],
+        flush: Flush,
+    ) -> Result<Status, Error> {
+        self.stream.failure.take().map_or(Ok(()), Err)?;
+        loop {
+            let written = self.draining.output.drain_into(output);
+            output = &mut output[written..];
+            self.stream.position.advance(0, written);
+            if self.draining.output.waiting_bytes() > 0 {
+                return Ok(Status::NeedsOutput);
+            }
+
+            let Stream { is_cut, is_flushed, is_finished, .. } = self.stream;
+            let is_due = match flush {
+                _ if !input.is_empty() => is_cut,
+                Flush::None => false,
+                Flush::Finish => true,
+                _ => !is_flushed,
+            };
+            if is_due && !is_finished && self.pending.len() < self.max_pending {
+                self.dispatch(if input.is_empty() { flush } else { Flush::None });
+            } else if !input.is_empty() && !is_cut && !is_finished {
+                input = &input[self.take(input)..];
+            } else if !self.collect(is_due || is_finished || flush != Flush::None)? {
+                if flush == Flush::Full && !is_finished {
+                    self.filling.input.clear();
+                    self.filling.history_len = 0;
+                }
+                return Ok(if is_finished { Status::Done } else { Status::NeedsInput });
+            }
+        }
+    }
+
+    /// Adds some of `input` to the chunk, and says how much.
+    fn take(&mut self, input: &[u8]) -> usize {
+        let (stream, chunk_len) = (&mut self.stream, self.layout.chunk_len);
+        let mut input = &input[..input.len().min(chunk_len - self.filling.len())];
+        // Such a chunk ends at one of the encoder's own cuts, which a change to the input leaves in place.
+        if self.options.rsyncable {
+            match stream.cutter.next_cut(input) {
+                Some(cut) => {
+                    (input, stream.cutter) = (&input[..cut], Cutter::default());
+                    stream.is_cut = self.filling.len() + cut >= chunk_len / 2;
+                }
+                None => stream.cutter.advance(input),
+            }
+        }
+        self.filling.input.extend_from_slice(input);
+        stream.is_cut |= self.filling.len() == chunk_len;
+        stream.is_flushed = false;
+        stream.position.advance(input.len(), 0);
+        input.len()
+    }
+
+    /// Ends the chunk, at a `flush` or without one.
+    fn dispatch(&mut self, flush: Flush) {
+        let mut next = self.spare.pop().unwrap_or_else(|| new_job(self.layout, self.options));
+        let before = &self.filling.input;
+        next.history_len =
+            if flush == Flush::Full { 0 } else { before.len().min(self.layout.history_len) };
+        next.input.clear();
+        next.input.extend_from_slice(&before[before.len() - next.history_len..]);
+
+        let mut job = mem::replace(&mut self.filling, next);
+        (job.is_last, job.checksum) = (flush == Flush::Finish, Checksum::new(self.layout.format));
+        job.output.clear();
+        let stream = &mut self.stream;
+        (stream.is_cut, stream.is_flushed, stream.is_finished) = (false, true, job.is_last);
+        stream.cutter = Cutter::default();
+
+        // What would be waited for at once, as any short input is, needs no thread.
+        let is_awaited = flush != Flush::None && self.pending.is_empty();
+        match if is_awaited { Err(job) } else { self.pool.push(job) } {
+            Ok(ticket) => self.pending.push_back(ticket),
+            Err(job) => {
+                let job = job.run(&mut self.tools);
+                self.deliver(job);
+            }
+        }
+    }
+
+    /// Takes the oldest pending job if it is done or `must_wait`, and says whether it did.
+    fn collect(&mut self, must_wait: bool) -> Result<bool, Error> {
+        let Some(ticket) = self.pending.pop_front_if(|ticket| must_wait || ticket.is_ready())
+        else {
+            return Ok(false);
+        };
+        let job = ticket
+            .wait()
+            .map_err(|message| Error::new(Fault::WorkerFailed(message), self.stream.position))?;
+        self.deliver(job);
+        Ok(true)
+    }
+
+    fn deliver(&mut self, mut job: Job) {
+        self.stream.checksum.append(job.checksum);
+        if job.is_last {
+            self.stream.checksum.write_trailer(&mut job.output);
+        }
+        self.spare.push(mem::replace(&mut self.draining, job));
+    }
+}
+
+fn new_job(Layout { recipe, format, .. }: Layout, options: CompressOptions) -> Job {
+    let (output, checksum) = (BitQueue::default(), Checksum::new(format));
+    Job { recipe, options, input: Vec::new(), history_len: 0, is_last: false, output, checksum }
+}
+
+#[cfg(test)]
+mod tests {
+    use lempel_core::ErrorKind;
+
+    use super::*;
+
+    #[test]
+    fn a_failing_worker_ends_the_stream_with_its_error() {
+        let recipe: Recipe = |job, deflater| {
+            assert!(!job.input.contains(&7), "a seven");
+            job.as_blocks(deflater);
+        };
+        let layout = Layout { recipe, chunk_len: 10, history_len: 0, format: Format::Gzip };
+        let mut input = [0; 500];
+        input[123] = 7;
+        for count in [2, 3, 16] {
+            let threads = Threads::new(count.try_into().unwrap());
+            let mut pipeline = Pipeline::new(layout, CompressOptions::default(), threads);
+            let (mut rest, mut output) = (&input[..], [0; 5000]);
+            let error = loop {
+                match pipeline.process(rest, &mut output, Flush::Finish) {
+                    Ok(Progress { read, status: Status::NeedsOutput, .. }) => rest = &rest[read..],
+                    other => break other.unwrap_err(),
+                }
+            };
+            assert_eq!(error.kind(), ErrorKind::Internal);
+            assert_eq!(error.fault(), Some(&Fault::WorkerFailed("a seven".into())));
+            assert_eq!(pipeline.process(rest, &mut output, Flush::Finish), Err(error));
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The index of any gzip file: making it, and holding it against a file.
+
+use alloc::vec::Vec;
+use core::num::NonZeroU64;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+use lempel_core::{Position, Status};
+
+use super::fault::IndexError;
+use super::{Span, file};
+use crate::container::Format;
+use crate::deflate::{Compressor, DecompressOptions, Decompressor};
+use crate::fault::Error;
+use crate::unwrap::Unwrapper;
+
+const STEP: usize = 256 << 10;
+/// How much of each end of a file is compared when it is opened.
+const END_LEN: u64 = 64 << 10;
+/// A window, the lengths of two codes and some fields.
+const MAX_BOOKMARK: u64 = 34 << 10;
+
+/// The places at which a [`SeekReader`](crate::gzip::SeekReader) can start decoding a gzip file.
+///
+/// They lie exactly a span apart in the plain data, within a block if need be. Each holds the
+/// window before it, compressed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Index {
+    pub(super) span: NonZeroU64,
+    pub(super) plain_len: u64,
+    pub(super) file_len: u64,
+    pub(super) ends_crc: [u32; 2],
+    /// One for each span, and at least one.
+    pub(super) points: Vec<Point>,
+    warnings: Vec<Error>,
+}
+
+/// The start of a span.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Point {
+    pub offset: u64,
+    /// Of the file from here to the next point.
+    pub crc: u32,
+    /// The trailer of its member vouches for the window, which comes from earlier bytes.
+    pub trailer_offset: u64,
+    pub trailer: [u8; 8],
+    /// In raw Deflate. The first point has none.
+    pub bookmark: Vec<u8>,
+}
+
+impl Index {
+    /// 4 MiB, with which an index is under 1% of any large data.
+    pub const DEFAULT_SPAN: NonZeroU64 = NonZeroU64::new(4 << 20).expect("it is not 0");
+
+    /// Decodes all of `file`, with a point after each `span` of plain bytes.
+    ///
+    /// # Errors
+    ///
+    /// The file's, or a [`gzip::Error`](Error) inside an `io::Error` if it is damaged.
+    pub fn build(mut file: impl Read + Seek, span: NonZeroU64) -> io::Result<Self> {
+        let file_len = file::len(&mut file)?;
+        file.rewind()?;
+        let mut index = Self::empty(span, file_len);
+        index.survey(&mut BufReader::with_capacity(STEP, file.by_ref().take(file_len)))?;
+        index.ends_crc = ends_crc(&mut file, file_len)?;
+        for number in 0..index.points.len() {
+            index.points[number].crc = file::crc_of(&mut file, index.span_of(number).packed)?;
+            let point = &mut index.points[number];
+            point.trailer = file::array_at(&mut file, point.trailer_offset)?
+                .ok_or(io::ErrorKind::UnexpectedEof)?;
+        }
+        Ok(index)
+    }
+
+    pub(super) fn empty(span: NonZeroU64, file_len: u64) -> Self {
+        Self {
+            span,
+            plain_len: 0,
+            file_len,
+            ends_crc: [0; 2],
+            points: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The length of the plain data.
+    pub fn plain_len(&self) -> u64 {
+        self.plain_len
+    }
+
+    /// The damage that [`build`](Self::build) passed over. It is not stored.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    fn survey(&mut self, reader: &mut BufReader<impl Read>) -> io::Result<()> {
+        let mut decoder = Unwrapper::new(Some(Format::Gzip), DecompressOptions::default());
+        let (mut compressor, mut room, mut bookmark) =
+            (Compressor::default(), alloc::vec![0; STEP], Vec::new());
+        self.points.push(Point::default());
+        // The points from here on lie in a member that has not ended.
+        let mut open = 0;
+        loop {
+            let due = self.span.get().saturating_mul(self.points.len() as u64);
+            let room = &mut room[..(due - decoder.position.output).min(STEP as u64) as usize];
+            // It stops at the end of a member that holds a point.
+            decoder.options.single_member = open < self.points.len();
+            let input = file::fill(reader)?;
+            let progress = decoder.process(input, room, input.is_empty())?;
+            reader.consume(progress.read);
+            match progress.status {
+                Status::Done if decoder.options.single_member => {
+                    decoder.look_for_member();
+                    self.points[open..]
+                        .iter_mut()
+                        .for_each(|point| point.trailer_offset = decoder.position.input - 8);
+                    open = self.points.len();
+                }
+                Status::Done => break,
+                Status::NeedsOutput if decoder.position.output == due && decoder.is_in_body() => {
+                    bookmark.clear();
+                    let offset = decoder.write_bookmark(&mut bookmark);
+                    self.points.push(Point {
+                        offset,
+                        bookmark: compressor.compress(&bookmark),
+                        ..Point::default()
+                    });
+                }
+                _ => {}
+            }
+        }
+        (self.plain_len, self.warnings) = (decoder.position.output, decoder.warnings);
+        Ok(())
+    }
+
+    fn span_of(&self, number: usize) -> Span {
+        let start = self.span.get() * number as u64;
+        let end = self.points.get(number + 1).map_or(self.file_len, |next| next.offset);
+        Span {
+            plain: start..self.plain_len.min(start.saturating_add(self.span.get())),
+            packed: self.points[number].offset..end,
+        }
+    }
+
+    pub(super) fn check(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
+        let file_len = file::len(file)?;
+        let offset = match ends_crc(file, file_len)? {
+            [head, _] if head != self.ends_crc[0] => 0,
+            _ if file_len != self.file_len => file_len.min(self.file_len),
+            [_, tail] if tail != self.ends_crc[1] => file_len.saturating_sub(END_LEN),
+            _ => return Ok(()),
+        };
+        Err(IndexError::Mismatch { offset }.into())
+    }
+
+    /// Checks the span that holds `offset`, and sets `decoder` to its start.
+    pub(super) fn enter(
+        &self,
+        file: &mut (impl Read + Seek),
+        offset: u64,
+        decoder: &mut Unwrapper,
+    ) -> io::Result<Span> {
+        let number = (offset / self.span) as usize;
+        let (point, span) = (&self.points[number], self.span_of(number));
+        if file::crc_of(file, span.packed.clone())? != point.crc {
+            return Err(IndexError::Mismatch { offset: point.offset }.into());
+        }
+        if file::array_at(file, point.trailer_offset)? != Some(point.trailer) {
+            return Err(IndexError::Mismatch { offset: point.trailer_offset }.into());
+        }
+        decoder.reset();
+        if number > 0 {
+            let options = DecompressOptions { max_vec_output: MAX_BOOKMARK, ..decoder.options };
+            let bookmark = Decompressor::with_options(options).decompress(&point.bookmark).ok();
+            bookmark
+                .and_then(|bookmark| decoder.read_bookmark(&bookmark))
+                .ok_or_else(|| IndexError::Damaged { offset: self.offset_of(number) })?;
+        }
+        decoder.position = Position { input: span.packed.start, output: span.plain.start };
+        Ok(span)
+    }
+}
+
+fn ends_crc(file: &mut (impl Read + Seek), len: u64) -> io::Result<[u32; 2]> {
+    Ok([
+        file::crc_of(file, 0..len.min(END_LEN))?,
+        file::crc_of(file, len.saturating_sub(END_LEN)..len)?,
+    ])
+}

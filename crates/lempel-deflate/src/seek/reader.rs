@@ -1,0 +1,178 @@
+//! `Read` and `Seek` over the plain data of an indexed file.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+
+use lempel_core::Status;
+
+use super::fault::IndexError;
+use super::gzi::BlockIndex;
+use super::index::Index;
+use super::{Span, file};
+use crate::container::Format;
+use crate::options::DecompressOptions;
+use crate::unwrap::Unwrapper;
+
+/// A whole BGZF block, so that its checksum is verified before any of it is delivered.
+const STEP: usize = 64 << 10;
+
+#[derive(Debug)]
+enum Map {
+    Points(Index),
+    Blocks(BlockIndex),
+}
+
+/// Reads and seeks in the plain data of a gzip file. A seek costs nothing, and the read after it
+/// decodes from the start of one span of the index.
+///
+/// Each span is checked against the file before it is used: a stale or foreign index gives an
+/// [`IndexError`] inside an `io::Error`.
+#[derive(Debug)]
+pub struct SeekReader<R> {
+    file: BufReader<R>,
+    map: Map,
+    plain_len: u64,
+    /// Where the caller stands.
+    offset: u64,
+    decoder: Unwrapper,
+    /// The one that the decoder is in; empty after an error.
+    span: Span,
+    buffer: Vec<u8>,
+    /// The plain bytes that the buffer holds.
+    buffered: Range<u64>,
+    decoded: u64,
+}
+
+impl<R: Read + Seek> SeekReader<R> {
+    /// Reads `file` by its `index`.
+    ///
+    /// # Errors
+    ///
+    /// The file's, or if its length or its ends are not those of the indexed file.
+    pub fn new(mut file: R, index: Index) -> io::Result<Self> {
+        index.check(&mut file)?;
+        Ok(Self::with_map(file, index.plain_len(), Map::Points(index)))
+    }
+
+    /// Reads a BGZF `file` by its `index`.
+    ///
+    /// # Errors
+    ///
+    /// The file's, or if its first and last blocks are not where the index has them.
+    pub fn bgzf(mut file: R, index: BlockIndex) -> io::Result<Self> {
+        let plain_len = index.check(&mut file)?;
+        Ok(Self::with_map(file, plain_len, Map::Blocks(index)))
+    }
+
+    fn with_map(file: R, plain_len: u64, map: Map) -> Self {
+        Self {
+            file: BufReader::with_capacity(STEP, file),
+            map,
+            plain_len,
+            offset: 0,
+            decoder: Unwrapper::new(Some(Format::Gzip), DecompressOptions::default()),
+            span: Span::default(),
+            buffer: alloc::vec![0; STEP],
+            buffered: 0..0,
+            decoded: 0,
+        }
+    }
+
+    /// The length of the plain data.
+    pub fn plain_len(&self) -> u64 {
+        self.plain_len
+    }
+
+    /// How many plain bytes it has decoded, wanted or not.
+    pub fn decoded_len(&self) -> u64 {
+        self.decoded
+    }
+
+    /// Gives the file back.
+    pub fn into_inner(self) -> R {
+        self.file.into_inner()
+    }
+
+    /// Decodes until the buffer holds the byte at the offset.
+    fn reach_offset(&mut self) -> io::Result<()> {
+        if !(self.decoder.position.output..self.span.plain.end).contains(&self.offset) {
+            let file = self.file.get_mut();
+            self.span = match &self.map {
+                Map::Points(index) => index.enter(file, self.offset, &mut self.decoder),
+                Map::Blocks(index) => index.enter(file, self.offset, &mut self.decoder),
+            }?;
+            self.file.seek(SeekFrom::Start(self.span.packed.start))?;
+        }
+        while self.decoder.position.output <= self.offset {
+            self.decode_step()?;
+        }
+        Ok(())
+    }
+
+    /// Fills the buffer, and goes on through any trailer that follows.
+    fn decode_step(&mut self) -> io::Result<()> {
+        let start = self.decoder.position.output;
+        let len = (self.span.plain.end - start).min(STEP as u64) as usize;
+        loop {
+            let (before, input) = (self.decoder.position, file::fill(&mut self.file)?);
+            let input =
+                &input[..(self.span.packed.end - before.input).min(input.len() as u64) as usize];
+            let progress = self.decoder.process(
+                input,
+                &mut self.buffer[(before.output - start) as usize..len],
+                false,
+            )?;
+            self.file.consume(progress.read);
+            if progress.read + progress.written == 0 || progress.status == Status::Done {
+                break;
+            }
+        }
+        if len == 0 || self.decoder.position.output - start < len as u64 {
+            return Err(IndexError::Mismatch { offset: self.span.packed.start }.into());
+        }
+        self.buffered = start..self.decoder.position.output;
+        self.decoded += len as u64;
+        Ok(())
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekReader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.offset >= self.plain_len {
+            return Ok(&[]);
+        }
+        if !self.buffered.contains(&self.offset) {
+            self.reach_offset()
+                .inspect_err(|_| (self.span, self.buffered) = (Span::default(), 0..0))?;
+        }
+        let Range { start, end } = self.buffered;
+        Ok(&self.buffer[(self.offset - start) as usize..(end - start) as usize])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.offset = self.offset.saturating_add(count as u64);
+    }
+}
+
+impl<R: Read + Seek> Read for SeekReader<R> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(output)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekReader<R> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let offset = match target {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(step) => self.plain_len.checked_add_signed(step),
+            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+        };
+        self.offset = offset.ok_or_else(|| {
+            io::Error::new(io::ErrorKind::InvalidInput, "a seek to before the start")
+        })?;
+        Ok(self.offset)
+    }
+}
