@@ -68,6 +68,7 @@ impl<'a> Transfer<'a> {
         loop {
             let (written, status) = step(&mut codec, &mut self.input, self.buffer, start, flush)?;
             self.output.write(&self.buffer[..written])?;
+            self.output.write(codec.lend(usize::MAX))?;
             self.meter.update(self.input.source, self.input.position());
             match status {
                 Status::Done => return Ok(self.position()),

@@ -29,6 +29,13 @@ pub trait Codec {
 
     /// Makes ready for a new stream, keeping options and allocations.
     fn reset(&mut self);
+
+    /// Up to `max` bytes of the next output, if the codec has them ready in memory of its own. They
+    /// count as written. Asking between calls of [`process`](Self::process) spares their copy.
+    fn lend(&mut self, max: usize) -> &[u8] {
+        let _ = max;
+        &[]
+    }
 }
 
 impl<C: Codec + ?Sized> Codec for &mut C {
@@ -45,6 +52,10 @@ impl<C: Codec + ?Sized> Codec for &mut C {
 
     fn reset(&mut self) {
         (**self).reset();
+    }
+
+    fn lend(&mut self, max: usize) -> &[u8] {
+        (**self).lend(max)
     }
 }
 

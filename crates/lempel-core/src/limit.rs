@@ -55,6 +55,13 @@ impl<C: Codec> Codec for Limited<C> {
         Ok(progress)
     }
 
+    fn lend(&mut self, max: usize) -> &[u8] {
+        let bytes =
+            self.codec.lend((self.max_output - self.position.output).min(max as u64) as usize);
+        self.position.advance(0, bytes.len());
+        bytes
+    }
+
     fn reset(&mut self) {
         self.codec.reset();
         self.position = Position::default();

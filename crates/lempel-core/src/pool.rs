@@ -103,8 +103,8 @@ impl<T> Ticket<T> {
 
 type Entry<T> = (T, SyncSender<Outcome<<T as Task>::Output>>);
 
-/// `None` once the pool is dropped.
-type Queue<T> = Option<VecDeque<Entry<T>>>;
+/// The tasks that must be done and those that may be; `None` once the pool is dropped.
+type Queue<T> = Option<[VecDeque<Entry<T>>; 2]>;
 
 struct Shared<T: Task> {
     queue: Mutex<Queue<T>>,
@@ -122,7 +122,7 @@ impl<T: Task> Pool<T> {
     /// A pool of at most `max_workers` threads.
     pub fn new(max_workers: usize) -> Self {
         let shared =
-            Shared { queue: Mutex::new(Some(VecDeque::new())), has_changed: Condvar::new() };
+            Shared { queue: Mutex::new(Some(Default::default())), has_changed: Condvar::new() };
         Self { shared: Arc::new(shared), workers: Vec::new(), max_workers }
     }
 
@@ -132,16 +132,17 @@ impl<T: Task> Pool<T> {
     ///
     /// Gives it back if there is no thread to run it, and the system starts none.
     pub fn push(&mut self, task: T) -> Result<Ticket<T::Output>, T> {
-        self.enqueue(task, VecDeque::push_back)
+        self.enqueue(task, |[queue, _], entry| queue.push_back(entry))
     }
 
-    /// Queues `task` before the others, and drops all but the first `keep`.
+    /// Offers `task` to a thread that has nothing else. The latest offer is taken first, and only
+    /// `keep` are kept.
     ///
     /// # Errors
     ///
     /// The same.
-    pub fn push_first(&mut self, task: T, keep: usize) -> Result<Ticket<T::Output>, T> {
-        self.enqueue(task, |queue, entry| {
+    pub fn offer(&mut self, task: T, keep: usize) -> Result<Ticket<T::Output>, T> {
+        self.enqueue(task, |[_, queue], entry| {
             queue.push_front(entry);
             queue.truncate(keep);
         })
@@ -150,7 +151,7 @@ impl<T: Task> Pool<T> {
     fn enqueue(
         &mut self,
         task: T,
-        insert: impl FnOnce(&mut VecDeque<Entry<T>>, Entry<T>),
+        insert: impl FnOnce(&mut [VecDeque<Entry<T>>; 2], Entry<T>),
     ) -> Result<Ticket<T::Output>, T> {
         if self.workers.len() < self.max_workers {
             let shared = Arc::clone(&self.shared);
@@ -189,9 +190,15 @@ impl<T: Task> Shared<T> {
     }
 
     fn next(&self) -> Option<Entry<T>> {
-        let is_idle = |queue: &mut Queue<T>| queue.as_ref().is_some_and(VecDeque::is_empty);
+        let is_idle = |queue: &mut Queue<T>| {
+            queue.as_ref().is_some_and(|both| both.iter().all(VecDeque::is_empty))
+        };
         let queue = self.has_changed.wait_while(self.lock(), is_idle);
-        queue.unwrap_or_else(PoisonError::into_inner).as_mut()?.pop_front()
+        queue
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_mut()?
+            .iter_mut()
+            .find_map(VecDeque::pop_front)
     }
 
     fn work(&self) {

@@ -66,6 +66,14 @@ impl core::fmt::Display for Cpu {
     }
 }
 
+/// Asks for the memory at `address` to be fetched into the cache. Any address is harmless.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    x86::prefetch(address.cast());
+    let _ = address;
+}
+
 /// The operations that differ between instruction sets. A value proves that they can run.
 pub trait Isa: Copy {
     /// Runs `body` in a function of its own, compiled for this instruction set.

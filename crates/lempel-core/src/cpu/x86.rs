@@ -102,3 +102,9 @@ impl Isa for Avx512 {
         Some(self)
     }
 }
+
+#[inline(always)]
+pub fn prefetch(address: *const i8) {
+    // SAFETY: every x86-64 has SSE, and a prefetch never faults.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
+}

@@ -147,9 +147,9 @@ impl BlockDecoder {
         if self.final_block { State::Done } else { State::BlockStart }
     }
 
-    fn read_dynamic_header(
+    fn read_dynamic_header<E: Element>(
         &mut self,
-        call: &mut Call<'_, '_, impl Element>,
+        call: &mut Call<'_, '_, E>,
     ) -> Result<State, Stop> {
         let (litlen, distance) = self.header.read(&mut call.reader)?;
         let here = call.position().input;
@@ -157,7 +157,11 @@ impl BlockDecoder {
             Some(previous) => here - previous,
             None => call.reader.rest().len() as u64,
         };
-        let effort = if expected_size < MIN_FUSED_INPUT { Effort::Plain } else { Effort::Fused };
+        let effort = if expected_size < MIN_FUSED_INPUT {
+            Effort::Plain
+        } else {
+            Effort::Fused { max_len: E::DIRECT_LEN }
+        };
         self.tables.assign(litlen, distance, self.window, effort)?;
         Ok(State::Tokens)
     }

@@ -6,6 +6,7 @@ use lempel_core::bits::{Carry, low_bits};
 
 use super::Inflater;
 use super::blocks::State;
+use super::element::Element;
 use super::tables::Effort;
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_CODE_LEN, MAX_DISTANCE, block_type,
@@ -60,7 +61,15 @@ impl Inflater {
                 {
                     return None;
                 }
-                self.blocks.tables.assign(litlen, distance, MAX_DISTANCE, Effort::Fused).ok()?;
+                self.blocks
+                    .tables
+                    .assign(
+                        litlen,
+                        distance,
+                        MAX_DISTANCE,
+                        Effort::Fused { max_len: u8::DIRECT_LEN },
+                    )
+                    .ok()?;
             }
             _ => return None,
         }

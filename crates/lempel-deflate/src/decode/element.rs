@@ -1,14 +1,17 @@
 //! What the decoder writes: bytes, or wider values that can also stand for bytes not known yet.
 
 use super::entry::Entry;
-use super::tables::Tables;
+use super::tables::{MAX_DIRECT_LEN, Tables};
 
 pub trait Element: Copy + From<u8> {
+    /// The most that a direct entry writes: what one copy moves.
+    const DIRECT_LEN: usize = MAX_DIRECT_LEN / size_of::<Self>();
+
     /// Makes `tables` ready for [`literals`](Self::literals).
     fn prepare(tables: &mut Tables);
 
     /// Where the literals of the root's first entry lie. Those of the others follow at the distance
-    /// of an entry, and a stride can be read from each.
+    /// of an entry, and a copy can be read from each.
     fn literals(tables: &Tables) -> *const Self;
 }
 

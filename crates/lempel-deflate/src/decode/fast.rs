@@ -252,8 +252,8 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
         self.move_past(entry.packed());
         // SAFETY: a stride from a source in the output ends before the one written does, and the
-        // literals are padded. By the tables' invariant, one stride is the whole entry.
-        unsafe { copy_stride(source, self.next_out) };
+        // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
+        unsafe { copy_stride(source.cast::<u8>(), self.next_out.cast()) };
         self.next_out = self.next_out.wrapping_add(entry.output_len());
         true
     }

@@ -25,7 +25,7 @@ pub struct Seam {
     pub offset: u64,
     /// The rest of that byte.
     carry: Carry,
-    is_end: bool,
+    pub is_end: bool,
 }
 
 impl Seam {
@@ -75,6 +75,11 @@ pub fn mark(buffer: &mut [u16]) {
     buffer.iter_mut().zip(FIRST_MARKER..=u16::MAX).for_each(|(slot, marker)| *slot = marker);
 }
 
+#[inline(always)]
+pub fn has_marker(values: &[u16]) -> bool {
+    values.iter().fold(0, |all, value| all | value) >= FIRST_MARKER
+}
+
 impl Inflater {
     /// Decodes the blocks that begin from `start` to the end of the first piece, as far as they are
     /// whole, valid and fit. `goes_on` is asked after each. `None` means that not even one was.
@@ -102,8 +107,7 @@ impl Inflater {
             }
             if stretch.marked.end >= checked + CHECK_INTERVAL {
                 checked = stretch.marked.end;
-                if buffer[checked - MAX_DISTANCE..checked].iter().all(|&value| value < FIRST_MARKER)
-                {
+                if !buffer[checked - MAX_DISTANCE..checked].chunks(256).any(has_marker) {
                     break;
                 }
             }

@@ -44,7 +44,10 @@ const LITLEN_ENTRIES: [Entry; FIXED_LITLEN_LENGTHS.len()] = {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
     Plain,
-    Fused,
+    /// With whole matches of at most this length, which is at most [`MAX_DIRECT_LEN`].
+    Fused {
+        max_len: usize,
+    },
 }
 
 /// How the fast loop tells literals from matches.
@@ -112,13 +115,13 @@ impl Tables {
         if self.wide_literals.is_empty() {
             let root = self.litlen.root();
             self.wide_literals.extend(root.iter().map(|entry| entry.literals().map(u16::from)));
-            self.wide_literals.extend([[0; 2]; STRIDE / 2]);
+            self.wide_literals.extend([[0; 2]; ROOT_PADDING]);
         }
     }
 
     /// They are padded like the root.
     pub fn wide_literals(&self) -> &[[u16; 2]] {
-        &self.wide_literals[..self.litlen.root().len() + STRIDE / 2]
+        &self.wide_literals[..self.litlen.root().len() + ROOT_PADDING]
     }
 
     pub fn distance(&self) -> &DecodeTable<Entry> {
@@ -169,7 +172,7 @@ impl Tables {
         assign_checked(&mut self.code, litlen_lengths, Alphabet::LiteralLength)?;
         let root_bits = match effort {
             Effort::Plain => self.code.max_len().min(PLAIN_ROOT_BITS),
-            Effort::Fused => FUSED_ROOT_BITS,
+            Effort::Fused { .. } => FUSED_ROOT_BITS,
         };
         self.litlen.assign(&self.code, root_bits, |Codeword { symbol, len, .. }| {
             LITLEN_ENTRIES[symbol as usize].behind_codeword(len)
@@ -179,10 +182,10 @@ impl Tables {
         self.literal_lengths.extend_from_slice(&litlen_lengths[..END_OF_BLOCK]);
 
         self.gait = Gait::Branching;
-        if effort == Effort::Fused {
+        if let Effort::Fused { max_len } = effort {
             self.fuse_literals();
             if let (Gait::Direct, Some(shortest)) = (Gait::of(litlen_lengths), shortest_distance) {
-                self.fuse_matches(shortest);
+                self.fuse_matches(shortest, max_len);
                 self.gait = Gait::Direct;
             }
         }
@@ -215,7 +218,7 @@ impl Tables {
         }
     }
 
-    fn fuse_matches(&mut self, shortest_distance: u8) {
+    fn fuse_matches(&mut self, shortest_distance: u8, max_len: usize) {
         let (root, distances) = (self.litlen.root_mut(), self.distance.root());
         for codeword in self.code.codewords() {
             if codeword.len + shortest_distance > FUSED_ROOT_BITS {
@@ -231,7 +234,7 @@ impl Tables {
             }
             let (unfused, room) = (root[codeword.bits as usize], FUSED_ROOT_BITS - bits);
             for (extra, length) in
-                (span.base.into()..span.end().min(MAX_DIRECT_LEN + 1)).enumerate()
+                (span.base.into()..span.end().min(max_len.min(MAX_DIRECT_LEN) + 1)).enumerate()
             {
                 let first = Entry::match_start(length, bits);
                 let prefix = codeword.bits as usize | extra << codeword.len;

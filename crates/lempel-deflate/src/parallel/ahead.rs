@@ -3,6 +3,7 @@
 //! A free thread takes the farthest chunk, and the decoder does whatever none has taken. So the
 //! work shares itself out, and the decoder hardly ever waits.
 
+use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::sync::{Arc, Weak};
 use alloc::vec::Vec;
@@ -12,14 +13,15 @@ use core::sync::atomic::Ordering::Relaxed;
 use lempel_core::Position;
 use lempel_core::pool::{Outcome, Pool, Threads, Ticket};
 
-use super::guess::{Chunk, Common, Guess, Harvest, MAX_OUTPUT};
+use super::guess::{Chunk, Common, Errand, Guess, MAX_OUTPUT};
+use super::harvest::{Harvest, Meanings};
 use crate::options::DecompressOptions;
-use crate::unwrap::splice::Boundary;
+use crate::unwrap::splice::{Boundary, Landing, Unit};
 
 /// Finding a block takes as long as decoding some 10 KiB, and a chunk is held for a while.
 const CHUNK_LENS: [usize; 2] = [32 << 10, 768 << 10];
 /// The output that a chunk is sized for, which leaves room for a ratio that changes.
-const USUAL_OUTPUT: usize = MAX_OUTPUT * 3 / 7;
+const USUAL_OUTPUT: usize = MAX_OUTPUT / 2;
 /// The decoder may have read this far past the place where it stands.
 const READ_AHEAD: u64 = 8;
 
@@ -48,11 +50,13 @@ pub struct Ahead {
     threads: Threads,
     /// Before the pool, so that their guesses are abandoned before it waits for them.
     slots: VecDeque<Slot>,
-    pool: Pool<Guess>,
+    pool: Pool<Errand>,
     filling: Chunk,
     chunk_len: usize,
     is_worth_guessing: bool,
     spare: Vec<u8>,
+    /// The farthest boundary that is known to be true, and the window before it.
+    frontier: Option<(Boundary, Meanings)>,
 }
 
 impl Ahead {
@@ -68,12 +72,14 @@ impl Ahead {
             chunk_len: 0,
             is_worth_guessing: true,
             spare: Vec::new(),
+            frontier: None,
         }
     }
 
     /// Begins with the input from `offset` on.
     pub fn begin(&mut self, offset: u64) {
         self.slots.clear();
+        self.frontier = None;
         self.filling.bytes.clear();
         self.filling.offset = offset;
     }
@@ -157,10 +163,10 @@ impl Ahead {
                 chunk: Arc::downgrade(&slot.chunk),
                 next,
             };
+            let guess = Errand::Guess(guess);
             let is_test = self.threads.test_chunk_len().is_some();
             slot.guess =
-                if is_test { self.pool.push(guess) } else { self.pool.push_first(guess, keep) }
-                    .ok();
+                if is_test { self.pool.push(guess) } else { self.pool.offer(guess, keep) }.ok();
         }
     }
 
@@ -176,6 +182,26 @@ impl Ahead {
         chunks.filter_map(move |chunk| {
             chunk.bytes.get(offset.saturating_sub(chunk.offset) as usize..)
         })
+    }
+
+    /// Has the other threads resolve the guesses that join on to the decoder's `harvest`. With many
+    /// threads nearly all do, and that would otherwise be most of the decoder's work.
+    pub fn resolve_after(&mut self, harvest: &Harvest, meanings: Option<&Meanings>) -> Outcome<()> {
+        // With fewer, the decoder would wait for them longer than it takes to do it.
+        const MIN_THREADS: usize = 4;
+        if let Some(meanings) = meanings.filter(|_| self.threads.get() >= MIN_THREADS) {
+            self.frontier = frontier_after(harvest, meanings);
+        }
+        while let Some((boundary, _)) = self.frontier
+            && let Some(slot) =
+                self.slots.iter_mut().find(|slot| slot.chunk.start.get() == Some(&boundary))
+            && let Some(guess) = slot.guess.take_if(Ticket::is_ready)
+            && let (Some(harvest), Some((_, meanings))) = (guess.wait()?, self.frontier.take())
+        {
+            self.frontier = frontier_after(&harvest, &meanings);
+            slot.guess = self.pool.push(Errand::Resolve(Box::new(harvest), meanings)).ok();
+        }
+        Ok(())
     }
 
     /// Waits only for a guess that is known to have begun exactly `here`.
@@ -201,4 +227,10 @@ impl Ahead {
         slot.chunk.is_abandoned.store(true, Relaxed);
         Ok(outcome.map_or(Meeting::NothingBefore(8 * slot.chunk.end()), Meeting::Harvest))
     }
+}
+
+fn frontier_after(harvest: &Harvest, meanings: &Meanings) -> Option<(Boundary, Meanings)> {
+    let Landing::AfterBlocks(seam) = harvest.landing else { return None };
+    (!seam.is_end)
+        .then(|| (Boundary { bit: seam.bit(), unit: Unit::Block }, harvest.window_after(meanings)))
 }

@@ -1,14 +1,15 @@
 //! The public decompressor on several threads.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::sync::atomic::Ordering::Relaxed;
 
-use lempel_core::pool::Threads;
+use lempel_core::pool::{Outcome, Threads};
 use lempel_core::{Codec, Flush, Position, Progress, Status, whole};
 
 use super::ahead::{Ahead, Meeting};
-use super::guess::{Harvest, Meanings};
+use super::harvest::{Harvest, Meanings};
 use crate::container::gzip_header::{Header, MAGIC};
 use crate::container::{Gzip, Writable};
 use crate::fault::{Error, Fault};
@@ -118,6 +119,7 @@ impl<C: Writable> ParallelDecompressor<C> {
         flush: Flush,
     ) -> Result<Status, Error> {
         self.failure.clone().map_or(Ok(()), Err)?;
+        let start = (self.taken, self.position().output);
         if self.ahead.end() == 0 {
             let head = &input[..(self.head_len - self.taken).min(input.len() as u64) as usize];
             let is_all = head.len() == input.len();
@@ -155,6 +157,12 @@ impl<C: Writable> ParallelDecompressor<C> {
                 }
                 self.ahead.seal();
             }
+            // The caller may rather borrow those bytes.
+            if self.harvest.as_ref().is_some_and(|(harvest, _)| harvest.is_plain())
+                && (self.taken, position.output) != start
+            {
+                return Ok(Status::NeedsOutput);
+            }
             let is_all = input.is_empty()
                 && position.input + self.ahead.at(position.input).len() as u64 == self.taken;
             let Progress { read, written, status } =
@@ -165,7 +173,7 @@ impl<C: Writable> ParallelDecompressor<C> {
                     if self.harvest.is_none()
                         && let Some(here) = self.decoder.boundary() =>
                 {
-                    self.meet(here)?
+                    self.meet(here).map_err(|message| self.fail(message))?
                 }
                 Status::NeedsOutput if read + written > 0 => {}
                 Status::NeedsInput if !is_all => {}
@@ -185,28 +193,23 @@ impl<C: Writable> ParallelDecompressor<C> {
         Ok(Progress { read: 0, written, status: Status::NeedsOutput })
     }
 
-    fn meet(&mut self, here: Boundary) -> Result<(), Error> {
+    fn meet(&mut self, here: Boundary) -> Outcome<()> {
         let window = self.decoder.full_window();
         // With less than a window, a marker might stand for nothing.
-        let meeting = if here.unit == Unit::Block && window.is_none() {
-            Ok(Meeting::NothingBefore(here.bit + 1))
-        } else {
-            self.ahead.meet(here)
-        };
-        match meeting {
-            Ok(Meeting::Harvest(harvest)) => {
-                self.harvest =
-                    Some((harvest, window.filter(|_| here.unit == Unit::Block).map(Meanings::new)))
-            }
-            Ok(Meeting::NothingBefore(bit)) => self.decoder.set_pause(bit),
-            Err(message) => {
-                return Err(self
-                    .failure
-                    .insert(Error::new(Fault::WorkerFailed(message), self.decoder.position))
-                    .clone());
+        let is_early = here.unit == Unit::Block && window.is_none();
+        match if is_early { Meeting::NothingBefore(here.bit + 1) } else { self.ahead.meet(here)? } {
+            Meeting::NothingBefore(bit) => self.decoder.set_pause(bit),
+            Meeting::Harvest(harvest) => {
+                let meanings = window.filter(|_| harvest.is_marked()).map(Meanings::new);
+                self.ahead.resolve_after(&harvest, meanings.as_ref())?;
+                self.harvest = Some((harvest, meanings));
             }
         }
         Ok(())
+    }
+
+    fn fail(&mut self, message: String) -> Error {
+        self.failure.insert(Error::new(Fault::WorkerFailed(message), self.decoder.position)).clone()
     }
 }
 
@@ -245,6 +248,14 @@ impl<C: Writable> Codec for ParallelDecompressor<C> {
         let start = Position { input: self.taken, ..self.position() };
         let outcome = self.run(input, output, flush);
         Progress::report_between(start, Position { input: self.taken, ..self.position() }, outcome)
+    }
+
+    fn lend(&mut self, max: usize) -> &[u8] {
+        let Some((harvest, _)) = &mut self.harvest else { return &[] };
+        let bytes = harvest.lend(max);
+        self.decoder.absorb(bytes);
+        self.harvested += bytes.len() as u64;
+        bytes
     }
 
     fn reset(&mut self) {

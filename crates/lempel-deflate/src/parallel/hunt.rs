@@ -27,6 +27,7 @@ static SHARES: [u16; 1 << 12] = {
 /// in range and its precode is complete. About one bit in 2,000 of other data passes.
 ///
 /// Stored and fixed blocks have too little to be known by.
+#[inline(always)]
 pub fn block(bytes: &[u8], from: usize) -> Option<usize> {
     let mut skipped = from % 8;
     for first in (from / 8..).step_by(STEP / 8) {
@@ -55,9 +56,9 @@ pub fn block(bytes: &[u8], from: usize) -> Option<usize> {
 
 /// The same for a gzip member.
 pub fn member(bytes: &[u8], from: usize) -> Option<usize> {
+    let start = [MAGIC[0], MAGIC[1], METHOD_DEFLATE];
     let is_start = |&[first, second, method, flags]: &[u8; 4]| {
-        ([first, second, method] == [MAGIC[0], MAGIC[1], METHOD_DEFLATE])
-            & (flags & flag::RESERVED == 0)
+        first == start[0] && [second, method] == start[1..] && flags & flag::RESERVED == 0
     };
     let first = from.div_ceil(8);
     bytes.get(first..)?.array_windows().position(is_start).map(|found| 8 * (first + found))

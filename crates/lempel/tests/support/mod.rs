@@ -164,6 +164,9 @@ pub fn drive<C: Codec>(
             }
         };
         output.extend_from_slice(&arena[GUARD.len()..][..progress.written]);
+        if let Splits::Random { output_bits, .. } = splits {
+            output.extend_from_slice(codec.lend(rng.skewed(output_bits)));
+        }
         read += progress.read;
         match progress.status {
             Status::NeedsOutput => {

@@ -1,0 +1,143 @@
+//! What a guess decoded, and turning its markers into bytes.
+
+use alloc::boxed::Box;
+use core::fmt;
+use core::ops::Range;
+
+use bytemuck::cast_slice;
+use lempel_core::cpu::prefetch;
+use memmap2::MmapMut;
+
+use crate::decode::stretch::{self, FIRST_MARKER};
+use crate::format::MAX_DISTANCE;
+use crate::unwrap::splice::Landing;
+
+/// The output that is not delivered yet lies in three ranges of the buffer, one after another.
+#[derive(Debug)]
+pub struct Harvest {
+    pub buffer: MmapMut,
+    /// Counted in wide values.
+    marked: Range<usize>,
+    plain: [Range<usize>; 2],
+    pub landing: Landing,
+}
+
+impl Harvest {
+    pub fn new(
+        buffer: MmapMut,
+        marked: Range<usize>,
+        plain: Range<usize>,
+        landing: Landing,
+    ) -> Self {
+        Self { buffer, marked, plain: [0..0, plain], landing }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.marked.is_empty() && !self.is_plain()
+    }
+
+    pub fn is_marked(&self) -> bool {
+        !self.marked.is_empty()
+    }
+
+    /// Whether it has bytes next that need no resolving.
+    pub fn is_plain(&self) -> bool {
+        !self.is_marked() && self.plain.iter().any(|range| !range.is_empty())
+    }
+
+    /// Moves some of its bytes to `output`, and says how many. Markers need their `meanings`.
+    pub fn deliver(&mut self, meanings: Option<&Meanings>, output: &mut [u8]) -> usize {
+        if let (true, Some(meanings)) = (self.is_marked(), meanings) {
+            let marked: &[u16] = &cast_slice(&self.buffer)[take(&mut self.marked, output.len())];
+            meanings.resolve(marked, &mut output[..marked.len()]);
+            return marked.len();
+        }
+        let plain = self.lend(output.len());
+        output[..plain.len()].copy_from_slice(plain);
+        plain.len()
+    }
+
+    /// Gives up at most `max` of its next bytes, if they are plain.
+    pub fn lend(&mut self, max: usize) -> &[u8] {
+        let (max, which) =
+            (if self.is_plain() { max } else { 0 }, usize::from(self.plain[0].is_empty()));
+        &self.buffer[take(&mut self.plain[which], max)]
+    }
+
+    /// The window that follows some blocks of which nothing is delivered or resolved yet.
+    pub fn window_after(&self, meanings: &Meanings) -> Meanings {
+        let (mut next, [_, plain]) = (Meanings::new(&[0; _]), &self.plain);
+        let plain = &self.buffer[plain.end - plain.len().min(MAX_DISTANCE)..plain.end];
+        let (front, back) = next.0[FIRST_MARKER.into()..].split_at_mut(MAX_DISTANCE - plain.len());
+        // Short output reaches back into the markers before it, which are the old window.
+        meanings.resolve(
+            &cast_slice(&self.buffer)[self.marked.end - front.len()..self.marked.end],
+            front,
+        );
+        back.copy_from_slice(plain);
+        next
+    }
+
+    /// The same with its marked values turned into bytes, at the front of its buffer.
+    pub fn resolved(mut self, meanings: &Meanings) -> Self {
+        while self.is_marked() {
+            // The markers before the values leave room for so many.
+            let piece = take(&mut self.marked, MAX_DISTANCE);
+            let (front, values) = self.buffer.split_at_mut(size_of::<u16>() * piece.start);
+            meanings.resolve(
+                &cast_slice(values)[..piece.len()],
+                &mut front[self.plain[0].end..][..piece.len()],
+            );
+            self.plain[0].end += piece.len();
+        }
+        self
+    }
+}
+
+fn take(range: &mut Range<usize>, max: usize) -> Range<usize> {
+    let start = range.start;
+    range.start += range.len().min(max);
+    start..range.start
+}
+
+/// The byte that each value of a marked output stands for.
+pub struct Meanings(Box<[u8; 1 << u16::BITS]>);
+
+impl Meanings {
+    pub fn new(window: &[u8; MAX_DISTANCE]) -> Self {
+        let mut meanings = Self(lempel_core::boxed_array(0));
+        meanings.0.iter_mut().zip(0..=u8::MAX).for_each(|(meaning, byte)| *meaning = byte);
+        meanings.0[FIRST_MARKER.into()..].copy_from_slice(window);
+        meanings
+    }
+
+    pub fn resolve(&self, marked: &[u16], output: &mut [u8]) {
+        /// Markers come in stretches, so a test of many values is seldom mispredicted.
+        const GROUP: usize = 512;
+        const LINE: usize = 32;
+        let meaning = |(byte, &value): (&mut u8, &u16)| *byte = self.0[usize::from(value)];
+        let ((groups, rest), (outputs, output_rest)) =
+            (marked.as_chunks::<GROUP>(), output.as_chunks_mut::<GROUP>());
+        for (group, output) in groups.iter().zip(outputs) {
+            let is_marked = stretch::has_marker(&group[..LINE * 2]) || stretch::has_marker(group);
+            for (line, output) in
+                group.as_chunks::<LINE>().0.iter().zip(output.as_chunks_mut::<LINE>().0)
+            {
+                // It comes from the cache of another core.
+                prefetch(line.as_ptr().wrapping_add(4 * GROUP));
+                if is_marked {
+                    output.iter_mut().zip(line).for_each(meaning);
+                } else {
+                    output.iter_mut().zip(line).for_each(|(byte, &value)| *byte = value as u8);
+                }
+            }
+        }
+        output_rest.iter_mut().zip(rest).for_each(meaning);
+    }
+}
+
+impl fmt::Debug for Meanings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Meanings")
+    }
+}
