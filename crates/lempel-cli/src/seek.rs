@@ -15,7 +15,7 @@ use crate::input::{Source, is_standard_stream};
 use crate::output::{Durability, Output};
 use crate::report::{Problem, Reporter, Result, reason};
 use crate::transfer::BUFFER_SIZE;
-use crate::{progress, single_file, suffix};
+use crate::{os, progress, single_file, suffix};
 
 const OWN_SUFFIX: &str = ".lmi";
 const BGZF_SUFFIX: &str = ".gzi";
@@ -83,8 +83,13 @@ pub fn index(args: &IndexArgs, reporter: &mut Reporter) -> Result<()> {
         ));
     }
     let failed = |error| Problem::error(&source.name, reason(&error));
-    let blocks =
-        if args.span.is_some() { None } else { block_index(source.file()).map_err(failed)? };
+    // extract would go on finding an old index of our own first.
+    let has_own = args.output.is_none() && suffix::append(&args.file, OWN_SUFFIX).exists();
+    let blocks = if args.span.is_some() || has_own {
+        None
+    } else {
+        block_index(source.file()).map_err(failed)?
+    };
     let usual = suffix::append(&args.file, if blocks.is_some() { BGZF_SUFFIX } else { OWN_SUFFIX });
     let mut output =
         single_file::create_binary(args.output.as_ref().unwrap_or(&usual), &source, args.force)?;
@@ -139,6 +144,10 @@ pub fn extract(args: &ExtractArgs, reporter: &mut Reporter) -> Result<()> {
             let bytes =
                 fs::read(path).map_err(|error| Problem::error(Escaped(path), reason(&error)))?;
             let mut reader = indexed(&source, &bytes).map_err(failed)?;
+            if !fs::metadata(path).is_ok_and(|index| os::is_written_after(&index, &source.metadata))
+            {
+                reader.verify().map_err(failed)?;
+            }
             (
                 reader
                     .seek(SeekFrom::Start(args.offset.min(reader.plain_len())))

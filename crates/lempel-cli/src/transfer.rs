@@ -1,6 +1,7 @@
 //! Moving bytes from an input through a codec to an output, in constant memory.
 
 use std::fmt::Display;
+use std::time::{Duration, Instant};
 
 use lempel::{Codec, Flush, Position, Status};
 
@@ -11,6 +12,9 @@ use crate::report::{Problem, Result};
 
 /// Large enough to make system calls rare, small enough for both to stay in a level-2 cache.
 pub const BUFFER_SIZE: usize = 256 << 10;
+
+/// How long a trickle of input may be held back.
+const PATIENCE: Duration = Duration::from_millis(200);
 
 /// The only memory that data passes through outside the codec.
 pub struct Buffers {
@@ -64,21 +68,30 @@ impl<'a> Transfer<'a> {
         start: Position,
         when_stalled: Flush,
     ) -> Result<Position> {
-        let mut flush = Flush::None;
+        let (mut flush, mut last_output, mut unreadable) = (Flush::None, Instant::now(), None);
         loop {
             let (written, status) = step(&mut codec, &mut self.input, self.buffer, start, flush)?;
             self.output.write(&self.buffer[..written])?;
             self.output.write(codec.lend(usize::MAX))?;
             self.meter.update(self.input.source, self.input.position());
+            if written > 0 {
+                last_output = Instant::now();
+            }
+            let is_overdue =
+                self.input.source.regular().is_none() && last_output.elapsed() > PATIENCE;
             match status {
                 Status::Done => return Ok(self.position()),
                 Status::NeedsOutput => {}
-                Status::NeedsInput if flush != when_stalled && self.input.is_stalled() => {
+                Status::NeedsInput
+                    if flush != when_stalled && (is_overdue || self.input.is_stalled()) =>
+                {
                     flush = when_stalled
                 }
                 Status::NeedsInput => {
-                    flush = Flush::None;
-                    self.input.peek(1)?;
+                    unreadable.take().map_or(Ok(()), Err)?;
+                    // What was read before an error is still delivered.
+                    unreadable = self.input.peek(1).err();
+                    flush = if unreadable.is_some() { when_stalled } else { Flush::None };
                 }
             }
         }

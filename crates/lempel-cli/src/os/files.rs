@@ -96,6 +96,11 @@ pub fn is_unchanged(one: &Metadata, other: &Metadata) -> bool {
     is_same_file(one, other) && stamp(one) == stamp(other)
 }
 
+/// Whether `one` changed later than `other`, by the time that no program can set.
+pub fn is_written_after(one: &Metadata, other: &Metadata) -> bool {
+    (one.ctime(), one.ctime_nsec()) > (other.ctime(), other.ctime_nsec())
+}
+
 pub fn is_pipe(file: &File) -> bool {
     file.metadata().is_ok_and(|file| file.file_type().is_fifo())
 }

@@ -1,6 +1,7 @@
 //! The header of a BGZF block (SAM specification, 4.1): a gzip member whose extra field gives its size.
 
 pub const HEADER_LEN: usize = 18;
+pub const MAX_PLAIN_LEN: u32 = 1 << 16;
 /// The header, an empty fixed block and a trailer.
 const MIN_BLOCK_LEN: usize = HEADER_LEN + 2 + 8;
 

@@ -13,16 +13,16 @@ use crate::format::{
 };
 
 impl Inflater {
-    /// Appends all that it needs to go on, as `docs/index.md` lays it out. Its output must be full.
+    /// Appends all that it needs to go on, as `docs/index.md` lays it out. It must be within a block.
     /// Returns how many of the bytes that it has read must be given again.
-    pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> u64 {
+    pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> Option<u64> {
         let blocks = &self.blocks;
         let coded = if blocks.tables.are_fixed() { block_type::FIXED } else { block_type::DYNAMIC };
         let (kind, remaining, distance) = match blocks.state {
             State::Stored { remaining } => (block_type::STORED, remaining, 0),
             State::Copying { remaining, distance } => (coded, remaining, distance),
             State::Tokens => (coded, 0, 0),
-            state => unreachable!("the output is not full at {state:?}"),
+            _ => return None,
         };
         let count = self.carry.count % 8;
         bytes.extend([(kind as u8) << 1 | u8::from(blocks.final_block), count as u8]);
@@ -36,7 +36,7 @@ impl Inflater {
             bytes.extend([litlen, distance].concat());
         }
         bytes.extend(self.history.window());
-        (self.carry.count / 8).into()
+        Some((self.carry.count / 8).into())
     }
 
     /// Becomes as it was at a bookmark. `None` means that it cannot have been so.

@@ -136,7 +136,7 @@ impl<C: Writable> ParallelDecompressor<C> {
 
         loop {
             if self.decoder.has_ended() {
-                return self.step(output, false).map(|progress| progress.status);
+                return self.decoder.process(&[], output, false).map(|progress| progress.status);
             }
             if let Some((harvest, _)) = self.harvest.take_if(|(harvest, _)| harvest.is_empty()) {
                 self.decoder.land(harvest.landing);

@@ -30,7 +30,7 @@ impl BlockIndex {
         loop {
             let next =
                 after_block(&mut file, here)?.ok_or(IndexError::NotBgzf { offset: here.input })?;
-            if here.input > 0 && next.output > here.output {
+            if here.output > 0 && next.output > here.output {
                 starts.push(here);
             }
             if next.input == file_len {
@@ -57,7 +57,9 @@ impl BlockIndex {
     /// If the count does not fit the length, or the offsets are out of order.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, IndexError> {
         let (&count, rest) = bytes.split_first_chunk().ok_or(IndexError::NotAnIndex)?;
-        if u64::from_le_bytes(count).checked_mul(16) != Some(rest.len() as u64) {
+        // For an empty file, bgzip counts one less than none.
+        let count = if count == [0xFF; 8] { 0 } else { u64::from_le_bytes(count) };
+        if count.checked_mul(16) != Some(rest.len() as u64) {
             return Err(IndexError::NotAnIndex);
         }
         let entries = rest.as_chunks().0.as_chunks().0.iter().map(|&[input, output]| Position {
@@ -80,6 +82,10 @@ impl BlockIndex {
         Ok(self.span_of(file, last)?.plain.end)
     }
 
+    pub(super) fn verify(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
+        (0..self.starts.len()).try_for_each(|entry| self.span_of(file, entry).map(drop))
+    }
+
     /// The format has no checksum, so an entry is believed only if the blocks lead from it to the
     /// next, or to the end of the file.
     fn span_of(&self, file: &mut (impl Read + Seek), entry: usize) -> io::Result<Span> {
@@ -97,7 +103,7 @@ impl BlockIndex {
         Ok(Span { plain: start.output..here.output, packed: start.input..end })
     }
 
-    /// Checks the span that holds `offset`, and sets `decoder` to its start.
+    /// Checks the entry that holds `offset`, and sets `decoder` to the start of the very block.
     pub(super) fn enter(
         &self,
         file: &mut (impl Read + Seek),
@@ -105,10 +111,21 @@ impl BlockIndex {
         decoder: &mut Unwrapper,
     ) -> io::Result<Span> {
         let entry = self.starts.partition_point(|start| start.output <= offset) - 1;
-        let span = self.span_of(file, entry)?;
-        decoder.reset();
-        decoder.position = self.starts[entry];
-        Ok(span)
+        self.span_of(file, entry)?;
+        let mut start = self.starts[entry];
+        loop {
+            let end =
+                after_block(file, start)?.ok_or(IndexError::Mismatch { offset: start.input })?;
+            if end.output > offset {
+                decoder.reset();
+                decoder.position = start;
+                return Ok(Span {
+                    plain: start.output..end.output,
+                    packed: start.input..end.input,
+                });
+            }
+            start = end;
+        }
     }
 }
 
@@ -118,7 +135,9 @@ fn after_block(file: &mut (impl Read + Seek), start: Position) -> io::Result<Opt
         return Ok(None);
     };
     let input = start.input + len as u64;
-    let plain_len = file::array_at(file, input - 4)?.map(u32::from_le_bytes);
+    let plain_len = file::array_at(file, input - 4)?
+        .map(u32::from_le_bytes)
+        .filter(|&len| len <= bgzf::MAX_PLAIN_LEN);
     Ok(plain_len
         .and_then(|len| start.output.checked_add(len.into()))
         .map(|output| Position { input, output }))

@@ -116,14 +116,16 @@ impl Index {
                     open = self.points.len();
                 }
                 Status::Done => break,
-                Status::NeedsOutput if decoder.position.output == due && decoder.is_in_body() => {
+                Status::NeedsOutput if decoder.position.output == due => {
                     bookmark.clear();
-                    let offset = decoder.write_bookmark(&mut bookmark);
-                    self.points.push(Point {
-                        offset,
-                        bookmark: compressor.compress(&bookmark),
-                        ..Point::default()
-                    });
+                    // There is none where a fault is held back for the next call.
+                    if let Some(offset) = decoder.write_bookmark(&mut bookmark) {
+                        self.points.push(Point {
+                            offset,
+                            bookmark: compressor.compress(&bookmark),
+                            ..Point::default()
+                        });
+                    }
                 }
                 _ => {}
             }
@@ -152,6 +154,19 @@ impl Index {
         Err(IndexError::Mismatch { offset }.into())
     }
 
+    pub(super) fn verify(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
+        (0..self.points.len()).try_for_each(|number| self.check_span(file, number))
+    }
+
+    fn check_span(&self, file: &mut (impl Read + Seek), number: usize) -> io::Result<()> {
+        let Point { offset, crc, .. } = self.points[number];
+        if file::crc_of(file, self.span_of(number).packed)? == crc {
+            Ok(())
+        } else {
+            Err(IndexError::Mismatch { offset }.into())
+        }
+    }
+
     /// Checks the span that holds `offset`, and sets `decoder` to its start.
     pub(super) fn enter(
         &self,
@@ -161,9 +176,7 @@ impl Index {
     ) -> io::Result<Span> {
         let number = (offset / self.span) as usize;
         let (point, span) = (&self.points[number], self.span_of(number));
-        if file::crc_of(file, span.packed.clone())? != point.crc {
-            return Err(IndexError::Mismatch { offset: point.offset }.into());
-        }
+        self.check_span(file, number)?;
         if file::array_at(file, point.trailer_offset)? != Some(point.trailer) {
             return Err(IndexError::Mismatch { offset: point.trailer_offset }.into());
         }

@@ -4,13 +4,14 @@ use alloc::vec::Vec;
 use core::ops::Range;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
-use lempel_core::Status;
+use lempel_core::{Position, Status};
 
 use super::fault::IndexError;
 use super::gzi::BlockIndex;
 use super::index::Index;
 use super::{Span, file};
 use crate::container::Format;
+use crate::fault::{Error, Fault};
 use crate::options::DecompressOptions;
 use crate::unwrap::Unwrapper;
 
@@ -73,7 +74,7 @@ impl<R: Read + Seek> SeekReader<R> {
             offset: 0,
             decoder: Unwrapper::new(Some(Format::Gzip), DecompressOptions::default()),
             span: Span::default(),
-            buffer: alloc::vec![0; STEP],
+            buffer: alloc::vec![0; STEP + 1],
             buffered: 0..0,
             decoded: 0,
         }
@@ -87,6 +88,20 @@ impl<R: Read + Seek> SeekReader<R> {
     /// How many plain bytes it has decoded, wanted or not.
     pub fn decoded_len(&self) -> u64 {
         self.decoded
+    }
+
+    /// Holds the whole index against the whole file, without decoding it. That also finds a change
+    /// before a span which leaves all the span's bytes in their place, but moves its plain data.
+    ///
+    /// # Errors
+    ///
+    /// The file's, or an [`IndexError`].
+    pub fn verify(&mut self) -> io::Result<()> {
+        self.span = Span::default();
+        match &self.map {
+            Map::Points(index) => index.verify(self.file.get_mut()),
+            Map::Blocks(index) => index.verify(self.file.get_mut()),
+        }
     }
 
     /// Gives the file back.
@@ -114,22 +129,28 @@ impl<R: Read + Seek> SeekReader<R> {
     fn decode_step(&mut self) -> io::Result<()> {
         let start = self.decoder.position.output;
         let len = (self.span.plain.end - start).min(STEP as u64) as usize;
-        loop {
+        // A block must come to its end, and has a byte of room to show that it does not.
+        let is_block = matches!(self.map, Map::Blocks(_));
+        let is_sound = loop {
             let (before, input) = (self.decoder.position, file::fill(&mut self.file)?);
             let input =
                 &input[..(self.span.packed.end - before.input).min(input.len() as u64) as usize];
-            let progress = self.decoder.process(
-                input,
-                &mut self.buffer[(before.output - start) as usize..len],
-                false,
-            )?;
+            let room =
+                &mut self.buffer[(before.output - start) as usize..len + usize::from(is_block)];
+            let progress = self.decoder.process(input, room, is_block && input.is_empty())?;
             self.file.consume(progress.read);
-            if progress.read + progress.written == 0 || progress.status == Status::Done {
-                break;
+            if progress.status == Status::Done || progress.read + progress.written == 0 {
+                break progress.status == Status::Done || !is_block;
             }
-        }
-        if len == 0 || self.decoder.position.output - start < len as u64 {
-            return Err(IndexError::Mismatch { offset: self.span.packed.start }.into());
+        };
+        let Position { input, output } = self.decoder.position;
+        if !is_sound || len == 0 || output - start != len as u64 {
+            let fault = Fault::Length { stored: len as u32, decoded: (output - start) as u32 };
+            return Err(if is_block {
+                Error::new(fault, Position { input, output }).into()
+            } else {
+                IndexError::Mismatch { offset: input }.into()
+            });
         }
         self.buffered = start..self.decoder.position.output;
         self.decoded += len as u64;

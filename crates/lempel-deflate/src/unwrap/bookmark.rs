@@ -7,15 +7,16 @@ use crate::container::Format;
 use crate::container::checksum::Checksum;
 
 impl Unwrapper {
-    /// Appends all that it needs to go on, and says at which byte of the input. It must have
-    /// stopped for want of room.
-    pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> u64 {
+    /// Appends all that it needs to go on, and says at which byte of the input. `None` unless it
+    /// stands within a block.
+    pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> Option<u64> {
+        let State::Body = self.state else { return None };
         bytes.extend(
             [self.checksum.value(), self.checksum.wrapped_len()]
                 .map(u32::to_le_bytes)
                 .as_flattened(),
         );
-        self.position.input - self.inflater.write_bookmark(bytes)
+        Some(self.position.input - self.inflater.write_bookmark(bytes)?)
     }
 
     /// Becomes as it was at a bookmark, but for its position. `None` means that it cannot have been so.
@@ -28,10 +29,6 @@ impl Unwrapper {
             Checksum::resume(Format::Gzip, u32::from_le_bytes(value), u32::from_le_bytes(len));
         self.state = State::Body;
         Some(())
-    }
-
-    pub fn is_in_body(&self) -> bool {
-        matches!(self.state, State::Body)
     }
 
     /// Goes on after a single member.

@@ -153,3 +153,52 @@ fn the_frozen_index_of_version_1_opens() {
         SeekReader::new(Cursor::new(&packed[..]), Index::from_bytes(&index).unwrap()).unwrap();
     assert_reads_anywhere(reader, &plain_of(&packed), 32 << 10);
 }
+
+#[test]
+fn a_damaged_block_never_yields_wrong_bytes() {
+    let plain = prose(4, 200_000);
+    let packed = bgzf::Compressor::default().compress(&plain).unwrap();
+    let (index, mut rng) = (BlockIndex::build(Cursor::new(&packed)).unwrap(), Rng(1));
+    for _ in 0..300 {
+        let mut damaged = packed.clone();
+        damaged[rng.below(packed.len())] ^= 1 << rng.below(8);
+        let mut bytes = Vec::new();
+        let result = SeekReader::bgzf(Cursor::new(damaged), index.clone())
+            .and_then(|mut reader| reader.read_to_end(&mut bytes));
+        assert!(plain.starts_with(&bytes) && (result.is_err() || bytes == plain));
+    }
+}
+
+#[test]
+fn a_file_cut_at_the_end_of_a_span_is_an_error() {
+    let packed = their_member(&prose(1, 300_000), 0, 1 << 20);
+    for len in (packed.len() - 3000..packed.len()).step_by(97).chain(65_500..65_600) {
+        let mut plain = Vec::new();
+        let _ = lempel::gzip::Decompressor::new().decompress_append(&packed[..len], &mut plain);
+        let error =
+            Index::build(Cursor::new(&packed[..len]), (plain.len() as u64).try_into().unwrap())
+                .unwrap_err();
+        assert_eq!(error.kind(), io::ErrorKind::UnexpectedEof);
+    }
+}
+
+#[test]
+fn verifying_finds_an_earlier_member_that_lost_a_byte_and_kept_its_size() {
+    let member = |len: usize, name: &str| {
+        let mut bytes = Vec::new();
+        flate2::GzBuilder::new()
+            .filename(name)
+            .read(&noise(1, len)[..], flate2::Compression::none())
+            .read_to_end(&mut bytes)
+            .unwrap();
+        bytes
+    };
+    let [old, new] = [member(100, "a"), member(99, "ab")]
+        .map(|middle| [member(90_000, "x"), middle, member(200_000, "x")].concat());
+    let index = index(&old, 40_000);
+    SeekReader::new(Cursor::new(old), index.clone()).unwrap().verify().unwrap();
+    assert!(matches!(
+        cause(SeekReader::new(Cursor::new(new), index).unwrap().verify().unwrap_err()),
+        IndexError::Mismatch { .. }
+    ));
+}

@@ -294,3 +294,13 @@ proptest! {
         prop_assert!(restored == plain);
     }
 }
+
+#[test]
+fn half_a_magic_number_may_end_the_input_that_is_decoded_as_it_comes() {
+    let member = their_member(b"short", 6, 9);
+    let (packed, mut options) = ([&member[..], b"\x1Fjunk"].concat(), DecompressOptions::default());
+    for is_strict in [false, true] {
+        options.strict = is_strict;
+        assert_agrees(&packed, options, threads(2).in_test_chunks(member.len() + 1), Splits::WHOLE);
+    }
+}
