@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fuzzes under AddressSanitizer, one target to a core: run.sh [SECONDS [TARGET...]]
-# By default every target runs for 5 minutes, and inflate and deflate for 20.
+# By default every target runs for 5 minutes, PNG and JPEG for 10, and inflate and deflate for 20.
 # It needs cargo-fuzz and a nightly toolchain. `run.sh replay` needs neither: it builds the targets
 # on stable and gives each every file of corpus/.
 set -euo pipefail
@@ -29,6 +29,8 @@ fuzz() {
     containers) seeds=(zlib gzip) ;;
     threads) seeds=(deflate gzip) ;;
     index) seeds=(gzip index) ;;
+    png) usual=600 seeds=(png) ;;
+    jpeg_*) usual=600 seeds=("${target/_/-}") ;;
     lzw_decode) seeds=(lzw-gif z) ;;
     *) [ ! -d "../corpus/$target" ] || seeds=("$target") ;;
   esac

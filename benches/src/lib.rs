@@ -5,7 +5,11 @@ pub mod chart;
 pub mod corpus;
 pub mod deflate;
 pub mod gif;
+#[cfg(feature = "jpeg")]
+pub mod jpeg;
 pub mod lzw;
+pub mod png;
+pub mod stills;
 
 /// Turns the first slice into the second, and returns the bytes written.
 pub type Transform = Box<dyn FnMut(&[u8], &mut [u8]) -> usize>;

@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 pub mod deflate;
+pub mod jpeg;
 pub mod plain;
 
 use std::hash::{DefaultHasher, Hasher};

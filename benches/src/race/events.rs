@@ -7,7 +7,7 @@ use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
 use crate::heat::{Job, Task};
-use crate::{Arguments, curve, hostile, parts};
+use crate::{Arguments, curve, hostile, images, parts};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
@@ -30,6 +30,10 @@ pub enum Event {
     Lzw,
     /// For a folder of GIFs: whole files both ways, and LZW on their indices.
     Gif,
+    /// For a folder of PNG and Netpbm images: PNG both ways.
+    Png,
+    /// For the same: JPEG-LS and lossless JPEG both ways.
+    Jpeg,
     /// LZ77, LZSS, LZ78 and the entropy coders, each beside a peer of its kind.
     Parts,
     /// Draw size and speed against search depth.
@@ -90,6 +94,8 @@ impl Event {
             Self::Lzw => race_lzw(race, "", &whole),
             Self::Hostile => hostile::run(race.rounds),
             Self::Gif => race_gif(race, files),
+            Self::Png => images::race_png(race, files),
+            Self::Jpeg => images::race_jpeg(race, files),
             Self::Parts => parts::race(race, &whole),
             Self::Depth => parts::plot_depth(race, &whole),
         }

@@ -4,6 +4,7 @@ mod curve;
 mod events;
 mod heat;
 mod hostile;
+mod images;
 mod parts;
 mod report;
 

@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::Path;
 
 use crate::escape::Escaped;
-use crate::os;
 use crate::report::{Problem, Result, reason};
+use crate::{foreign, os};
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -131,6 +131,15 @@ impl<'a> Input<'a> {
             self.ended = count == 0;
         }
         Ok(self.buffered())
+    }
+
+    /// The error for input that is not what was wanted, which says what it is instead.
+    pub fn refusal(&mut self, text: &str) -> Problem {
+        let name = &self.source.name;
+        self.peek(foreign::PREFIX_LEN).map_or_else(
+            |problem| problem,
+            |prefix| Problem::error(name, foreign::explain(prefix, text)),
+        )
     }
 
     /// Consumes all that is left.

@@ -8,6 +8,7 @@ mod args;
 mod conform;
 mod convert;
 mod escape;
+mod foreign;
 mod gzip;
 mod input;
 mod inspect;
@@ -45,7 +46,7 @@ fn main() -> ExitCode {
         Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
         Command::Index(args) => seek::index(&args, &mut reporter),
         Command::Extract(args) => seek::extract(&args, &mut reporter),
-        Command::Analyze(args) => analyze::run(&args),
+        Command::Analyze(args) => analyze::run(&args, &mut reporter),
         Command::Inspect(args) => inspect::run(&args, &mut reporter),
         Command::Conform(args) => conform::run(&args),
         Command::Convert(args) => convert::run(&args, &mut reporter),

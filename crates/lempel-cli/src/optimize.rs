@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lempel::deflate::{self, Format, Level};
-use lempel::gif;
+use lempel::{gif, png};
 
 use crate::args::parse_level;
 use crate::output::Durability;
 use crate::report::{Problem, Reporter, Result, Severity, reason};
-use crate::{progress, single_file};
+use crate::{foreign, progress, single_file};
 
-/// Rewrite a gzip, zlib or GIF file smaller, with the same content
+/// Rewrite a gzip, zlib, GIF or PNG file smaller, with the same content
 #[derive(Args)]
 pub struct OptimizeArgs {
     /// The file to read, or - for standard input
@@ -23,9 +23,13 @@ pub struct OptimizeArgs {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 
-    /// For gzip and zlib: the level to compress at
+    /// For gzip, zlib and PNG: the level to compress at
     #[arg(long, value_name = "N", default_value = "13", value_parser = parse_level)]
     level: Level,
+
+    /// For PNG: drop text, times and the other chunks that do not change what is shown
+    #[arg(long)]
+    strip: bool,
 
     /// Replace OUT if it exists; allow output to a terminal
     #[arg(short, long)]
@@ -40,17 +44,25 @@ pub fn run(args: &OptimizeArgs, reporter: &mut Reporter) -> Result<()> {
     (&source).read_to_end(&mut file).map_err(failed)?;
 
     let (bytes, remarks) =
-        progress::while_busy(&source, &output, || optimize(&file, &source.name, args.level))?;
+        progress::while_busy(&source, &output, || optimize(&file, &source.name, args))?;
     remarks.into_iter().for_each(|remark| reporter.report(remark));
     output.write(&bytes)?;
     output.commit(Durability::Cached, reporter)
 }
 
 /// The new file, and what there is to say about it.
-fn optimize(file: &[u8], name: &str, level: Level) -> Result<(Vec<u8>, Vec<Problem>)> {
+fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Vec<Problem>)> {
     let notice =
         |count: u64, text: String| (count > 0).then(|| Problem::new(Severity::Notice, name, text));
-    if gif::is_gif(file) {
+    if png::is_png(file) {
+        let mut options = png::OptimizeOptions::default();
+        (options.level, options.strip) = (args.level, args.strip);
+        let png::Optimized { bytes, warnings, .. } =
+            png::optimize(file, options).map_err(|error| Problem::error(name, reason(&error)))?;
+        Ok((bytes, warnings.iter().map(|warning| Problem::warning(name, warning)).collect()))
+    } else if args.strip {
+        Err(Problem::error("--strip", "applies only to a PNG"))
+    } else if gif::is_gif(file) {
         let gif::Optimized { bytes, warnings, trailing_bytes, .. } =
             gif::optimize(file, gif::DecodeOptions::default())
                 .map_err(|error| Problem::error(name, reason(&error)))?;
@@ -68,7 +80,7 @@ fn optimize(file: &[u8], name: &str, level: Level) -> Result<(Vec<u8>, Vec<Probl
         ))
     } else if Format::detect(file) != Format::Raw {
         let deflate::Optimized { bytes, warnings, indexed_members, .. } =
-            deflate::optimize(file, level).map_err(|error| Problem::error(name, error))?;
+            deflate::optimize(file, args.level).map_err(|error| Problem::error(name, error))?;
         let kept = notice(
             indexed_members,
             format!("kept {indexed_members} members as they were, since their headers index them"),
@@ -78,6 +90,6 @@ fn optimize(file: &[u8], name: &str, level: Level) -> Result<(Vec<u8>, Vec<Probl
             warnings.iter().map(|warning| Problem::warning(name, warning)).chain(kept).collect(),
         ))
     } else {
-        Err(Problem::error(name, "not in gzip, zlib or GIF format"))
+        Err(Problem::error(name, foreign::explain(file, "not in gzip, zlib, GIF or PNG format")))
     }
 }

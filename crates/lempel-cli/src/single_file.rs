@@ -43,7 +43,7 @@ pub fn decompress(args: &DecompressArgs, reporter: &mut Reporter) -> Result<()> 
     let method = match method {
         Some(method) => method,
         None => Method::detect(&mut input)?.ok_or_else(|| {
-            Problem::error(&source.name, "unknown format; a stream without a header needs -m")
+            input.refusal("unknown format, or a stream without a header, which needs -m")
         })?,
     };
     if code_size.is_some() && method != Method::LzwGif {

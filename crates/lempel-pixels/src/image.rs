@@ -1,6 +1,7 @@
 //! The image buffer.
 
 use std::borrow::Cow;
+use std::num::NonZeroU16;
 
 /// The samples of one pixel, in order. Alpha is not premultiplied, and 0 is transparent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +58,11 @@ impl Shape {
         if self.max_value > 255 { 2 } else { 1 }
     }
 
+    /// The bytes of one row.
+    pub const fn row_len(self) -> usize {
+        self.width as usize * self.channels.count() * self.sample_len()
+    }
+
     /// The bytes of all samples, if memory could hold that many.
     pub fn byte_len(self) -> Option<usize> {
         let pixel_len = self.channels.count() * self.sample_len();
@@ -109,9 +115,14 @@ impl Image {
         } else if shape.byte_len() != Some(bytes.len()) {
             return Err(InvalidImage::Length { len: bytes.len() });
         }
-        let samples = bytes.chunks_exact(shape.sample_len()).map(sample);
-        if !matches!(max_value, 0xFF | 0xFFFF)
-            && let Some((index, value)) = samples.enumerate().find(|&(_, value)| value > max_value)
+        let greatest = match max_value {
+            0xFF | 0xFFFF => max_value,
+            ..0xFF => bytes.iter().copied().fold(0, u8::max).into(),
+            _ => bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).fold(0, u16::max),
+        };
+        let mut samples = bytes.chunks_exact(shape.sample_len()).map(sample).enumerate();
+        if greatest > max_value
+            && let Some((index, value)) = samples.find(|&(_, value)| value > max_value)
         {
             return Err(InvalidImage::Sample { index, value, max_value });
         }
@@ -126,6 +137,26 @@ impl Image {
     /// The samples.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    /// Gives the samples up.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// The image with the nearest intensities on a scale up to `max_value`. A larger one loses nothing.
+    pub fn rescaled(&self, max_value: NonZeroU16) -> Cow<'_, Self> {
+        let shape = Shape { max_value: max_value.get(), ..self.shape };
+        if shape == self.shape {
+            return Cow::Borrowed(self);
+        }
+        let [old, new] = [self.shape.max_value, shape.max_value].map(u32::from);
+        let scale = |bytes| ((u32::from(sample(bytes)).min(old) * new + old / 2) / old) as u16;
+        let samples = self.bytes.chunks_exact(self.shape.sample_len()).map(scale);
+        let bytes = samples
+            .flat_map(|value| value.to_be_bytes().into_iter().skip(2 - shape.sample_len()))
+            .collect();
+        Cow::Owned(Self { shape, bytes })
     }
 
     /// The samples, to change. Keep each within the [`max_value`](Shape::max_value).

@@ -21,4 +21,4 @@ mod limits;
 pub mod netpbm;
 
 pub use image::{Channels, Image, InvalidImage, Loss, Shape};
-pub use limits::{Limits, OverLimit};
+pub use limits::{DecodeOptions, Limits, OverLimit, grow};

@@ -1,5 +1,7 @@
 //! Bounds on what a file may claim.
 
+use lempel_core::cpu::Cpu;
+
 /// How much an image decoder will produce. Sizes are checked before anything is allocated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,4 +52,55 @@ pub enum OverLimit {
     TotalPixels { limit: u64 },
     #[error("a piece of metadata is longer than the limit of {limit} bytes")]
     Metadata { limit: usize },
+    #[error("there is no memory for {bytes} bytes of pixels")]
+    Memory { bytes: usize },
+}
+
+/// How to read an image file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecodeOptions {
+    /// Fail on damage that is otherwise passed over with a warning.
+    pub strict: bool,
+    /// The most that a file may claim.
+    pub limits: Limits,
+    /// The instruction set to run on.
+    pub cpu: Cpu,
+}
+
+impl Default for DecodeOptions {
+    fn default() -> Self {
+        Self { strict: false, limits: Limits::default(), cpu: Cpu::detect() }
+    }
+}
+
+impl DecodeOptions {
+    /// Adds `damage` to the `warnings`, of which only the first few are kept, or fails if strict.
+    #[doc(hidden)]
+    pub fn tolerate<E>(&self, damage: E, warnings: &mut Vec<E>) -> Result<(), E> {
+        const MAX_WARNINGS: usize = 16;
+        if self.strict {
+            return Err(damage);
+        } else if warnings.len() < MAX_WARNINGS {
+            warnings.push(damage);
+        }
+        Ok(())
+    }
+}
+
+/// Pads `bytes` to at least `len` with zeros. Memory is taken as data arrives, on the way to `full_len`.
+#[doc(hidden)]
+pub fn grow(bytes: &mut Vec<u8>, len: usize, full_len: usize) -> Result<(), OverLimit> {
+    /// Up to this it is taken at once: pages cost nothing until they are written.
+    const TRUSTED: usize = 32 << 20;
+    if len > bytes.capacity() {
+        let wanted = len.saturating_mul(2).max(TRUSTED).min(full_len).max(len);
+        bytes
+            .try_reserve_exact(wanted - bytes.len())
+            .map_err(|_| OverLimit::Memory { bytes: wanted })?;
+    }
+    if len > bytes.len() {
+        bytes.resize(len, 0);
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! Fast, streaming lossless compression: [`deflate`], [`zlib`], [`gzip`] and [`lzw`] for bytes,
-//! and [`gif`] for images. [`lz`] and [`entropy`] hold the parts for a format of your own, and
+//! and [`gif`], [`png`] and [`jpeg`] for images.
+//! [`lz`] and [`entropy`] hold the parts for a format of your own, and
 //! [`lmp`] puts each of them in a file.
 //!
 //! Every byte codec has three layers.
@@ -112,6 +113,9 @@ pub use lempel_entropy as entropy;
 #[cfg(feature = "gif")]
 #[doc(inline)]
 pub use lempel_gif as gif;
+#[cfg(feature = "jpeg")]
+#[doc(inline)]
+pub use lempel_jpeg as jpeg;
 #[cfg(feature = "lz")]
 #[doc(inline)]
 pub use lempel_lz as lz;
@@ -121,3 +125,6 @@ pub use lempel_lzw as lzw;
 #[cfg(feature = "pixels")]
 #[doc(inline)]
 pub use lempel_pixels as pixels;
+#[cfg(feature = "png")]
+#[doc(inline)]
+pub use lempel_png as png;

@@ -1,5 +1,7 @@
 //! `lempel analyze`: how predictable a file is, and what each method makes of it.
 
+mod image;
+
 use std::io::Read;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -8,10 +10,11 @@ use clap::{Args, ValueEnum};
 use lempel::entropy::measure::conditional_entropy_of;
 use serde_json::json;
 
+use crate::convert::reader::{self, Origin};
 use crate::input::Source;
 use crate::method::{Family, Method};
 use crate::output::Output;
-use crate::report::{Problem, Result, reason};
+use crate::report::{Problem, Reporter, Result, Severity, reason};
 use crate::tuning::Tuning;
 use crate::{progress, single_file};
 
@@ -21,7 +24,7 @@ const MAX_ORDER: u8 = 3;
 /// The cells of a bar for eight bits a byte.
 const BAR_CELLS: f64 = 24.0;
 
-/// Show a file's entropy, and the size and speed of every method on it
+/// Show a file's entropy, and the size and speed of every method on it; for an image, also bits per pixel
 #[derive(Args)]
 pub struct AnalyzeArgs {
     /// The file to read, or - for standard input; of a large one, the first 32 MiB count
@@ -38,6 +41,7 @@ struct Analysis<'a> {
     is_whole: bool,
     entropies: Vec<f64>,
     trials: Vec<Trial>,
+    image: Option<image::Table>,
 }
 
 struct Trial {
@@ -47,7 +51,7 @@ struct Trial {
     restoring: Duration,
 }
 
-pub fn run(args: &AnalyzeArgs) -> Result<()> {
+pub fn run(args: &AnalyzeArgs, reporter: &mut Reporter) -> Result<()> {
     let (source, mut output, mut sample) =
         (single_file::open(&args.file)?, Output::stdout()?, Vec::new());
     (&source)
@@ -55,6 +59,7 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
         .read_to_end(&mut sample)
         .map_err(|error| Problem::error(&source.name, reason(&error)))?;
     let is_whole = sample.len() <= MAX_SAMPLE;
+    let picture = Origin::detect(&sample).and_then(|_| first_picture(&source, &sample, reporter));
     sample.truncate(MAX_SAMPLE);
 
     // Nothing is printed before the end, so a spinner is in nobody's way.
@@ -66,9 +71,26 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
             .map(|&method| try_method(method, &sample))
             .collect::<Result<Vec<_>>>()?;
         trials.sort_by_key(|trial| trial.bytes);
-        Ok(Analysis { source: &source, bytes: sample.len(), is_whole, entropies, trials })
+        let image = picture.as_ref().map(image::Table::of);
+        Ok(Analysis { image, source: &source, bytes: sample.len(), is_whole, entropies, trials })
     })?;
     output.write(if args.json { analysis.json() } else { analysis.table() }.as_bytes())
+}
+
+/// A file that only begins like an image still has its bytes analysed.
+fn first_picture(
+    source: &Source,
+    start: &[u8],
+    reporter: &mut Reporter,
+) -> Option<lempel::pixels::Image> {
+    let mut first = None;
+    let outcome =
+        reader::for_each_picture(source, start.chain(source), false, reporter, |picture| {
+            first.get_or_insert_with(|| picture.image.clone());
+            Ok(())
+        });
+    outcome.unwrap_or_else(|problem| reporter.report(problem.at_most(Severity::Notice)));
+    first
 }
 
 fn try_method(method: Method, plain: &[u8]) -> Result<Trial> {
@@ -144,7 +166,7 @@ impl Analysis<'_> {
         let (entropy, methods): (Vec<_>, Vec<_>) = (entropy.collect(), methods.collect());
         format!(
             "{:#}\n",
-            json!({ "file": self.source.name, "bytes": self.bytes, "whole_file": self.is_whole, "entropy": entropy, "methods": methods })
+            json!({ "file": self.source.name, "bytes": self.bytes, "whole_file": self.is_whole, "entropy": entropy, "methods": methods, "image": self.image.as_ref().map(image::Table::json) })
         )
     }
 
@@ -176,6 +198,7 @@ impl Analysis<'_> {
                 &bar(bits.unwrap_or(0.0)),
             );
         }
+        text.extend(self.image.iter().map(ToString::to_string));
         text + "\nEach method ran with its defaults and was verified by decoding. An entropy counts the\nfile's own statistics, which a coder would still have to learn or to store.\n"
     }
 }

@@ -1,16 +1,19 @@
 //! `lempel convert`: pictures from any image format into another, one at a time.
 
-mod reader;
+mod animation;
+pub mod reader;
 mod writer;
 
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use lempel::deflate::Level;
 use lempel::gif::Repeat;
+use lempel::jpeg::lossless::Predictor;
 
 use self::writer::PictureWriter;
-use crate::args::BadValue;
+use crate::args::{BadValue, parse_level};
 use crate::escape::Escaped;
 use crate::report::{Problem, Reporter, Result};
 use crate::single_file;
@@ -18,11 +21,11 @@ use crate::single_file;
 /// Convert images: the input's format by its content, the output's by its extension
 #[derive(Args)]
 pub struct ConvertArgs {
-    /// GIF or Netpbm files, or - for standard input; several images become an animation
+    /// GIF, PNG, JPEG-LS, lossless JPEG or Netpbm files, or - for standard input; several images become an animation
     #[arg(value_name = "IN", required = true)]
     inputs: Vec<PathBuf>,
 
-    /// A .gif, .pam, .ppm or .pgm file, or - for standard output
+    /// A .gif, .png, .jls, .ljpg, .pam, .ppm or .pgm file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
 
@@ -38,6 +41,42 @@ pub struct ConvertArgs {
     /// [default: as in the input, or forever]
     #[arg(long = "loop", value_name = "N", value_parser = parse_looping)]
     looping: Option<Looping>,
+
+    /// For PNG: the level of Deflate, from 0 to 13 [default: 6]
+    #[arg(long, value_name = "N", value_parser = parse_level)]
+    level: Option<Level>,
+
+    /// For PNG: store the pixels in the seven passes of Adam7
+    #[arg(long)]
+    interlace: bool,
+
+    /// For JPEG-LS: allow each sample to change by up to N [default: 0]
+    #[arg(long, value_name = "N")]
+    near: Option<u8>,
+
+    /// For JPEG-LS: how components take turns [default: sample]
+    #[arg(long, value_name = "HOW")]
+    interleave: Option<Interleave>,
+
+    /// For lossless JPEG: the predictor, from 1 to 7, or "best" [default: best]
+    #[arg(long, value_name = "N", value_parser = parse_predictor)]
+    predictor: Option<Prediction>,
+
+    /// For lossless JPEG: use the arithmetic coder (SOF11), which fewer programs read
+    #[arg(long)]
+    arithmetic: bool,
+
+    /// For lossless JPEG: allow dropping the N low bits of each sample [default: 0]
+    #[arg(long, value_name = "N")]
+    point_transform: Option<u8>,
+
+    /// For JPEG-LS and lossless JPEG: write a restart marker after every N lines
+    #[arg(long, value_name = "N")]
+    restart: Option<NonZeroU16>,
+
+    /// Allow dropping all pictures but the first
+    #[arg(long)]
+    first_frame: bool,
 
     /// Allow rounding to a GIF's 256 colours, 8 bits and all-or-nothing transparency
     #[arg(long)]
@@ -59,14 +98,58 @@ pub struct ConvertArgs {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
     Gif,
+    Png,
+    Jls,
+    Ljpg,
     Pam,
     Ppm,
     Pgm,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Interleave {
+    None,
+    Line,
+    Sample,
+}
+
+/// `None` is the best.
+#[derive(Clone, Copy)]
+struct Prediction(Option<Predictor>);
+
+fn parse_predictor(text: &str) -> std::result::Result<Prediction, BadValue> {
+    Ok(Prediction(if text == "best" { None } else { Some(Predictor::new(text.parse()?)?) }))
+}
+
+impl ConvertArgs {
+    /// Refuses a flag that `format` would ignore.
+    fn check(&self, format: Format) -> Result<()> {
+        use Format::*;
+        let flags: [(&str, bool, &[Format], &str); _] = [
+            ("--delay", self.delay.is_some(), &[Gif], "a GIF"),
+            ("--loop", self.looping.is_some(), &[Gif], "a GIF"),
+            ("--level", self.level.is_some(), &[Png], "a PNG"),
+            ("--interlace", self.interlace, &[Png], "a PNG"),
+            ("--near", self.near.is_some(), &[Jls], "JPEG-LS"),
+            ("--interleave", self.interleave.is_some(), &[Jls], "JPEG-LS"),
+            ("--predictor", self.predictor.is_some(), &[Ljpg], "lossless JPEG"),
+            ("--arithmetic", self.arithmetic, &[Ljpg], "lossless JPEG"),
+            ("--point-transform", self.point_transform.is_some(), &[Ljpg], "lossless JPEG"),
+            ("--restart", self.restart.is_some(), &[Jls, Ljpg], "JPEG-LS and lossless JPEG"),
+        ];
+        match flags.iter().find(|(_, is_given, formats, _)| *is_given && !formats.contains(&format))
+        {
+            Some((flag, .., owner)) => {
+                Err(Problem::error(flag, format!("applies only to {owner}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
 /// `None` plays once.
 #[derive(Clone, Copy)]
-struct Looping(Option<Repeat>);
+pub struct Looping(Option<Repeat>);
 
 fn parse_looping(text: &str) -> std::result::Result<Looping, BadValue> {
     Ok(Looping(match text {
@@ -79,14 +162,12 @@ fn parse_looping(text: &str) -> std::result::Result<Looping, BadValue> {
 pub fn run(args: &ConvertArgs, reporter: &mut Reporter) -> Result<()> {
     let by_extension = || Format::from_str(args.output.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(by_extension).ok_or_else(|| {
-        Problem::error(Escaped(&args.output), "name it .gif, .pam, .ppm or .pgm, or give --format")
-    })?;
-    if format != Format::Gif && (args.delay.is_some() || args.looping.is_some()) {
-        return Err(Problem::error(
+        Problem::error(
             Escaped(&args.output),
-            "--delay and --loop apply only to a GIF",
-        ));
-    }
+            "name it .gif, .png, .jls, .ljpg, .pam, .ppm or .pgm, or give --format",
+        )
+    })?;
+    args.check(format)?;
 
     let mut writer = None;
     for path in &args.inputs {
@@ -99,7 +180,7 @@ pub fn run(args: &ConvertArgs, reporter: &mut Reporter) -> Result<()> {
                 writer.insert(PictureWriter::new(args, format, output))
             }
         };
-        reader::for_each_picture(&source, args.inputs.len() > 1, reporter, |picture| {
+        reader::for_each_picture(&source, &source, args.inputs.len() > 1, reporter, |picture| {
             writer.write(&source.name, &picture)
         })?;
     }

@@ -4,39 +4,114 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use lempel::gif::{self, Player};
 use lempel::pixels::{Image, netpbm};
+use lempel::{jpeg, png};
 
 use super::Looping;
+use crate::foreign;
 use crate::input::Source;
 use crate::progress::Meter;
 use crate::report::{Problem, Reporter, Result, Severity, reason};
 use crate::transfer::BUFFER_SIZE;
 
-const SIGNATURE_LEN: u64 = 6;
+const SIGNATURE_LEN: u64 = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Gif,
+    Png,
+    Jpeg,
+    Netpbm,
+}
+
+impl Origin {
+    pub fn detect(prefix: &[u8]) -> Option<Self> {
+        let tests = [
+            (gif::is_gif(prefix), Self::Gif),
+            (png::is_png(prefix), Self::Png),
+            (jpeg::is_jpeg(prefix), Self::Jpeg),
+            (netpbm::is_netpbm(prefix), Self::Netpbm),
+        ];
+        tests.into_iter().find_map(|(is_it, origin)| is_it.then_some(origin))
+    }
+}
 
 pub struct Picture<'a> {
     pub image: &'a Image,
+    pub origin: Origin,
     /// What the input says of its timing, if its format can.
     pub delay: Option<u16>,
     pub looping: Option<Looping>,
 }
 
-/// Gives `receive` at least one picture. `has_company` says that other files join it.
+impl<'a> Picture<'a> {
+    fn still(image: &'a Image, origin: Origin) -> Self {
+        Self { image, origin, delay: None, looping: None }
+    }
+}
+
+/// Gives `receive` at least one picture from the `bytes` of `source`. `has_company` says that other
+/// files join it.
 pub fn for_each_picture(
     source: &Source,
+    mut bytes: impl Read,
     has_company: bool,
     reporter: &mut Reporter,
-    receive: impl FnMut(Picture) -> Result<()>,
+    mut receive: impl FnMut(Picture) -> Result<()>,
 ) -> Result<()> {
     let mut signature = Vec::new();
-    source.take(SIGNATURE_LEN).read_to_end(&mut signature).map_err(unreadable(source))?;
-    let reader = BufReader::with_capacity(BUFFER_SIZE, signature.chain(source));
-    if gif::is_gif(&signature) {
-        read_gif(source, has_company, reader, reporter, receive)
-    } else if netpbm::is_netpbm(&signature) {
-        read_netpbm(source, reader, receive)
-    } else {
-        Err(Problem::error(&source.name, "neither a GIF nor a Netpbm image"))
+    (&mut bytes).take(SIGNATURE_LEN).read_to_end(&mut signature).map_err(unreadable(source))?;
+    let reader = BufReader::with_capacity(BUFFER_SIZE, signature.chain(bytes));
+    match Origin::detect(&signature) {
+        Some(Origin::Gif) => read_gif(source, has_company, reader, reporter, receive),
+        Some(Origin::Png) => receive(Picture::still(
+            &read_png(source, reader, reporter).map_err(unreadable(source))?,
+            Origin::Png,
+        )),
+        Some(Origin::Jpeg) => receive(Picture::still(
+            &read_jpeg(source, reader, reporter).map_err(unreadable(source))?,
+            Origin::Jpeg,
+        )),
+        Some(Origin::Netpbm) => read_netpbm(source, reader, receive),
+        None => Err(Problem::error(
+            &source.name,
+            foreign::explain(&signature, "not a GIF, PNG, JPEG or Netpbm image"),
+        )),
     }
+}
+
+fn read_png(source: &Source, reader: impl BufRead, reporter: &mut Reporter) -> io::Result<Image> {
+    let mut decoder = png::Decoder::new(reader)?;
+    let png = decoder.read_png()?;
+    decoder
+        .warnings()
+        .iter()
+        .for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
+    if png.is_animated() {
+        reporter.report(Problem::warning(
+            &source.name,
+            "is an animated PNG, of which only the default image is taken",
+        ));
+    }
+    png.into_image()
+}
+
+fn read_jpeg(
+    source: &Source,
+    mut reader: impl BufRead,
+    reporter: &mut Reporter,
+) -> io::Result<Image> {
+    let mut file = Vec::new();
+    reader.read_to_end(&mut file)?;
+    let jpeg::Decoded { image, warnings, len, .. } = jpeg::decode(&file)?;
+    warnings.iter().for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
+    // DICOM pads a file to an even length.
+    if file[len..].iter().any(|&byte| byte != 0 && byte != 0xFF) {
+        reporter.report(Problem::warning(
+            &source.name,
+            format!("data after the end of the image ignored at byte {len}"),
+        ));
+    }
+    Ok(image)
 }
 
 fn unreadable(source: &Source) -> impl Fn(io::Error) -> Problem {
@@ -61,7 +136,7 @@ fn read_gif(
         let is_timed = delay > 0 || repeat.is_some() || !is_blank || !has_company;
         let (delay, looping) =
             (Some(delay).filter(|_| is_timed), Some(Looping(repeat)).filter(|_| is_timed));
-        receive(Picture { image: player.image(), delay, looping })?;
+        receive(Picture { image: player.image(), origin: Origin::Gif, delay, looping })?;
         meter.update(source, player.decoder().offset());
         is_blank = false;
     }
@@ -72,7 +147,7 @@ fn read_gif(
         .iter()
         .for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
     if is_blank {
-        receive(Picture { image: player.image(), delay: None, looping: None })?;
+        receive(Picture::still(player.image(), Origin::Gif))?;
     }
     let end = player.decoder().offset();
     drop(player);
@@ -95,7 +170,7 @@ fn read_netpbm(
 ) -> Result<()> {
     let (mut decoder, mut meter) = (netpbm::Decoder::new(reader), Meter::start());
     while let Some(image) = decoder.next_image().map_err(unreadable(source))? {
-        receive(Picture { image: &image, delay: None, looping: None })?;
+        receive(Picture::still(&image, Origin::Netpbm))?;
         meter.update(source, decoder.offset());
     }
     Ok(())

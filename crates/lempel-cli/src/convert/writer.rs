@@ -1,149 +1,162 @@
 //! Writing pictures, and refusing to lose anything that no flag has given up.
 
-use std::{io, mem};
+use std::borrow::Cow;
+use std::io;
+use std::num::NonZeroU16;
 
-use lempel::gif::{Colours, Disposal, Encoder, Extension, Frame, Palette, Repeat, Screen, Unfit};
-use lempel::pixels::{Image, Loss, netpbm};
+use lempel::jpeg::{lossless, ls};
+use lempel::pixels::{Channels, Image, Loss, netpbm};
+use lempel::png::{self, Png};
 
-use super::reader::Picture;
-use super::{ConvertArgs, Format, Looping};
+use super::animation::Animation;
+use super::reader::{Origin, Picture};
+use super::{ConvertArgs, Format, Interleave};
 use crate::output::{Durability, Output};
-use crate::report::{Problem, Reporter, Result, reason};
-
-/// Ten frames a second, which is also what browsers make of no delay.
-const DEFAULT_DELAY: u16 = 10;
+use crate::report::{Problem, Reporter, Result, Severity, reason};
 
 pub struct PictureWriter<'a> {
     args: &'a ConvertArgs,
     format: Format,
     output: Output,
-    /// A GIF's latest frame waits here, as a lone one is no animation and needs no timing.
-    held: Option<Held>,
-    encoder: Option<Encoder<Vec<u8>>>,
-    is_looping: bool,
-}
-
-struct Held {
-    frame: Frame,
-    has_alpha: bool,
-    delay: Option<u16>,
-    looping: Option<Looping>,
+    animation: Animation<'a>,
+    has_picture: bool,
+    notice: Option<Problem>,
 }
 
 impl<'a> PictureWriter<'a> {
     pub fn new(args: &'a ConvertArgs, format: Format, output: Output) -> Self {
-        Self { args, format, output, held: None, encoder: None, is_looping: false }
+        Self {
+            args,
+            format,
+            output,
+            animation: Animation::new(args),
+            has_picture: false,
+            notice: None,
+        }
     }
 
     pub fn write(&mut self, source_name: &str, picture: &Picture) -> Result<()> {
         let refuse = |cause: String| Problem::error(source_name, cause);
-        let format = match self.format {
-            Format::Pam => netpbm::Format::Pam,
-            Format::Ppm => netpbm::Format::Ppm,
-            Format::Pgm => netpbm::Format::Pgm,
-            Format::Gif => {
-                let frame = self.frame_of(picture.image).map_err(refuse)?;
-                self.release_frame(true)?;
-                let (delay, looping) =
-                    (self.args.delay.or(picture.delay), self.args.looping.or(picture.looping));
-                self.held = Some(Held {
-                    frame,
-                    has_alpha: picture.image.shape().channels.has_alpha(),
-                    delay,
-                    looping,
-                });
-                return Ok(());
+        if std::mem::replace(&mut self.has_picture, true) {
+            match self.format {
+                _ if self.args.first_frame => return Ok(()),
+                Format::Png | Format::Jls | Format::Ljpg => {
+                    return Err(refuse(
+                        "there are several pictures; write .gif or .pam, or give --first-frame"
+                            .into(),
+                    ));
+                }
+                _ => {}
             }
-        };
-        let channels = format.channels(picture.image.shape().channels);
+        }
+
+        let channels = self.channels_for(picture);
         for loss in picture.image.losses(channels) {
             match loss {
                 Loss::Alpha if self.args.drop_alpha => {}
                 Loss::Alpha => {
-                    return Err(refuse(format!("{loss}; write .pam, or give --drop-alpha")));
+                    return Err(refuse(format!(
+                        "{loss}; write .png or .pam, or give --drop-alpha"
+                    )));
                 }
                 _ if self.args.grey => {}
                 _ => return Err(refuse(format!("{loss}; write .ppm, or give --grey"))),
             }
         }
-        netpbm::write(&mut self.output, &picture.image.to_channels(channels), format)
-            .map_err(|error| Problem::unwritable(&self.output.name, &error))
-    }
-
-    pub fn finish(mut self, reporter: &mut Reporter) -> Result<()> {
-        self.release_frame(self.encoder.is_some())?;
-        if let Some(encoder) = self.encoder.take() {
-            let trailer = encoder.finish().map_err(|error| self.failure(&error))?;
-            self.output.write(&trailer)?;
-        }
-        self.output.commit(Durability::Cached, reporter)
-    }
-
-    fn frame_of(&self, image: &Image) -> std::result::Result<Frame, String> {
-        let colours = if self.args.quantize { Colours::Quantize } else { Colours::Exact };
-        let frame = Frame::from_image(image, colours).map_err(|unfit| match unfit {
-            Unfit::Size { .. } => unfit.to_string(),
-            _ => format!("{unfit}, which a GIF cannot hold; --quantize allows an approximation"),
-        })?;
-        match self.held.as_ref().map(|held| (held.frame.width, held.frame.height)) {
-            Some((width, height)) if (width, height) != (frame.width, frame.height) => {
-                Err(format!(
-                    "an image of {}x{} does not fit an animation of {width}x{height}",
-                    frame.width, frame.height
-                ))
-            }
-            _ => Ok(frame),
-        }
-    }
-
-    fn release_frame(&mut self, is_animation: bool) -> Result<()> {
-        let Some(held) = self.held.take() else { return Ok(()) };
-        let bytes = self.encode(held, is_animation).map_err(|error| self.failure(&error))?;
+        let image = picture.image.to_channels(channels);
+        // A PAM has the same channels whichever of the many forms a PNG or a GIF had.
+        let is_widened = self.format == Format::Pam
+            && matches!(picture.origin, Origin::Gif | Origin::Png)
+            && !self.args.grey
+            && !self.args.drop_alpha;
+        let image =
+            if is_widened { image.to_channels(Channels::Rgba) } else { Cow::Borrowed(&*image) };
+        let bytes = self.encode(&image, picture).map_err(|error| refuse(reason(&error)))?;
         self.output.write(&bytes)
     }
 
-    fn encode(
-        &mut self,
-        Held { mut frame, has_alpha, delay, looping }: Held,
-        is_animation: bool,
-    ) -> io::Result<Vec<u8>> {
-        if is_animation && has_alpha {
-            name_transparency(&mut frame);
+    pub fn finish(mut self, reporter: &mut Reporter) -> Result<()> {
+        let rest = self
+            .animation
+            .finish()
+            .map_err(|error| Problem::error(&self.output.name, reason(&error)))?;
+        self.output.write(&rest)?;
+        self.notice.into_iter().for_each(|notice| reporter.report(notice));
+        self.output.commit(Durability::Cached, reporter)
+    }
+
+    fn channels_for(&self, picture: &Picture) -> Channels {
+        let own = picture.image.shape().channels;
+        // The screen of a GIF has alpha whether it needs it or not.
+        let is_idle = picture.origin == Origin::Gif
+            && matches!(self.format, Format::Jls | Format::Ljpg)
+            && picture.image.losses(Channels::Rgb).next().is_none();
+        match (
+            self.format,
+            own.has_colour() && !self.args.grey,
+            own.has_alpha() && !self.args.drop_alpha && !is_idle,
+        ) {
+            (Format::Pgm, ..) => Channels::Grey,
+            (Format::Ppm, ..) | (_, true, false) => Channels::Rgb,
+            (_, true, true) => Channels::Rgba,
+            (_, false, true) => Channels::GreyAlpha,
+            (_, false, false) => Channels::Grey,
         }
-        let encoder = match &mut self.encoder {
-            Some(encoder) => encoder,
-            None => {
-                let mut screen = Screen::new(frame.width, frame.height);
-                screen.palette = frame.palette.take();
-                self.encoder.insert(Encoder::new(Vec::new(), &screen)?)
+    }
+
+    fn encode(&mut self, image: &Image, picture: &Picture) -> io::Result<Vec<u8>> {
+        let (args, mut bytes) = (self.args, Vec::new());
+        match self.format {
+            Format::Gif => bytes = self.animation.add(image, picture)?,
+            Format::Pam => netpbm::write(&mut bytes, image, netpbm::Format::Pam)?,
+            Format::Ppm => netpbm::write(&mut bytes, image, netpbm::Format::Ppm)?,
+            Format::Pgm => netpbm::write(&mut bytes, image, netpbm::Format::Pgm)?,
+            Format::Png => {
+                let (mut png, mut options) =
+                    (Png::from_image(image), png::EncodeOptions::default());
+                self.note_scaling(image, png.header.depth.into());
+                (png.header.is_interlaced, options.level) =
+                    (args.interlace, args.level.unwrap_or(options.level));
+                if picture.origin == Origin::Gif { png.reduced()? } else { png }
+                    .write(&mut bytes, options)?;
             }
-        };
-        // An input may tell its loop count after its first frame.
-        let repeat = looping.map_or(is_animation.then_some(Repeat::Forever), |looping| looping.0);
-        if let Some(repeat) = repeat.filter(|_| !self.is_looping) {
-            encoder.write_extension(&Extension::looping(repeat))?;
-            self.is_looping = true;
+            Format::Jls => {
+                let mut options = ls::EncodeOptions::default();
+                (options.near, options.restart_lines) = (args.near.unwrap_or(0), args.restart);
+                options.interleave = args.interleave.map(|interleave| match interleave {
+                    Interleave::None => ls::Interleave::None,
+                    Interleave::Line => ls::Interleave::Line,
+                    Interleave::Sample => ls::Interleave::Sample,
+                });
+                bytes = ls::encode(image, options).map_err(io::Error::other)?;
+            }
+            Format::Ljpg => {
+                let mut options = lossless::EncodeOptions::default();
+                options.predictor = args.predictor.and_then(|prediction| prediction.0);
+                options.coding = if args.arithmetic {
+                    lossless::Coding::Arithmetic
+                } else {
+                    lossless::Coding::Huffman
+                };
+                (options.point_transform, options.restart_lines) =
+                    (args.point_transform.unwrap_or(0), args.restart);
+                let max_value =
+                    self.note_scaling(image, (image.shape().max_value.ilog2() + 1).max(2));
+                bytes = lossless::encode(&image.rescaled(max_value), options)
+                    .map_err(io::Error::other)?;
+            }
         }
-        frame.delay = delay.unwrap_or(if is_animation { DEFAULT_DELAY } else { 0 });
-        if is_animation {
-            // The next picture may be transparent where this one is not.
-            frame.disposal = Disposal::Background;
-        }
-        encoder.write_frame(&frame)?;
-        Ok(mem::take(encoder.get_mut()))
+        Ok(bytes)
     }
 
-    fn failure(&self, error: &io::Error) -> Problem {
-        Problem::error(&self.output.name, reason(error))
-    }
-}
-
-/// Viewers other than browsers clear a frame to the background colour unless it names a
-/// transparent index, so it gets one if its palette has room.
-fn name_transparency(frame: &mut Frame) {
-    let colours = frame.palette.as_ref().map_or(&[][..], Palette::colours);
-    if let (None, Ok(longer)) = (frame.transparent, Palette::new(&[colours, &[[0; 3]]].concat())) {
-        frame.transparent = Some(colours.len() as u8);
-        frame.palette = Some(longer);
+    /// Says so if samples of so many `bits` have another scale than the image's, and returns theirs.
+    fn note_scaling(&mut self, image: &Image, bits: u32) -> NonZeroU16 {
+        let (old, new) = (image.shape().max_value, u16::MAX >> (16 - bits));
+        if old != new {
+            let text =
+                format!("samples up to {old} are scaled to {new}, the next that the format has");
+            self.notice = Some(Problem::new(Severity::Notice, &self.output.name, text));
+        }
+        NonZeroU16::new(new).expect("there are some bits")
     }
 }

@@ -66,7 +66,7 @@ impl MemberReader {
             return match foreign {
                 _ if at_unix_lzw(input)? => Ok(None),
                 Foreign::Copy => Ok(None),
-                Foreign::Refuse => Err(Problem::error(&input.source.name, "not in gzip format")),
+                Foreign::Refuse => Err(input.refusal("not in gzip format")),
             };
         }
         while self.decompressor.header().is_none() {

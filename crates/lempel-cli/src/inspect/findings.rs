@@ -110,6 +110,12 @@ pub struct Fault {
     pub message: String,
 }
 
+impl<F: lempel::FormatFault> From<lempel::Error<F>> for Fault {
+    fn from(error: lempel::Error<F>) -> Self {
+        Self { bit: 8 * error.position().input, message: error.to_string() }
+    }
+}
+
 /// Some plain bytes, with the bits that stand for them.
 pub struct Data<'a> {
     pub purpose: Purpose,

@@ -5,9 +5,11 @@
 
 mod findings;
 mod gif;
+mod jpeg;
 mod listing;
 mod lmp;
 mod page;
+mod png;
 mod steps;
 
 use std::path::PathBuf;
@@ -18,14 +20,15 @@ use lempel_conform::Format;
 use self::findings::Findings;
 use self::listing::{Listing, Style};
 use self::page::Page;
+use crate::convert::reader::Origin;
 use crate::input::Input;
 use crate::method::{Family, Method};
 use crate::output::{Durability, Output};
 use crate::progress::Meter;
 use crate::report::{Problem, Reporter, Result};
-use crate::single_file;
 use crate::suffix::Suffixed;
 use crate::transfer::BUFFER_SIZE;
+use crate::{foreign, single_file};
 
 /// Show a file's headers, blocks and codes, where its bits go, and where it is broken
 #[derive(Args)]
@@ -61,6 +64,8 @@ pub struct InspectArgs {
 enum Kind {
     Stream(Format),
     Gif,
+    Png,
+    Jpeg,
     Lmp,
 }
 
@@ -71,6 +76,8 @@ pub fn run(args: &InspectArgs, reporter: &mut Reporter) -> Result<()> {
     let format = match kind {
         Kind::Stream(format) => format.name(),
         Kind::Gif => "gif",
+        Kind::Png => "png",
+        Kind::Jpeg => "jpeg",
         Kind::Lmp => "lmp",
     };
     let page_output = args
@@ -88,6 +95,8 @@ pub fn run(args: &InspectArgs, reporter: &mut Reporter) -> Result<()> {
     let fault = match kind {
         Kind::Stream(format) => steps::read(format, input, meter, &mut findings),
         Kind::Gif => gif::read(input, &mut findings),
+        Kind::Png => Ok(png::read(&input.read_rest()?, &mut findings)),
+        Kind::Jpeg => Ok(jpeg::read(&input.read_rest()?, &mut findings)),
         Kind::Lmp => lmp::read(input, &mut findings),
     }?;
 
@@ -103,13 +112,21 @@ pub fn run(args: &InspectArgs, reporter: &mut Reporter) -> Result<()> {
 
 impl InspectArgs {
     fn kind_of(&self, input: &mut Input) -> Result<Kind> {
-        if self.method.is_none() && lempel::gif::is_gif(input.peek(6)?) {
-            return Ok(Kind::Gif);
+        match Origin::detect(input.peek(6)?).filter(|_| self.method.is_none()) {
+            Some(Origin::Gif) => return Ok(Kind::Gif),
+            Some(Origin::Png) => return Ok(Kind::Png),
+            Some(Origin::Jpeg) => return Ok(Kind::Jpeg),
+            _ => {}
         }
         let is_named =
             |method: &Method| Suffixed::find(&self.file, [method.suffix().as_ref()]).is_some();
         let named = Method::value_variants().iter().copied().find(is_named);
-        let refuse = |cause| Err(Problem::error(&input.source.name, cause));
+        // A name may lie, but a known mark does not.
+        let named = named.filter(|_| {
+            input
+                .peek(foreign::PREFIX_LEN)
+                .is_ok_and(|prefix| foreign::explain(prefix, "").is_empty())
+        });
         Ok(Kind::Stream(match self.method.or(Method::detect(input)?).or(named) {
             Some(Method::Gzip | Method::Bgzf) => Format::Gzip,
             Some(Method::Zlib) => Format::Zlib,
@@ -117,8 +134,14 @@ impl InspectArgs {
             Some(Method::Z) => Format::Z,
             Some(Method::LzwGif) => Format::LzwGif,
             Some(method) if matches!(method.family(), Family::Lmp) => return Ok(Kind::Lmp),
-            Some(_) => return refuse("this method cannot be inspected"),
-            None => return refuse("unknown format; a stream without a header needs -m"),
+            Some(_) => {
+                return Err(Problem::error(&input.source.name, "this method cannot be inspected"));
+            }
+            None => {
+                return Err(
+                    input.refusal("unknown format, or a stream without a header, which needs -m")
+                );
+            }
         }))
     }
 }

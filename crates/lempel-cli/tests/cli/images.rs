@@ -95,7 +95,7 @@ fn nothing_is_lost_without_the_flag_that_the_error_names() {
     }
     sandbox.run("convert many out.gif").exits(1, "already exists");
     sandbox.run("convert many out.bmp").exits(1, "name it .gif");
-    sandbox.pipe("convert - out.pam", b"hello").exits(1, "neither a GIF nor a Netpbm image");
+    sandbox.pipe("convert - out.pam", b"hello").exits(1, "not a GIF, PNG, JPEG or Netpbm image");
 }
 
 #[test]

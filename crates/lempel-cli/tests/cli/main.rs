@@ -14,5 +14,6 @@ mod sandbox;
 mod scenarios;
 mod seek;
 mod single_file;
+mod stills;
 mod terminal;
 mod threads;

@@ -46,5 +46,5 @@ fn what_cannot_be_rewritten_is_kept_or_refused() {
     assert!(optimize(&[&file[..], b"junk"].concat()).exits(2, "trailing data").ends_with(b"junk"));
     let cut = [&file[..], &file[..100]].concat();
     assert_eq!(optimize(&cut).exits(1, &format!("end of input at byte {}", cut.len())), b"");
-    optimize(b"plain text").exits(1, "not in gzip, zlib or GIF format");
+    optimize(b"plain text").exits(1, "not in gzip, zlib, GIF or PNG format");
 }

@@ -85,6 +85,13 @@ pub trait Isa: Copy {
     /// A bit for each of `values`, the first lowest: set if it is at most `bound`.
     fn at_most(self, values: &[u32; 16], bound: u32) -> u16;
 
+    /// For a kernel that is written for AVX2.
+    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    #[inline(always)]
+    fn avx2(self) -> Option<Avx2> {
+        None
+    }
+
     /// For a kernel that is written for AVX-512 alone.
     #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
     #[inline(always)]

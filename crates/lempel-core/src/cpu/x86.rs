@@ -49,6 +49,11 @@ instruction_set! {
 
 impl Isa for Avx2 {
     #[inline(always)]
+    fn avx2(self) -> Option<Avx2> {
+        Some(self)
+    }
+
+    #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
         self.enter(body)
     }
@@ -76,6 +81,11 @@ impl Isa for Avx2 {
 }
 
 impl Isa for Avx512 {
+    #[inline(always)]
+    fn avx2(self) -> Option<Avx2> {
+        Some(Avx2(()))
+    }
+
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
         self.enter(body)

@@ -1,0 +1,240 @@
+//! A difference as the Huffman code of its *category*, which is the number of bits in its size, and
+//! then those bits (T.81, H.1.2.2).
+
+use std::hint::{cold_path, select_unpredictable};
+
+use lempel_core::bits::{BitWriter, HighFirst, low_bits};
+use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, Codeword};
+
+use crate::bits::Bits;
+use crate::fault::Fault;
+use crate::segment::Fields;
+
+/// The last stands for 32,768 alone, and has no bits after it.
+pub const CATEGORIES: usize = 17;
+const MAX_LEN: u8 = 16;
+const ROOT_BITS: u32 = 11;
+
+/// How often each category occurs.
+pub type Counts = [u32; CATEGORIES];
+
+#[inline(always)]
+pub fn category(difference: u16) -> u32 {
+    u16::BITS - difference.cast_signed().unsigned_abs().leading_zeros()
+}
+
+/// A table as a DHT segment lists it: the category of each codeword, shortest first.
+#[derive(Clone, Debug)]
+pub struct Table(Vec<(u8, Codeword)>);
+
+impl Table {
+    pub fn parse(fields: &mut Fields<'_>) -> Result<Self, Fault> {
+        let per_len: [u8; MAX_LEN as usize] = fields.array()?;
+        let lengths: Vec<u8> = (1..)
+            .zip(per_len)
+            .flat_map(|(len, count)| std::iter::repeat_n(len, count.into()))
+            .collect();
+        let code = CanonicalCode::new(&lengths).map_err(|_| Fault::HuffmanTable)?;
+        Ok(Self(
+            fields
+                .take(lengths.len())?
+                .iter()
+                .copied()
+                .zip(code.codewords().iter().copied())
+                .collect(),
+        ))
+    }
+
+    /// The best for `counts`.
+    pub fn for_counts(counts: &Counts) -> Self {
+        // A symbol rarer than any takes the codeword of all ones, which the standard reserves.
+        let weights: Vec<u32> =
+            counts.iter().map(|count| count.saturating_mul(2)).chain([1]).collect();
+        let mut lengths = [0; CATEGORIES + 1];
+        CodeBuilder::default().build(&weights, MAX_LEN, &mut lengths).expect("18 symbols fit");
+        let code = CanonicalCode::new(&lengths).expect("the builder's lengths are valid");
+        let used =
+            code.codewords().iter().filter(|codeword| (codeword.symbol as usize) < CATEGORIES);
+        Self(used.map(|&codeword| (codeword.symbol as u8, codeword)).collect())
+    }
+
+    pub fn write(&self, fields: &mut Vec<u8>) {
+        fields
+            .extend((1..=MAX_LEN).map(|len| {
+                self.0.iter().filter(|(_, codeword)| codeword.len == len).count() as u8
+            }));
+        fields.extend(self.0.iter().map(|&(category, _)| category));
+    }
+
+    /// The bits that it spends on `counts`.
+    pub fn cost(&self, counts: &Counts) -> u64 {
+        self.entries()
+            .map(|(_, entry)| {
+                u64::from(counts[usize::from(entry.category)]) * u64::from(entry.total_len)
+            })
+            .sum()
+    }
+
+    /// Each codeword, with its first bit highest.
+    fn entries(&self) -> impl Iterator<Item = (u32, Entry)> {
+        self.0.iter().filter(|&&(category, _)| usize::from(category) < CATEGORIES).map(
+            |&(category, Codeword { bits, len, .. })| {
+                (bits.reverse_bits() >> (32 - len), Entry::new(category, len))
+            },
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+struct Entry {
+    /// Of the codeword and the bits that follow.
+    total_len: u8,
+    category: u8,
+    /// A one for each of those bits.
+    mask: u16,
+}
+
+pub struct EncodeTable([(u32, u32); 32]);
+
+impl EncodeTable {
+    pub fn new(table: &Table) -> Self {
+        let mut codes = [(0, 0); _];
+        for (bits, entry) in table.entries() {
+            codes[usize::from(entry.category)] =
+                (bits << (entry.category % 16), entry.total_len.into());
+        }
+        Self(codes)
+    }
+
+    #[inline(always)]
+    pub fn write(&self, difference: u16, writer: &mut BitWriter<'_, HighFirst>) {
+        let (category, signed) = (category(difference), i32::from(difference.cast_signed()));
+        let (code, len) = self.0[category as usize % self.0.len()];
+        // A negative difference is sent less one, so that its first bit is 0.
+        writer.write(
+            u64::from(code) | low_bits((signed + (signed >> 31)) as u64, category % 16),
+            len,
+        );
+    }
+}
+
+pub struct DecodeTable {
+    root: [Entry; 1 << ROOT_BITS],
+    long: Vec<(u32, Entry)>,
+}
+
+impl DecodeTable {
+    pub fn new(table: &Table) -> Self {
+        let mut decode = Self { root: [Entry::NONE; _], long: Vec::new() };
+        for (bits, entry) in table.entries() {
+            match ROOT_BITS.checked_sub(entry.len()) {
+                Some(spare) => decode.root[(bits << spare) as usize..][..1 << spare].fill(entry),
+                None => decode.long.push((bits, entry)),
+            }
+        }
+        decode
+    }
+
+    #[inline(always)]
+    fn short(&self, word: u64) -> Entry {
+        self.root[(word >> (64 - ROOT_BITS)) as usize]
+    }
+
+    #[inline(always)]
+    fn any(&self, word: u64) -> Option<Entry> {
+        let long = || {
+            self.long
+                .iter()
+                .find(|(bits, entry)| word >> (64 - entry.len()) == (*bits).into())
+                .map(|&(_, entry)| entry)
+        };
+        Some(self.short(word))
+            .filter(|entry| entry.total_len != Entry::NONE.total_len)
+            .or_else(long)
+    }
+}
+
+impl Entry {
+    fn new(category: u8, len: u8) -> Self {
+        let mask = if category < 16 { (1 << category) - 1 } else { 1 << 15 };
+        Self { total_len: len + category % 16, category, mask }
+    }
+
+    /// The length of its codeword.
+    fn len(self) -> u32 {
+        (self.total_len - self.category % 16).into()
+    }
+
+    /// More bits than a load has.
+    const NONE: Self = Self { total_len: u8::MAX, category: 0, mask: 0 };
+
+    /// The difference whose bits `word` ends with.
+    #[inline(always)]
+    fn difference(self, word: u64) -> u16 {
+        // A first bit of 0 makes it negative. The last category has no bits, and its mask is its value.
+        let bits = word as u16 & self.mask & 0x7FFF;
+        select_unpredictable(bits > self.mask / 2, bits, bits.wrapping_sub(self.mask))
+    }
+}
+
+/// Reads `differences`, each with the table that stands at its place in `tables`. The row before
+/// took `mean_bits` for each.
+#[inline(always)]
+pub fn read(
+    bits: &mut Bits<'_>,
+    tables: &[&DecodeTable],
+    differences: &mut [u16],
+    mean_bits: usize,
+) -> Result<(), Fault> {
+    // Loading the next bits takes longer than a lookup, so one load serves as many as mostly fit.
+    match mean_bits {
+        ..4 => read_groups::<8>(bits, tables, differences),
+        4..10 => read_groups::<4>(bits, tables, differences),
+        _ => read_groups::<2>(bits, tables, differences),
+    }
+}
+
+#[inline(always)]
+fn read_groups<const N: usize>(
+    bits: &mut Bits<'_>,
+    tables: &[&DecodeTable],
+    differences: &mut [u16],
+) -> Result<(), Fault> {
+    let ((groups, rest), (table_groups, last_tables)) =
+        (differences.as_chunks_mut::<N>(), tables.as_chunks::<N>());
+    let mut local = *bits;
+    for (group, tables) in groups.iter_mut().zip(table_groups) {
+        let (mut word, mut taken) = (local.peek(), 0);
+        for index in 0..N {
+            let entry = tables[index].short(word);
+            word = word.rotate_left(entry.total_len.into());
+            (group[index], taken) = (entry.difference(word), taken + u32::from(entry.total_len));
+        }
+        if taken <= Bits::PEEKED {
+            local.skip(taken);
+        } else {
+            cold_path();
+            *bits = local;
+            read_singly(bits, tables, group)?;
+            local = *bits;
+        }
+    }
+    *bits = local;
+    read_singly(bits, last_tables, rest)
+}
+
+#[inline(never)]
+fn read_singly(
+    bits: &mut Bits<'_>,
+    tables: &[&DecodeTable],
+    differences: &mut [u16],
+) -> Result<(), Fault> {
+    for (difference, table) in differences.iter_mut().zip(tables) {
+        let word = bits.peek();
+        let entry = table.any(word).ok_or(Fault::InvalidCode)?;
+        bits.skip(entry.total_len.into());
+        *difference = entry.difference(word.rotate_left(entry.total_len.into()));
+    }
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! What can be wrong with a PNG.
+
+use std::io;
+
+use lempel_core::{ErrorKind, FormatFault};
+use lempel_pixels::OverLimit;
+
+use crate::Kind;
+
+/// An error or warning about a PNG. It is the payload of the `io::Error`s of this module.
+pub type Error = lempel_core::Error<Fault>;
+
+/// The rule that a file broke, with the offending values. Those marked as warnings are errors to a
+/// strict decoder, and so is a file that is cut short after its pixels.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message below describes its variant and fields")]
+pub enum Fault {
+    #[error("not a PNG: it begins with \"{}\"", .0.escape_ascii())]
+    NotPng([u8; 8]),
+    #[error("\"{0}\" is not the type of a chunk")]
+    NotAChunk(Kind),
+    /// A warning for an ancillary chunk, which is dropped.
+    #[error("CRC mismatch in the {kind} chunk: stored {stored:#010x}, computed {computed:#010x}")]
+    Checksum { kind: Kind, stored: u32, computed: u32 },
+    /// The same.
+    #[error("the {kind} chunk cannot have {len} bytes")]
+    Length { kind: Kind, len: usize },
+    /// The same.
+    #[error("the {0} chunk is out of place")]
+    Misplaced(Kind),
+    #[error("the {0} chunk is missing")]
+    Missing(Kind),
+    #[error("the critical chunk {0} is not known")]
+    UnknownChunk(Kind),
+    #[error("{name} cannot be {value}")]
+    Field { name: &'static str, value: u32 },
+    /// A warning once all pixels are there.
+    #[error("in the image data: {0}")]
+    Zlib(lempel_deflate::zlib::Fault),
+    #[error("row {row} has the unknown filter {filter}")]
+    Filter { row: u32, filter: u8 },
+    #[error("the image data ends before row {row}")]
+    MissingPixels { row: u32 },
+    /// A warning.
+    #[error("the image data does not end with the last row")]
+    Unfinished,
+    /// A warning.
+    #[error("data after the IEND chunk")]
+    TrailingData,
+    /// A warning. Such pixels are opaque black.
+    #[error("index {index} lies outside a palette of {colours} colours")]
+    IndexOutsidePalette { index: u8, colours: usize },
+    #[error("{len} bytes of pixels in place of {expected}")]
+    PixelsLength { len: usize, expected: usize },
+    #[error(transparent)]
+    OverLimit(OverLimit),
+}
+
+impl Fault {
+    /// The error for what the caller, and no file, got wrong.
+    pub(crate) fn into_input_error(self) -> io::Error {
+        io::Error::new(io::ErrorKind::InvalidInput, self)
+    }
+}
+
+impl FormatFault for Fault {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            Self::UnknownChunk(_) => ErrorKind::Unsupported,
+            Self::MissingPixels { .. } => ErrorKind::Truncated,
+            Self::OverLimit(_) => ErrorKind::LimitExceeded,
+            _ => ErrorKind::Corrupt,
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! PNG, in every colour type and depth.
+//!
+//! A file is a row of [`Chunk`]s. The first is the [`Header`], and the IDAT chunks together hold one
+//! zlib stream of rows, each behind a byte that names the [`Filter`] that predicted it.
+//!
+//! [`decode`] and [`encode`] go between files and images. A [`Png`] is a file as it is stored, with
+//! all its chunks; a [`Decoder`] and an [`Encoder`] stream its rows; and [`optimize`] rewrites it smaller.
+//!
+//! ```
+//! # use lempel_png as png;
+//! # use lempel_pixels as pixels;
+//! use pixels::{Channels, Image, Shape};
+//!
+//! let shape = Shape { width: 2, height: 1, channels: Channels::Rgb, max_value: 255 };
+//! let image = Image::new(shape, vec![255, 0, 0, 0, 0, 255])?;
+//! let file = png::encode(&image, png::EncodeOptions::default())?;
+//! assert_eq!(png::decode(&file[..])?, image);
+//!
+//! let mut decoder = png::Decoder::new(&file[..])?;
+//! while let Some(row) = decoder.next_row()? {
+//!     assert_eq!(row.bytes, [255, 0, 0, 0, 0, 255]);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chunk;
+mod decode;
+mod encode;
+mod expand;
+mod fault;
+mod filter;
+mod header;
+mod interlace;
+mod optimize;
+mod reduce;
+mod stored;
+
+pub use chunk::{Chunk, ChunkRef, Kind, chunks, is_png};
+pub use decode::{Decoder, Row, decode};
+pub use encode::{EncodeOptions, Encoder, encode};
+pub use fault::{Error, Fault};
+pub use filter::{Filter, Filtering};
+pub use header::{ColourType, Header};
+pub use interlace::Pass;
+pub use lempel_deflate::deflate::Level;
+pub use lempel_pixels::DecodeOptions;
+pub use optimize::{OptimizeOptions, Optimized, optimize};
+pub use stored::Png;
