@@ -15,7 +15,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
     let Ok(pictures) = pictures_of(data) else { return };
     rewrite(data, &frames);
-    if let Ok(optimized) = ours::optimize(data, options()) {
+    let mut limited = ours::OptimizeOptions::default();
+    limited.decode = options();
+    if let Ok(optimized) = ours::optimize(data, limited) {
         assert!(optimized.bytes.len() <= data.len());
         assert!(pictures_of(&optimized.bytes).unwrap() == pictures);
     }

@@ -14,6 +14,7 @@ use crate::analyze::AnalyzeArgs;
 use crate::conform::ConformArgs;
 use crate::convert::ConvertArgs;
 use crate::gzip::GzipArgs;
+use crate::help::{self, CompletionsArgs, ManualArgs};
 use crate::inspect::InspectArgs;
 use crate::method::Method;
 use crate::optimize::OptimizeArgs;
@@ -37,11 +38,12 @@ impl Invocation {
         let name = path.file_stem().unwrap_or_default();
         let Some((program, implied)) = GZIP_ALIASES.into_iter().find(|(alias, _)| name == *alias)
         else {
-            return Ok(Self { program: "lempel", command: Command::try_parse()? });
+            let matches = Command::described().try_get_matches()?;
+            return Ok(Self { program: "lempel", command: Command::from_arg_matches(&matches)? });
         };
 
         let words = implied.iter().map(Into::into).chain(words);
-        let matches = GzipArgs::command()
+        let matches = help::with_examples(GzipArgs::command(), "gzip", "gzip")
             .bin_name(program)
             .no_binary_name(true)
             .try_get_matches_from(words)?;
@@ -49,7 +51,7 @@ impl Invocation {
     }
 }
 
-/// Lossless compression.
+/// Fast lossless compression: gzip, zlib, LZW, GIF, PNG, JPEG-LS and more
 #[derive(Parser)]
 #[command(name = "lempel", version)]
 pub enum Command {
@@ -63,6 +65,20 @@ pub enum Command {
     Inspect(InspectArgs),
     Analyze(AnalyzeArgs),
     Conform(ConformArgs),
+    Completions(CompletionsArgs),
+    Manual(ManualArgs),
+}
+
+impl Command {
+    /// The definitions, with their examples.
+    pub fn described() -> clap::Command {
+        let command = Self::command()
+            .after_help("`lempel COMMAND --help` shows a command's flags, with examples.");
+        command.mut_subcommands(|command| {
+            let name = command.get_name().to_owned();
+            help::with_examples(command, &name, &format!("lempel {name}"))
+        })
+    }
 }
 
 /// Compress one file with any method, and keep it

@@ -44,6 +44,11 @@ impl Source {
         self.metadata.is_file().then_some(&self.metadata)
     }
 
+    /// `refusal`, and what a regular file is instead, without reading from it.
+    pub fn explain(&self, refusal: &str) -> String {
+        foreign::explain(&os::prefix(&self.file, foreign::PREFIX_LEN), refusal)
+    }
+
     pub fn file(&self) -> &File {
         &self.file
     }

@@ -10,6 +10,7 @@ mod convert;
 mod escape;
 mod foreign;
 mod gzip;
+mod help;
 mod input;
 mod inspect;
 mod method;
@@ -49,6 +50,8 @@ fn main() -> ExitCode {
         Command::Analyze(args) => analyze::run(&args, &mut reporter),
         Command::Inspect(args) => inspect::run(&args, &mut reporter),
         Command::Conform(args) => conform::run(&args),
+        Command::Completions(args) => help::completions(&args),
+        Command::Manual(args) => help::manual(&args),
         Command::Convert(args) => convert::run(&args, &mut reporter),
         Command::Optimize(args) => optimize::run(&args, &mut reporter),
     };

@@ -64,7 +64,7 @@ fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Ve
         Err(Problem::error("--strip", "applies only to a PNG"))
     } else if gif::is_gif(file) {
         let gif::Optimized { bytes, warnings, trailing_bytes, .. } =
-            gif::optimize(file, gif::DecodeOptions::default())
+            gif::optimize(file, gif::OptimizeOptions::default())
                 .map_err(|error| Problem::error(name, reason(&error)))?;
         let left_out = notice(
             trailing_bytes as u64,
@@ -79,8 +79,10 @@ fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Ve
                 .collect(),
         ))
     } else if Format::detect(file) != Format::Raw {
+        let mut options = deflate::OptimizeOptions::default();
+        options.level = args.level;
         let deflate::Optimized { bytes, warnings, indexed_members, .. } =
-            deflate::optimize(file, args.level).map_err(|error| Problem::error(name, error))?;
+            deflate::optimize(file, options).map_err(|error| Problem::error(name, error))?;
         let kept = notice(
             indexed_members,
             format!("kept {indexed_members} members as they were, since their headers index them"),

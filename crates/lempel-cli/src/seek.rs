@@ -3,9 +3,10 @@
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::num::NonZeroU64;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use lempel::deflate::Format;
 use lempel::gzip::{BlockIndex, Decompressor, Index, IndexError, SeekReader};
 use lempel::io::Reader;
 
@@ -74,8 +75,18 @@ fn parse_span(text: &str) -> std::result::Result<NonZeroU64, BadValue> {
         .ok_or("expected at least 32K")?)
 }
 
+fn open(path: &Path) -> Result<Source> {
+    let source = single_file::open(path)?;
+    match os::prefix(source.file(), 2) {
+        start if start.len() == 2 && Format::detect(&start) != Format::Gzip => {
+            Err(Problem::error(&source.name, source.explain("not in gzip format")))
+        }
+        _ => Ok(source),
+    }
+}
+
 pub fn index(args: &IndexArgs, reporter: &mut Reporter) -> Result<()> {
-    let source = single_file::open(&args.file)?;
+    let source = open(&args.file)?;
     if source.regular().is_none() || is_standard_stream(&args.file) {
         return Err(Problem::error(
             source.name,
@@ -125,7 +136,7 @@ fn is_of_index(error: &io::Error) -> bool {
 }
 
 pub fn extract(args: &ExtractArgs, reporter: &mut Reporter) -> Result<()> {
-    let source = single_file::open(&args.file)?;
+    let source = open(&args.file)?;
     let beside = [OWN_SUFFIX, BGZF_SUFFIX].map(|suffix| suffix::append(&args.file, suffix));
     let index = args
         .index

@@ -16,7 +16,7 @@ use crate::report::{Problem, Result};
 /// What is not given is left to the method.
 #[derive(Args, Default)]
 pub struct Tuning {
-    /// 0 stores (in Deflate), 1 is fastest, higher levels are smaller and slower [default: 6]
+    /// 0 stores (in Deflate), 1 is fastest, 13 is smallest [default: 6]
     #[arg(long, value_name = "N", value_parser = parse_level)]
     level: Option<Level>,
 

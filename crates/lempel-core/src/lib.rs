@@ -17,7 +17,7 @@ mod field;
 #[cfg(feature = "std")]
 pub mod io;
 mod limit;
-#[cfg(feature = "std")]
+#[cfg(feature = "threads")]
 pub mod pool;
 pub mod whole;
 

@@ -29,6 +29,14 @@ pub fn is_bgzf(prefix: &[u8]) -> bool {
 }
 
 /// Writes BGZF on several threads. The bytes are the same for any number of them, and a flush ends a block.
+///
+/// ```
+/// # use lempel_deflate::{bgzf, gzip};
+/// let file = bgzf::Compressor::default().compress(b"ACGT")?;
+/// assert!(bgzf::is_bgzf(&file));
+/// assert_eq!(gzip::Decompressor::new().decompress(&file)?, b"ACGT");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Compressor(Pipeline);
 

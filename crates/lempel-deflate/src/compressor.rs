@@ -25,6 +25,15 @@ enum Stage {
 ///
 /// Name it as [`deflate::Compressor`](crate::deflate::Compressor),
 /// [`zlib::Compressor`](crate::zlib::Compressor) or [`gzip::Compressor`](crate::gzip::Compressor).
+///
+/// ```
+/// # use lempel_deflate::zlib;
+/// let mut compressor = zlib::Compressor::new(zlib::Level::BEST);
+/// let mut packed = vec![0; compressor.bound(1000)];
+/// let len = compressor.compress_into(&[7; 1000], &mut packed)?;
+/// assert_eq!(zlib::Decompressor::new().decompress(&packed[..len])?, [7; 1000]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Compressor<C> {
     deflater: Deflater,

@@ -18,6 +18,14 @@ use crate::unwrap::Unwrapper;
 /// [`zlib::Decompressor`](crate::zlib::Decompressor),
 /// [`gzip::Decompressor`](crate::gzip::Decompressor) or
 /// [`deflate::AutoDecompressor`](crate::deflate::AutoDecompressor).
+///
+/// ```
+/// # use lempel_deflate::deflate;
+/// let mut decompressor = deflate::Decompressor::new();
+/// assert_eq!(decompressor.decompress(b"\x4B\x04\x02\x00 and more")?, b"aaaa");
+/// assert_eq!((decompressor.position().input, decompressor.warnings().len()), (4, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Decompressor<C> {
     inner: Unwrapper,

@@ -32,7 +32,7 @@ pub mod deflate {
     pub use crate::container::Format;
     pub use crate::fault::{Alphabet, Error, Fault};
     use crate::generic;
-    pub use crate::optimize::{Optimized, optimize};
+    pub use crate::optimize::{OptimizeOptions, Optimized, optimize};
     pub use crate::options::{BlockType, CompressOptions, DecompressOptions, Level};
 
     /// Writes raw Deflate.

@@ -15,6 +15,20 @@ use crate::{gzip, zlib};
 
 const STEP: usize = 256 << 10;
 
+/// How to optimise a gzip or zlib file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// The level to compress at; the highest by default.
+    pub level: Level,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        Self { level: Level::MAX }
+    }
+}
+
 /// What [`optimize`] made.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -27,17 +41,25 @@ pub struct Optimized {
     pub indexed_members: u64,
 }
 
-/// Compresses each member of a gzip file, or a zlib stream, again at `level`.
+/// Compresses each member of a gzip file, or a zlib stream, again.
 ///
 /// Headers, trailers and anything after them stay byte for byte. A new body is decoded and compared
 /// before it is taken, and only if it is smaller. The plain data is never held whole.
 ///
+/// ```
+/// # use lempel_deflate::{deflate, gzip};
+/// let file = gzip::Compressor::new(gzip::Level::STORE).compress(&[7; 1000]);
+/// let smaller = deflate::optimize(&file, deflate::OptimizeOptions::default())?.bytes;
+/// assert!(smaller.len() < 50);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `file` is damaged, or neither gzip nor zlib.
-pub fn optimize(file: &[u8], level: Level) -> Result<Optimized, Error> {
+pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Error> {
     let mut optimized = Optimized { bytes: Vec::new(), warnings: Vec::new(), indexed_members: 0 };
-    let (mut options, mut done) = (CompressOptions::new(level), Position::default());
+    let (mut options, mut done) = (CompressOptions::new(options.level), Position::default());
     let mut pipe = Pipe::default();
     if Format::detect(file) == Format::Zlib {
         let mut decompressor = zlib::Decompressor::new();

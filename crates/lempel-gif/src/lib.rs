@@ -42,14 +42,15 @@ mod palette;
 mod player;
 mod screen;
 
-pub use decode::{Block, DecodeOptions, Decoder};
+pub use decode::{Block, Decoder};
 pub use encode::Encoder;
 pub use extension::{Extension, Repeat};
 pub use fault::{Error, Fault};
 pub use format::is_gif;
 pub use frame::{Disposal, Frame};
 pub use from_image::{Colours, Unfit};
-pub use optimize::{Optimized, optimize};
+pub use lempel_pixels::DecodeOptions;
+pub use optimize::{OptimizeOptions, Optimized, optimize};
 pub use palette::Palette;
 pub use player::{Picture, Player};
 pub use screen::{Screen, Version};

@@ -55,6 +55,17 @@ pub fn encode(image: &Image, options: EncodeOptions) -> io::Result<Vec<u8>> {
 }
 
 /// Writes a PNG in the memory of a few rows. End with [`finish`](Self::finish).
+///
+/// ```
+/// # use lempel_png as png;
+/// let colour_type = png::ColourType::Grey;
+/// let header = png::Header { width: 8, height: 2, colour_type, depth: 1, is_interlaced: false };
+/// let mut encoder = png::Encoder::new(Vec::new(), header, &[], png::EncodeOptions::default())?;
+/// encoder.write_row(&[0b1010_1010])?;
+/// encoder.write_row(&[0b0101_0101])?;
+/// assert!(png::is_png(&encoder.finish(&[])?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Encoder<W> {
     header: Header,

@@ -60,6 +60,16 @@ pub struct Optimized {
 ///
 /// The result is decoded and compared before it is returned.
 ///
+/// ```
+/// # use lempel_png as png;
+/// # use lempel_pixels::{Channels, Image, Shape};
+/// # let shape = Shape { width: 64, height: 64, channels: Channels::Rgba, max_value: 255 };
+/// # let file = png::encode(&Image::new(shape, vec![255; 4 * 64 * 64])?, Default::default())?;
+/// let smaller = png::optimize(&file, png::OptimizeOptions::default())?.bytes;
+/// assert_eq!(png::Decoder::new(&smaller[..])?.header().depth, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `file` is damaged or over a limit.

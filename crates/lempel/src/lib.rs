@@ -83,6 +83,20 @@
 //! assert_eq!(error.position().input, cut.len() as u64);
 //! assert_eq!(plain, b"all but the trailer");
 //! ```
+//!
+//! # Features
+//!
+//! All are on by default, and each works alone. `deflate`, `lzw`, `entropy`, `exact`, `lz` and `lmp`
+//! need only `alloc`.
+//!
+//! | Feature | Gives |
+//! | --- | --- |
+//! | `std` | [`io`], and the choice of vector paths at run time |
+//! | `deflate` | [`deflate`], [`zlib`] and [`gzip`], on the calling thread |
+//! | `threads`, `seek`, `bgzf` | Their parallel types; [`gzip::SeekReader`]; [`bgzf`] |
+//! | `lzw`, `lz`, `entropy`, `lmp` | The modules of those names |
+//! | `exact` | Arithmetic coding in rationals |
+//! | `pixels`, `gif`, `png`, `jpeg` | The image buffer with Netpbm, and the image formats |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -128,3 +142,8 @@ pub use lempel_pixels as pixels;
 #[cfg(feature = "png")]
 #[doc(inline)]
 pub use lempel_png as png;
+
+/// Runs the code in the README.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

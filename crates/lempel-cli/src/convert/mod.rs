@@ -20,14 +20,13 @@ use crate::single_file;
 
 /// Convert images: the input's format by its content, the output's by its extension
 #[derive(Args)]
+#[command(override_usage = "lempel convert [OPTIONS] <IN>... <OUT>")]
 pub struct ConvertArgs {
-    /// GIF, PNG, JPEG-LS, lossless JPEG or Netpbm files, or - for standard input; several images become an animation
-    #[arg(value_name = "IN", required = true)]
-    inputs: Vec<PathBuf>,
-
-    /// A .gif, .png, .jls, .ljpg, .pam, .ppm or .pgm file, or - for standard output
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    /// IN: GIF, PNG, JPEG-LS, lossless JPEG or Netpbm files; several images become an animation.
+    /// OUT: a .gif, .png, .jls, .ljpg, .pam, .ppm or .pgm file. A - is standard input or output
+    // One list, because clap cannot tell the last of two lists apart after `--`.
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
 
     /// The format to write [default: the extension of OUT]
     #[arg(long, ignore_case = true)]
@@ -160,27 +159,31 @@ fn parse_looping(text: &str) -> std::result::Result<Looping, BadValue> {
 }
 
 pub fn run(args: &ConvertArgs, reporter: &mut Reporter) -> Result<()> {
-    let by_extension = || Format::from_str(args.output.extension()?.to_str()?, true).ok();
+    let [inputs @ .., output] = &args.paths[..] else { unreachable!("a path is required") };
+    if inputs.is_empty() {
+        return Err(Problem::error(Escaped(output), "name the file to write after it"));
+    }
+    let by_extension = || Format::from_str(output.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(by_extension).ok_or_else(|| {
         Problem::error(
-            Escaped(&args.output),
+            Escaped(output),
             "name it .gif, .png, .jls, .ljpg, .pam, .ppm or .pgm, or give --format",
         )
     })?;
     args.check(format)?;
 
     let mut writer = None;
-    for path in &args.inputs {
+    for path in inputs {
         let source = single_file::open(path)?;
-        single_file::refuse_same_file(&args.output, &source)?;
+        single_file::refuse_same_file(output, &source)?;
         let writer = match &mut writer {
             Some(writer) => writer,
             None => {
-                let output = single_file::create_binary(&args.output, &source, args.force)?;
+                let output = single_file::create_binary(output, &source, args.force)?;
                 writer.insert(PictureWriter::new(args, format, output))
             }
         };
-        reader::for_each_picture(&source, &source, args.inputs.len() > 1, reporter, |picture| {
+        reader::for_each_picture(&source, &source, inputs.len() > 1, reporter, |picture| {
             writer.write(&source.name, &picture)
         })?;
     }

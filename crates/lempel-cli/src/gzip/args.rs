@@ -145,7 +145,7 @@ impl Args for LevelFlags {
             }
         });
         let level = Arg::new("level").long("level").value_name("N").value_parser(parse_level);
-        command.args(digits).arg(level.help("Any level by its number; 0 stores [default: 6]"))
+        command.args(digits).arg(level.help("Any level from 0, which stores, to 13 [default: 6]"))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -50,7 +50,7 @@ pub fn path(path: PathBuf, args: &GzipArgs) -> Result<Selected<'_>> {
     {
         return Err(ignored(&why));
     }
-    match misnamed(&path, args) {
+    match misnamed(&path, &source, args) {
         // Files of both kinds are to be expected in a tree, so only -v mentions them.
         Some(_) if args.quiet || (args.recursive && !args.verbose) => Ok(Selected::Nothing),
         Some(problem) => Err(problem),
@@ -96,7 +96,7 @@ fn irreplaceable(file: &Metadata, force: bool) -> Option<String> {
 }
 
 /// Why the file's name says that it is not meant for this action.
-fn misnamed(path: &Path, args: &GzipArgs) -> Option<Problem> {
+fn misnamed(path: &Path, source: &Source, args: &GzipArgs) -> Option<Problem> {
     let needs_suffix = match args.action() {
         Action::Compress => false,
         Action::Decompress => args.in_place(),
@@ -104,7 +104,9 @@ fn misnamed(path: &Path, args: &GzipArgs) -> Option<Problem> {
     };
     let refuses_suffix = args.action() == Action::Compress && args.in_place() && !args.force;
     match names::find_suffix(path, args) {
-        None if needs_suffix => Some(Problem::warning(Escaped(path), "unknown suffix -- ignored")),
+        None if needs_suffix => {
+            Some(Problem::warning(Escaped(path), source.explain("unknown suffix -- ignored")))
+        }
         Some(found) if refuses_suffix => {
             let cause = format!("already has {} suffix -- unchanged", Escaped(&found.suffix()));
             Some(Problem::new(Severity::Notice, Escaped(path), cause))

@@ -5,7 +5,9 @@ use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{
+    FileExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown,
+};
 use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -41,6 +43,14 @@ pub fn make_blocking(file: &File) -> io::Result<()> {
 pub fn is_readable_soon(file: &File) -> bool {
     let patience = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
     poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
+}
+
+/// Up to `len` bytes from the start of `file`, whose position stays; none of a pipe.
+pub fn prefix(file: &File, len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    let read = file.read_at(&mut bytes, 0).unwrap_or(0);
+    bytes.truncate(read);
+    bytes
 }
 
 /// Creates a file that must not exist yet. Only its owner can read a `private` one.

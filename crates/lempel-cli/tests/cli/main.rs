@@ -9,6 +9,7 @@ mod inspect;
 mod large;
 mod lzw;
 mod methods;
+mod names;
 mod optimize;
 mod sandbox;
 mod scenarios;

@@ -52,6 +52,7 @@ impl<'a, O: BitOrder> BitReader<'a, O> {
     }
 
     /// Catches up with a loop that took `bytes` from [`rest`](Self::rest) and has `carry` left.
+    #[doc(hidden)]
     #[inline]
     pub fn skip_to(&mut self, bytes: usize, carry: Carry) {
         (self.next, self.bits, self.count) = (self.next + bytes, carry.bits, carry.count);

@@ -13,7 +13,7 @@ use crate::format::{
 };
 
 impl Inflater {
-    /// Appends all that it needs to go on, as `docs/index.md` lays it out. It must be within a block.
+    /// Appends all that it needs to go on, as `docs/seeking.md` lays it out. It must be within a block.
     /// Returns how many of the bytes that it has read must be given again.
     pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> Option<u64> {
         let blocks = &self.blocks;

@@ -21,6 +21,14 @@ const CHUNK_LEN: usize = 480 << 10;
 ///
 /// Name it as [`gzip::ParallelCompressor`](crate::gzip::ParallelCompressor), or its like in `zlib`
 /// and `deflate`.
+///
+/// ```
+/// # use lempel_deflate::gzip;
+/// let plain = b"a line of a long log\n".repeat(100_000);
+/// let packed = gzip::ParallelCompressor::new(gzip::Level::DEFAULT).compress(&plain)?;
+/// assert_eq!(gzip::Decompressor::new().decompress(&packed)?, plain);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct ParallelCompressor<C> {
     pipeline: Pipeline,

@@ -30,6 +30,14 @@ const HEAD_LEN: usize = 256 << 10;
 ///
 /// Name it as [`gzip::ParallelDecompressor`](crate::gzip::ParallelDecompressor), or its like in
 /// `zlib` and `deflate`.
+///
+/// ```
+/// # use lempel_deflate::gzip;
+/// # let packed = gzip::Compressor::default().compress(b"anyone's gzip");
+/// let plain = gzip::ParallelDecompressor::new().decompress(&packed)?;
+/// assert_eq!(plain, b"anyone's gzip");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct ParallelDecompressor<C> {
     decoder: Unwrapper,
@@ -83,9 +91,19 @@ impl<C: Writable> ParallelDecompressor<C> {
     ///
     /// The same.
     pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let (mut output, max_output) = (Vec::new(), self.decoder.options.max_vec_output);
-        whole::append(self, input, &mut output, max_output)?;
-        self.decoder.check_all_read(input).map(|()| output)
+        let mut output = Vec::new();
+        self.decompress_append(input, &mut output).map(|()| output)
+    }
+
+    /// Like [`Decompressor::decompress_append`](crate::generic::Decompressor::decompress_append).
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+        let max_output = self.decoder.options.max_vec_output;
+        whole::append(self, input, output, max_output)?;
+        self.decoder.check_all_read(input)
     }
 
     /// The bytes decoded and written so far. At the end, `input` is the exact size of the stream.

@@ -1,4 +1,4 @@
-//! An [`Index`] as bytes, as `docs/index.md` lays them out.
+//! An [`Index`] as bytes, as `docs/seeking.md` lays them out.
 
 use alloc::vec::Vec;
 use core::num::NonZeroU64;

@@ -29,6 +29,19 @@ enum Map {
 ///
 /// Each span is checked against the file before it is used: a stale or foreign index gives an
 /// [`IndexError`] inside an `io::Error`.
+///
+/// ```
+/// # use lempel_deflate::gzip;
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let mut file = Cursor::new(gzip::Compressor::default().compress(b"first, second"));
+/// let index = gzip::Index::build(&mut file, gzip::Index::DEFAULT_SPAN)?;
+/// let (mut reader, mut text) = (gzip::SeekReader::new(file, index)?, String::new());
+/// reader.seek(SeekFrom::End(-6))?;
+/// reader.read_to_string(&mut text)?;
+/// assert_eq!(text, "second");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct SeekReader<R> {
     file: BufReader<R>,

@@ -7,22 +7,12 @@ use std::io::{self, BufRead};
 use std::mem;
 
 use lempel_core::io::Source;
-use lempel_pixels::{Limits, OverLimit};
+use lempel_pixels::{DecodeOptions, Limits, OverLimit};
 
 use self::input::{Input, Stop};
 use self::pixels::PixelReader;
 use crate::format::{INTERLACED, introducer, is_gif, label};
 use crate::{Error, Extension, Fault, Frame, Repeat, Screen, Version};
-
-/// How to decode.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DecodeOptions {
-    /// Fail on damage that is otherwise passed over with a warning.
-    pub strict: bool,
-    /// How large a file may claim to be.
-    pub limits: Limits,
-}
 
 /// One block of a file.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +75,7 @@ impl<R: BufRead> Decoder<R> {
     /// If there is none, or the screen is over the limits.
     pub fn with_options(
         source: R,
-        DecodeOptions { strict, limits }: DecodeOptions,
+        DecodeOptions { strict, limits, cpu, .. }: DecodeOptions,
     ) -> io::Result<Self> {
         let mut input = Input { source: Source::new(source), strict, warnings: Vec::new() };
         let screen = read_screen(&mut input, limits).map_err(|stop| input.error_for(stop))?;
@@ -94,7 +84,7 @@ impl<R: BufRead> Decoder<R> {
             limits,
             screen,
             stage: Stage::Blocks,
-            pixels: PixelReader::new(),
+            pixels: PixelReader::new(cpu),
             total_pixels: 0,
             repeat: None,
             control: None,

@@ -3,8 +3,9 @@
 use std::io::BufRead;
 use std::mem;
 
+use lempel_core::cpu::Cpu;
 use lempel_core::{Codec, Flush, Position, Status};
-use lempel_lzw::{Decompressor, Dialect};
+use lempel_lzw::{DecompressOptions, Decompressor, Dialect};
 
 use super::input::{Input, Stop};
 use crate::format::{MAX_SUB_BLOCK, stored_rows};
@@ -25,9 +26,11 @@ pub struct PixelReader {
 }
 
 impl PixelReader {
-    pub fn new() -> Self {
+    pub fn new(cpu: Cpu) -> Self {
+        let mut options = DecompressOptions::new(Dialect::OLD_TIFF);
+        options.cpu = cpu;
         Self {
-            lzw: Decompressor::new(Dialect::OLD_TIFF),
+            lzw: Decompressor::with_options(options),
             batch: Vec::new(),
             origins: Vec::new(),
             spare: Vec::new(),

@@ -16,6 +16,14 @@ use crate::{
     Screen, Version,
 };
 
+/// How to optimise a GIF.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// How the file is read.
+    pub decode: DecodeOptions,
+}
+
 /// The result of [`optimize`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -33,10 +41,23 @@ pub struct Optimized {
 ///
 /// Every shown pixel, delay and extension stays, and the result is never larger.
 ///
+/// ```
+/// # use lempel_gif as gif;
+/// # let mut screen = gif::Screen::new(64, 64);
+/// # screen.palette = Some(gif::Palette::new(&[[9; 3]; 256])?);
+/// # let mut encoder = gif::Encoder::new(Vec::new(), &screen)?;
+/// # encoder.write_frame(&gif::Frame::new(64, 64, vec![7; 4096]))?;
+/// # let file = encoder.finish()?;
+/// let smaller = gif::optimize(&file, gif::OptimizeOptions::default())?.bytes;
+/// assert!(smaller.len() < file.len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// Those of a [`Player`] with these options.
-pub fn optimize(file: &[u8], options: DecodeOptions) -> io::Result<Optimized> {
+pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> {
+    let options = options.decode;
     let open = |file| Decoder::with_options(file, options);
     // Playing it first applies the limits before any real work.
     let mut player = Player::new(open(file)?)?;

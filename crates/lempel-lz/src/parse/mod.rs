@@ -1,6 +1,7 @@
 //! Turning bytes into tokens.
 
 mod loops;
+mod pace;
 mod row;
 mod step;
 mod sweep;

@@ -5,8 +5,9 @@ use core::ops::Range;
 use lempel_core::dispatch;
 
 use super::loops;
+use super::pace::Pace;
 use super::row::Row;
-use super::sweep::{Pace, Sweep};
+use super::sweep::Sweep;
 use crate::buffer::Buffer;
 use crate::find::{Effort, HashChains, Trees};
 use crate::graph::{self, Graph};

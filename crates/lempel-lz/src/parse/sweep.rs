@@ -15,70 +15,17 @@ use core::{array, fmt};
 use lempel_core::boxed_array;
 use lempel_core::cpu::{Isa, LANE};
 
+use super::pace::{MAX_TABLES, Pace};
 use super::row::{MAX_TOKENS as SPAN, Row, RowWriter};
 use crate::buffer::{Buffer, View, read};
 use crate::find::{BATCH, Keys, Recent};
-use crate::{Match, Search, Token};
+use crate::{Match, Token};
 
 const LANES: usize = 3;
 const MAX_RUN: usize = 16;
 const MIN_LENGTH: usize = 4;
 /// The first lane may get all of a piece's tokens, and the others get at most their part's.
 const ROOM: usize = 2 * SPAN;
-
-const MAX_TABLES: usize = 3;
-
-/// How much a sweep does at each position.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Pace {
-    /// One table, and every match is taken.
-    Greedy,
-    /// One table, and a longer match a byte later wins.
-    Lazy,
-    /// The same with three tables.
-    Thorough,
-}
-
-impl Pace {
-    pub fn new(search: Search) -> Self {
-        match search.depth.get() {
-            1 => Self::Greedy,
-            2 => Self::Lazy,
-            _ => Self::Thorough,
-        }
-    }
-
-    /// The length of each table's key, and the bits of its slots. Alone, five bytes are as quick as
-    /// six and better on executables, and 2.4% better than four.
-    #[inline(always)]
-    fn keys(self) -> &'static [(usize, u32)] {
-        match self {
-            Self::Greedy => &[(5, 15)],
-            Self::Lazy => &[(5, 16)],
-            Self::Thorough => &[(4, 14), (6, 15), (8, 15)],
-        }
-    }
-
-    /// The tables that are asked about the next byte. A key of four would gain only 0.1%.
-    #[inline(always)]
-    fn lazy_tables(self) -> Range<usize> {
-        match self {
-            Self::Greedy => 0..0,
-            Self::Lazy => 0..1,
-            Self::Thorough => 1..MAX_TABLES,
-        }
-    }
-
-    /// Whether to [`hop`](Sweep::hop) after a piece of `bytes` in so many `tokens`. Where tokens
-    /// are long, looking every position up is the slower way.
-    pub fn hops_after(self, tokens: usize, bytes: usize) -> bool {
-        match self {
-            Self::Greedy => 8 * tokens < bytes,
-            Self::Lazy => 20 * tokens < bytes,
-            Self::Thorough => false,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub struct Sweep {

@@ -4,7 +4,7 @@ use std::io::{self, BufRead};
 
 use super::text::Text;
 use super::{Fault, TUPLE_TYPES, is_netpbm};
-use crate::{Channels, Image, InvalidImage, Limits, Shape};
+use crate::{Channels, DecodeOptions, Image, InvalidImage, Limits, Shape};
 
 /// Reads the images of a Netpbm file. PBM becomes grey with a maximum value of 1.
 #[derive(Debug)]
@@ -15,14 +15,14 @@ pub struct Decoder<R> {
 }
 
 impl<R: BufRead> Decoder<R> {
-    /// A decoder with the default limits.
+    /// A decoder with the default options.
     pub fn new(source: R) -> Self {
-        Self::with_limits(source, Limits::default())
+        Self::with_options(source, DecodeOptions::default())
     }
 
-    /// A decoder with these limits.
-    pub fn with_limits(source: R, limits: Limits) -> Self {
-        Self { text: Text::new(source), limits, total_pixels: 0 }
+    /// A decoder with these options. The format has no damage that could be passed over.
+    pub fn with_options(source: R, options: DecodeOptions) -> Self {
+        Self { text: Text::new(source), limits: options.limits, total_pixels: 0 }
     }
 
     /// The bytes read so far.

@@ -26,6 +26,20 @@ enum Stage {
     Failed(Error),
 }
 
+/// How to decompress.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecompressOptions {
+    /// The most bytes that a call returning a `Vec` may decode; 2 GiB by default.
+    pub max_vec_output: u64,
+}
+
+impl Default for DecompressOptions {
+    fn default() -> Self {
+        Self { max_vec_output: DEFAULT_MAX_VEC_OUTPUT }
+    }
+}
+
 /// Decompresses whole buffers, or streams through [`Codec`].
 #[derive(Clone, Debug)]
 pub struct Decompressor {
@@ -42,13 +56,13 @@ pub struct Decompressor {
 }
 
 impl Decompressor {
-    /// A decompressor whose calls that return a `Vec` stop at 2 GiB.
+    /// A decompressor with the default options.
     pub fn new() -> Self {
-        Self::with_max_vec_output(DEFAULT_MAX_VEC_OUTPUT)
+        Self::with_options(DecompressOptions::default())
     }
 
-    /// A decompressor whose calls that return a `Vec` stop at `max_vec_output` bytes.
-    pub fn with_max_vec_output(max_vec_output: u64) -> Self {
+    /// A decompressor with these options.
+    pub fn with_options(DecompressOptions { max_vec_output }: DecompressOptions) -> Self {
         Self {
             max_vec_output,
             stage: Stage::Version,

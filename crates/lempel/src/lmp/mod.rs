@@ -20,7 +20,7 @@ mod method;
 use lempel_core::{ErrorKind, FormatFault};
 
 pub use self::compressor::Compressor;
-pub use self::decompressor::Decompressor;
+pub use self::decompressor::{DecompressOptions, Decompressor};
 pub use self::method::{Method, PrefixMethod};
 use crate::{entropy, lz, lzw};
 

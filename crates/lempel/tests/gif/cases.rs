@@ -131,7 +131,9 @@ fn a_file_cut_anywhere_gives_its_frames_so_far_and_a_warning() {
 
         let mut strict = DecodeOptions::default();
         strict.strict = true;
-        assert!(gif::optimize(&file[..len], strict).is_err());
+        let mut options = gif::OptimizeOptions::default();
+        options.decode = strict;
+        assert!(gif::optimize(&file[..len], options).is_err());
     }
     assert_eq!(most_drawn, 257);
 }
@@ -211,11 +213,10 @@ fn the_screen_and_extensions_survive_writing_and_optimizing() {
     let file = write(&screen, &extensions[..2], &[frame]);
     assert_eq!(Decoder::new(&file[..]).unwrap().screen(), &screen);
 
-    let optimized =
-        gif::optimize(&[&file[..], b"junk"].concat(), DecodeOptions::default()).unwrap();
+    let optimized = gif::optimize(&[&file[..], b"junk"].concat(), Default::default()).unwrap();
     assert!(optimized.bytes.len() < file.len() - 700 && optimized.trailing_bytes == 4);
     // Plain text refers to the palette, so such a file stays as it is.
-    let untouched = gif::optimize(&with_text, DecodeOptions::default()).unwrap();
+    let untouched = gif::optimize(&with_text, Default::default()).unwrap();
     assert!(
         untouched.bytes == with_text && untouched.warnings[0].fault() == Some(&Fault::PlainText)
     );
@@ -241,7 +242,7 @@ fn optimizing_crops_frames_and_leaves_out_what_is_unchanged() {
         frame
     });
     let file = write(&screen(100, 100), &[], &[&moves[..], &moves[3..]].concat());
-    let optimized = gif::optimize(&file, DecodeOptions::default()).unwrap().bytes;
+    let optimized = gif::optimize(&file, Default::default()).unwrap().bytes;
     assert_eq!(shown(&optimized), shown(&file));
     let frames = frames(&optimized[..]);
     assert_eq!(
@@ -318,7 +319,7 @@ fn optimizing_keeps_what_other_viewers_show() {
         Some(Palette::new(&(0..=255).map(|red| [red, 0, 0]).collect::<Vec<_>>()).unwrap());
     screen.background = 77;
     let file = write(&screen, &[], &[Frame::new(2, 1, vec![1, 2])]);
-    let optimized = gif::optimize(&file, DecodeOptions::default()).unwrap().bytes;
+    let optimized = gif::optimize(&file, Default::default()).unwrap().bytes;
     let new = Decoder::new(&optimized[..]).unwrap().screen().clone();
     assert!(
         optimized.len() < 100
@@ -327,10 +328,7 @@ fn optimizing_keeps_what_other_viewers_show() {
 
     let (header, blocks) = file.split_at(13 + 768);
     let with_stray_byte = [header, b"x", blocks].concat();
-    assert_eq!(
-        gif::optimize(&with_stray_byte, DecodeOptions::default()).unwrap().bytes,
-        with_stray_byte
-    );
+    assert_eq!(gif::optimize(&with_stray_byte, Default::default()).unwrap().bytes, with_stray_byte);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 
-use lempel::gif::{self, Block, DecodeOptions, Decoder, Repeat};
+use lempel::gif::{self, Block, Decoder, Repeat};
 
 use crate::support::{Row, data_folder, sha256};
 use crate::{frames, play};
@@ -72,7 +72,7 @@ fn every_case_of_the_suite_matches_or_is_refused() {
         }
 
         let (mut pictures, player) = played.unwrap_or_else(|error| panic!("{name}: {error}"));
-        let optimized = gif::optimize(&file, DecodeOptions::default()).unwrap().bytes;
+        let optimized = gif::optimize(&file, Default::default()).unwrap().bytes;
         assert!(
             play(&optimized[..]).unwrap().0 == pictures && optimized.len() <= file.len(),
             "{name}"

@@ -2,9 +2,7 @@
 
 use std::io::BufReader;
 
-use lempel::gif::{
-    DecodeOptions, Decoder, Disposal, Extension, Frame, Palette, Repeat, Screen, optimize,
-};
+use lempel::gif::{Decoder, Disposal, Extension, Frame, Palette, Repeat, Screen, optimize};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
@@ -185,7 +183,7 @@ proptest! {
     fn optimizing_keeps_every_picture_and_never_grows(seed: u64) {
         let (screen, original) = animation(seed, 24);
         let file = write(&screen, &[Extension::looping(Repeat::Forever)], &original);
-        let optimized = optimize(&file, DecodeOptions::default()).unwrap().bytes;
+        let optimized = optimize(&file, Default::default()).unwrap().bytes;
         prop_assert!(optimized.len() <= file.len());
         let decoder = Decoder::new(&optimized[..]).unwrap();
         prop_assert!(plainly_drawn(decoder.screen(), &frames(&optimized[..])) == plainly_drawn(&screen, &original));
@@ -204,7 +202,7 @@ proptest! {
             played.map(|(pictures, player)| (pictures, player.decoder().warnings().to_vec())).map_err(|error| error.to_string())
         });
         prop_assert!(whole == bytewise);
-        let optimized = optimize(&file, DecodeOptions::default()).map(|optimized| play(&optimized.bytes[..]).unwrap().0);
+        let optimized = optimize(&file, Default::default()).map(|optimized| play(&optimized.bytes[..]).unwrap().0);
         prop_assert!(optimized.ok() == whole.ok().map(|(pictures, _)| pictures));
     }
 }

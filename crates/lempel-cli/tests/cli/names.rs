@@ -1,0 +1,89 @@
+//! Awkward names, wrong kinds of file, and what the program says about itself.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::sandbox::{LEMPEL, Outcome, Sandbox, member};
+
+const PICTURE: &[u8] = b"P5\n2 1\n255\nab";
+
+#[test]
+fn every_command_takes_any_name() {
+    for stem in [&b"two words"[..], b"-dash", b"caf\xE9 \xFF", b"new\nline"] {
+        let sandbox = Sandbox::new();
+        let named =
+            |ending: &str| OsStr::from_bytes(&[stem, ending.as_bytes()].concat()).to_owned();
+        let run = |words: &str, endings: &[&str]| {
+            let names = endings.iter().map(|ending| named(ending));
+            sandbox
+                .command(LEMPEL)
+                .args(words.split(' '))
+                .arg("--")
+                .args(names)
+                .output()
+                .unwrap()
+                .succeeds()
+        };
+        // The extensions of inputs say nothing, and those of outputs may be in either case.
+        fs::write(sandbox.path(named(".jpg")), PICTURE).unwrap();
+        run("convert", &[".jpg", ".PNG"]);
+        run("optimize -o small", &[".PNG"]);
+        run("analyze", &[".PNG"]);
+        run("inspect --json", &[".PNG"]);
+        run("gzip", &[".jpg"]);
+        fs::rename(sandbox.path(named(".jpg.gz")), sandbox.path(named(".GZ"))).unwrap();
+        run("index", &[".GZ"]);
+        assert_eq!(run("extract --offset 11", &[".GZ"]), b"ab");
+        run("decompress", &[".GZ"]);
+        assert_eq!(sandbox.read(named("")), PICTURE);
+    }
+}
+
+#[test]
+fn a_file_of_another_kind_is_called_by_its_name() {
+    let kinds: [(&[u8], &str); 4] = [
+        (b"PK\x03\x04", "a zip archive"),
+        (b"BZh9", "a bzip2 file"),
+        (b"\xFD7zXZ\0", "an xz file"),
+        (b"\x28\xB5\x2F\xFD", "a zstd file"),
+    ];
+    for (mark, name) in kinds {
+        let file = [mark, &[0; 40]].concat();
+        let sandbox = Sandbox::with(&[("a.gz", &file), ("a.deflate", &file), ("a.other", &file)]);
+        for command in [
+            "gzip -d a.gz",
+            "decompress a.gz",
+            "inspect a.gz",
+            "inspect a.deflate",
+            "index a.gz",
+            "extract a.gz",
+            "optimize a.gz -o b",
+            "convert a.gz b.png",
+        ] {
+            sandbox.run(command).exits(1, name);
+        }
+        sandbox.run("gzip -d a.other").exits(2, name);
+        sandbox.pipe("gzip -d", &file).exits(1, name);
+    }
+    Sandbox::with(&[("a.png", &member(PICTURE))])
+        .run("convert a.png b.png")
+        .exits(1, "it is a gzip file");
+}
+
+#[test]
+fn help_completions_and_manual_pages_come_from_the_program() {
+    let sandbox = Sandbox::new();
+    let text = |command: &str| String::from_utf8(sandbox.run(command).succeeds()).unwrap();
+    assert!(text("extract --help").contains("lempel extract app.log.gz --offset"));
+    assert!(
+        ["bash", "zsh", "fish"]
+            .iter()
+            .all(|shell| text(&format!("completions {shell}")).contains("rsyncable"))
+    );
+    assert!(text("manual").contains(".TH lempel 1"));
+    text("manual pages");
+    assert!(
+        String::from_utf8(sandbox.read("pages/lempel-convert.1")).unwrap().contains("photo.jls")
+    );
+}

@@ -1,0 +1,59 @@
+//! The three settings of a [sweep](super::sweep).
+
+use core::ops::Range;
+
+use crate::Search;
+
+pub const MAX_TABLES: usize = 3;
+
+/// How much a sweep does at each position.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    /// One table, and every match is taken.
+    Greedy,
+    /// One table, and a longer match a byte later wins.
+    Lazy,
+    /// The same with three tables.
+    Thorough,
+}
+
+impl Pace {
+    pub fn new(search: Search) -> Self {
+        match search.depth.get() {
+            1 => Self::Greedy,
+            2 => Self::Lazy,
+            _ => Self::Thorough,
+        }
+    }
+
+    /// The length of each table's key, and the bits of its slots. Alone, five bytes are as quick as
+    /// six and better on executables, and 2.4% better than four.
+    #[inline(always)]
+    pub fn keys(self) -> &'static [(usize, u32)] {
+        match self {
+            Self::Greedy => &[(5, 15)],
+            Self::Lazy => &[(5, 16)],
+            Self::Thorough => &[(4, 14), (6, 15), (8, 15)],
+        }
+    }
+
+    /// The tables that are asked about the next byte. A key of four would gain only 0.1%.
+    #[inline(always)]
+    pub fn lazy_tables(self) -> Range<usize> {
+        match self {
+            Self::Greedy => 0..0,
+            Self::Lazy => 0..1,
+            Self::Thorough => 1..MAX_TABLES,
+        }
+    }
+
+    /// Whether to `hop` after a piece of `bytes` in so many `tokens`. Where tokens
+    /// are long, looking every position up is the slower way.
+    pub fn hops_after(self, tokens: usize, bytes: usize) -> bool {
+        match self {
+            Self::Greedy => 8 * tokens < bytes,
+            Self::Lazy => 20 * tokens < bytes,
+            Self::Thorough => false,
+        }
+    }
+}

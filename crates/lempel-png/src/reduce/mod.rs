@@ -1,0 +1,86 @@
+//! Other forms of the same pixels, in fewer bits.
+
+mod census;
+mod form;
+
+use std::io;
+
+use lempel_pixels::Image;
+
+use self::census::Census;
+use self::form::Form;
+use crate::chunk::{self, Chunk, Kind};
+use crate::header::ColourType;
+use crate::stored::Png;
+
+const BACKGROUND: Kind = Kind(*b"bKGD");
+const PROFILE: Kind = Kind(*b"iCCP");
+/// The chunks that are marked as depending on the pixels, and hold for any form of them or are translated.
+const UNDERSTOOD: [&[u8; 4]; 13] = [
+    b"PLTE", b"tRNS", b"bKGD", b"sBIT", b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV",
+    b"cLLI", b"sPLT", b"tIME",
+];
+
+/// Red, green, blue and alpha, of 16 bits each.
+type Colour = [u16; 4];
+const OPAQUE: u16 = u16::MAX;
+
+pub fn colours(image: &Image) -> impl Iterator<Item = Colour> + Clone {
+    let scale = u16::MAX / image.shape().max_value;
+    image.pixels().map(move |pixel| pixel.map(|sample| sample * scale))
+}
+
+impl Png {
+    /// The same pixels and chunks with a palette if they fit one, and otherwise in the fewest channels
+    /// and bits. It stays as it is if some chunk might depend on its form, as an animation's do.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`into_image`](Self::into_image).
+    pub fn reduced(self) -> io::Result<Self> {
+        let smallest = reductions(&self)?.into_iter().min_by_key(|png| png.header.pixel_bits());
+        Ok(smallest.unwrap_or(self))
+    }
+}
+
+/// The forms that are worth trying: direct colours, and palettes in a few orders.
+pub fn reductions(png: &Png) -> io::Result<Vec<Png>> {
+    let is_understood =
+        |chunk: &Chunk| chunk.kind.0[3].is_ascii_lowercase() || UNDERSTOOD.contains(&&chunk.kind.0);
+    let suggests_palette = png.header.colour_type != ColourType::Indexed
+        && chunk::find(&png.before, Kind::PLTE).is_some();
+    if suggests_palette || !png.before.iter().chain(&png.after).all(is_understood) {
+        return Ok(Vec::new());
+    }
+    let image = png.clone().into_image()?;
+    let (background, census) = (background(png), Census::of(&image));
+    // A profile is either for grey or for colour.
+    let must_be_grey = chunk::find(&png.before, PROFILE).map(|_| png.header.colour_type.is_grey());
+
+    let mut forms = vec![census.direct_form(&image, background, must_be_grey)];
+    if must_be_grey != Some(true) {
+        forms.extend(census.palettes(background).into_iter().map(Form::indexed));
+    }
+    Ok(forms.iter().map(|form| form.apply(png, &image, background)).collect())
+}
+
+fn background(png: &Png) -> Option<Colour> {
+    let data = chunk::find(&png.before, BACKGROUND)?;
+    if png.header.colour_type == ColourType::Indexed {
+        let &[red, green, blue] =
+            chunk::find(&png.before, Kind::PLTE)?.as_chunks().0.get(usize::from(*data.first()?))?;
+        return Some([red, green, blue, 0xFF].map(|sample| u16::from(sample) * 0x101));
+    }
+    let most = u16::MAX >> (16 - png.header.depth);
+    let samples: Vec<u16> = data
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&sample| (u16::from_be_bytes(sample) & most) * (u16::MAX / most))
+        .collect();
+    match samples[..] {
+        [grey] => Some([grey, grey, grey, OPAQUE]),
+        [red, green, blue] => Some([red, green, blue, OPAQUE]),
+        _ => None,
+    }
+}
