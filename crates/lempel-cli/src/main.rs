@@ -13,6 +13,7 @@ mod gzip;
 mod help;
 mod input;
 mod inspect;
+mod memory;
 mod method;
 mod optimize;
 mod os;

@@ -5,6 +5,7 @@ use std::iter::Peekable;
 use lempel_pixels::{Channels, DecodeOptions, Image, Shape};
 
 use crate::canvas::Canvas;
+use crate::colour::{ColourHints, ColourSpace};
 use crate::fault::{Error, Fault, Stop};
 use crate::frame::{Frame, Process, Scan};
 use crate::segment::{Fields, Marker, Segment, segments};
@@ -16,6 +17,8 @@ use crate::{lossless, ls};
 pub struct Decoded {
     /// Its components as channels, in the frame's order. The samples of a subsampled one are repeated.
     pub image: Image,
+    /// What the file says that those components are.
+    pub colour_space: ColourSpace,
     /// The damage that was passed over.
     pub warnings: Vec<Error>,
     /// The bytes of the file up to the end of the image.
@@ -94,6 +97,7 @@ struct Reader {
     restart_interval: u32,
     tables: lossless::Tables,
     presets: ls::Presets,
+    hints: ColourHints,
     /// From a segment of JPEG-LS, for a size that the frame's fields cannot hold.
     large_size: Option<[u32; 2]>,
     warnings: Vec<Error>,
@@ -127,7 +131,7 @@ impl Reader {
                 // A mapping table matters only to a scan that selects it.
                 _ => {}
             },
-            _ => {}
+            _ => self.hints.note(segment),
         }
         Ok(())
     }
@@ -182,7 +186,8 @@ impl Reader {
         }
         let image = self.canvas.expect("there was a scan").into_image();
         let steps = frame.components.iter().map(|component| component.steps).collect();
-        Ok(Decoded { image, warnings: self.warnings, len, steps })
+        let colour_space = self.hints.colour_space(frame.components.len());
+        Ok(Decoded { image, colour_space, warnings: self.warnings, len, steps })
     }
 }
 

@@ -25,6 +25,7 @@
 
 mod bits;
 mod canvas;
+mod colour;
 mod decode;
 mod fault;
 mod frame;
@@ -32,6 +33,7 @@ pub mod lossless;
 pub mod ls;
 mod segment;
 
+pub use colour::ColourSpace;
 pub use decode::{Decoded, decode, decode_with};
 pub use fault::{Error, Fault};
 pub use lempel_pixels::DecodeOptions;

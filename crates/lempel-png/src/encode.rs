@@ -8,11 +8,11 @@ use lempel_deflate::zlib::{CompressOptions, Compressor, Level};
 use lempel_pixels::Image;
 
 use crate::chunk::{Chunk, Kind, SIGNATURE};
-use crate::decode::chunks;
 use crate::fault::Fault;
 use crate::filter::{Chooser, Filtering};
 use crate::header::Header;
 use crate::interlace::Place;
+use crate::order::Order;
 use crate::stored::{Png, check_start};
 
 /// The data of one IDAT chunk. Its twelve bytes of framing then cost 0.005%.
@@ -131,9 +131,10 @@ impl<W: Write> Encoder<W> {
         if let Some(place) = self.next {
             return Err(Fault::MissingPixels { row: place.y() }.into_input_error());
         }
+        let mut order = Order::AFTER_PIXELS;
         after
             .iter()
-            .try_for_each(|chunk| chunks::check(chunk, &self.header, None))
+            .try_for_each(|chunk| order.admit(chunk, &self.header))
             .map_err(Fault::into_input_error)?;
         self.data.compress(&[], Flush::Finish)?;
         write_end(&mut self.data.sink, after).map(|()| self.data.sink)

@@ -32,7 +32,9 @@ mod filter;
 mod header;
 mod interlace;
 mod optimize;
+mod order;
 mod reduce;
+mod shown;
 mod stored;
 
 pub use chunk::{Chunk, ChunkRef, Kind, chunks, is_png};

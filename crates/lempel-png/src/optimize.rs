@@ -15,13 +15,9 @@ use crate::fault::Error;
 use crate::filter::{Chooser, Filter, Filtering};
 use crate::interlace::Place;
 use crate::reduce::{colours, reductions};
+use crate::shown::is_shown;
 use crate::stored::Png;
 
-/// The chunks that bear on what is shown: transparency, the colour space, and an animation's frames.
-const SHOWN: [&[u8; 4]; 12] = [
-    b"PLTE", b"tRNS", b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV", b"cLLI", b"acTL",
-    b"fcTL", b"fdAT",
-];
 /// Apple's offsets into the image data, which would be wrong afterwards.
 const OFFSETS: Kind = Kind(*b"iDOT");
 /// The levels of the rounds before the last, and how many candidates each lets through.
@@ -33,7 +29,7 @@ const ROUNDS: [(u8, usize); 2] = [(7, 4), (10, 1)];
 pub struct OptimizeOptions {
     /// The level of Deflate; the highest by default.
     pub level: Level,
-    /// Drop the chunks that have no bearing on what is shown, such as text, times and Exif.
+    /// Drop the chunks that have no bearing on what is shown, such as text and times.
     pub strip: bool,
     /// How the file is read.
     pub decode: DecodeOptions,
@@ -56,7 +52,8 @@ pub struct Optimized {
 }
 
 /// Rewrites `file` with exactly the same pixels, those that are transparent included, and the same
-/// chunks. It is no longer interlaced, unless it is an APNG, whose other frames stay as they are.
+/// chunks. Interlacing goes, unless the old data is the smallest or it is an APNG, whose other frames
+/// stay as they are.
 ///
 /// The result is decoded and compared before it is returned.
 ///
@@ -76,8 +73,7 @@ pub struct Optimized {
 pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> {
     let mut decoder = Decoder::with_options(file, options.decode)?;
     let mut png = decoder.read_png()?;
-    let is_kept =
-        |chunk: &Chunk| chunk.kind != OFFSETS && (!options.strip || SHOWN.contains(&&chunk.kind.0));
+    let is_kept = |chunk: &Chunk| chunk.kind != OFFSETS && (!options.strip || is_shown(chunk));
     png.before.retain(is_kept);
     png.after.retain(is_kept);
     let old_data: Vec<_> = chunk::chunks(file)

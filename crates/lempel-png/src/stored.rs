@@ -6,11 +6,11 @@ use std::num::NonZeroU16;
 use lempel_pixels::{Channels, Image, Shape};
 
 use crate::chunk::{self, Chunk, Kind};
-use crate::decode::chunks;
 use crate::encode::{EncodeOptions, Encoder};
 use crate::fault::Fault;
 use crate::header::{ColourType, Header, set_sample};
 use crate::interlace::Place;
+use crate::order::Order;
 
 pub const SIGNIFICANT_BITS: Kind = Kind(*b"sBIT");
 
@@ -102,10 +102,8 @@ impl Png {
 /// Whether a file can begin so.
 pub fn check_start(header: &Header, before: &[Chunk]) -> Result<(), Fault> {
     header.check()?;
-    before
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, chunk)| chunks::check(chunk, header, Some(&before[..index])))?;
+    let mut order = Order::default();
+    before.iter().try_for_each(|chunk| order.admit(chunk, header))?;
     let lacks_palette =
         header.colour_type == ColourType::Indexed && chunk::find(before, Kind::PLTE).is_none();
     if lacks_palette { Err(Fault::Missing(Kind::PLTE)) } else { Ok(()) }

@@ -10,6 +10,9 @@ use lempel::pixels::{Image, Shape};
 use lempel::png;
 use serde_json::{Value, json};
 
+/// The table holds three numbers of 32 bits for each sample of one channel.
+pub const BYTES_PER_PIXEL: usize = 12;
+
 /// The bits of one channel, given its samples and their differences from those above.
 type Code = fn(&[i32], &[i32]) -> u64;
 

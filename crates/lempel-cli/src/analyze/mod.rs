@@ -12,6 +12,7 @@ use serde_json::json;
 
 use crate::convert::reader::{self, Origin};
 use crate::input::Source;
+use crate::memory::require_memory;
 use crate::method::{Family, Method};
 use crate::output::Output;
 use crate::report::{Problem, Reporter, Result, Severity, reason};
@@ -61,6 +62,9 @@ pub fn run(args: &AnalyzeArgs, reporter: &mut Reporter) -> Result<()> {
     let is_whole = sample.len() <= MAX_SAMPLE;
     let picture = Origin::detect(&sample).and_then(|_| first_picture(&source, &sample, reporter));
     sample.truncate(MAX_SAMPLE);
+    if let Some(picture) = &picture {
+        require_memory(&source.name, picture.shape(), image::BYTES_PER_PIXEL)?;
+    }
 
     // Nothing is printed before the end, so a spinner is in nobody's way.
     let analysis = progress::while_busy(&source, &Output::nowhere(), || {

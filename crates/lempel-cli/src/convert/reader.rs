@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read};
 
 use lempel::gif::{self, Player};
+use lempel::jpeg::ColourSpace;
 use lempel::pixels::{Image, netpbm};
 use lempel::{jpeg, png};
 
@@ -102,8 +103,18 @@ fn read_jpeg(
 ) -> io::Result<Image> {
     let mut file = Vec::new();
     reader.read_to_end(&mut file)?;
-    let jpeg::Decoded { image, warnings, len, .. } = jpeg::decode(&file)?;
+    let jpeg::Decoded { image, colour_space, warnings, len, .. } = jpeg::decode(&file)?;
     warnings.iter().for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
+    let other_space = match colour_space {
+        ColourSpace::Plain => None,
+        ColourSpace::YCbCr => Some("YCbCr"),
+        ColourSpace::Cmyk => Some("CMYK"),
+        _ => Some("YCCK"),
+    };
+    if let Some(name) = other_space {
+        let text = format!("its samples are {name} and stay so; viewers will take them for RGB");
+        reporter.report(Problem::new(Severity::Notice, &source.name, text));
+    }
     // DICOM pads a file to an even length.
     if file[len..].iter().any(|&byte| byte != 0 && byte != 0xFF) {
         reporter.report(Problem::warning(

@@ -11,6 +11,7 @@ use lempel::png::{self, Png};
 use super::animation::Animation;
 use super::reader::{Origin, Picture};
 use super::{ConvertArgs, Format, Interleave};
+use crate::memory::require_memory;
 use crate::output::{Durability, Output};
 use crate::report::{Problem, Reporter, Result, Severity, reason};
 
@@ -63,12 +64,16 @@ impl<'a> PictureWriter<'a> {
                 _ => return Err(refuse(format!("{loss}; write .ppm, or give --grey"))),
             }
         }
-        let image = picture.image.to_channels(channels);
         // A PAM has the same channels whichever of the many forms a PNG or a GIF had.
         let is_widened = self.format == Format::Pam
             && matches!(picture.origin, Origin::Gif | Origin::Png)
             && !self.args.grey
             && !self.args.drop_alpha;
+        // One copy has the new channels, and one is the file.
+        let widest = if is_widened { Channels::Rgba } else { channels };
+        let shape = picture.image.shape();
+        require_memory(source_name, shape, 2 * widest.count() * shape.sample_len())?;
+        let image = picture.image.to_channels(channels);
         let image =
             if is_widened { image.to_channels(Channels::Rgba) } else { Cow::Borrowed(&*image) };
         let bytes = self.encode(&image, picture).map_err(|error| refuse(reason(&error)))?;
@@ -128,6 +133,11 @@ impl<'a> PictureWriter<'a> {
                     Interleave::Line => ls::Interleave::Line,
                     Interleave::Sample => ls::Interleave::Sample,
                 });
+                let max_value = image.shape().max_value;
+                if max_value == 1 || max_value & max_value.wrapping_add(1) != 0 {
+                    let text = format!("samples go up to {max_value}, which CharLS 2 misreads");
+                    self.notice = Some(Problem::new(Severity::Notice, &self.output.name, text));
+                }
                 bytes = ls::encode(image, options).map_err(io::Error::other)?;
             }
             Format::Ljpg => {

@@ -72,7 +72,7 @@ fn nothing_is_dropped_or_rescaled_silently() {
     }
     sandbox.run("convert deep b.png").exits(0, "samples up to 1000 are scaled to 65535");
     sandbox.run("convert deep b.ljpg").exits(0, "samples up to 1000 are scaled to 1023");
-    sandbox.run("convert deep b.jls").succeeds();
+    sandbox.run("convert deep b.jls").exits(0, "CharLS 2 misreads");
     assert!(sandbox.run("convert b.jls - --format pgm").succeeds() == sandbox.read("deep"));
     sandbox.run("convert b.png b.gif").exits(1, "--quantize");
     sandbox.run("convert lossy c.png").exits(1, "a lossy JPEG (progressive)");
@@ -172,5 +172,38 @@ fn other_programs_read_what_we_write() {
             sandbox.shell("rm -f out; jpeg a.ljpg out >/dev/null").output().unwrap().succeeds();
             assert!(ours == samples(sandbox.read("out")), "{channels} {max_value} {flags}");
         }
+    }
+}
+
+#[test]
+fn a_jpeg_in_another_colour_space_is_named() {
+    let sandbox = Sandbox::with(&[("in", &netpbm(3, 255))]);
+    sandbox.run("convert in a.jls").succeeds();
+    let adobe = |transform| [&b"\xFF\xEE\0\x0EAdobe\0\x64\0\0\0\0"[..], &[transform]].concat();
+    let jfif = b"\xFF\xE0\0\x10JFIF\0\x01\x02\0\0\x01\0\x01\0\0".to_vec();
+    for (segment, is_named) in [(jfif, true), (adobe(1), true), (adobe(0), false)] {
+        let mut file = sandbox.read("a.jls");
+        file.splice(2..2, segment);
+        std::fs::write(sandbox.path("marked"), file).unwrap();
+        let output = sandbox.run("convert marked - --format ppm");
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("are YCbCr"), is_named);
+        assert!(output.status.success() && output.stdout == sandbox.read("in"));
+    }
+}
+
+#[test]
+fn an_image_that_memory_cannot_hold_is_an_error_and_leaves_no_file() {
+    let bitmap = [&b"P4 6000 6000\n"[..], &vec![0; 6000 * 750]].concat();
+    let wide = b"\xFF\xD8\xFF\xF7\0\x0B\x08\0\0\0\0\x01\x01\x11\0\
+        \xFF\xF8\0\x0C\x04\x04\0\0\0\x01\x10\0\0\0\xFF\xDA\0\x08\x01\x01\0\0\0\0\xFF\xD9";
+    let sandbox = Sandbox::with(&[("bitmap", &bitmap), ("wide", wide)]);
+    for (command, message) in [
+        ("convert bitmap out.ppm", "no memory"),
+        ("analyze bitmap", "no memory"),
+        ("convert wide out.pgm", "ends after 0 rows"),
+    ] {
+        let line = format!(r#"ulimit -v 200000 && exec "$LEMPEL" {command}"#);
+        sandbox.shell(&line).output().unwrap().exits(1, message);
+        assert_eq!(std::fs::read_dir(sandbox.path(".")).unwrap().count(), 2);
     }
 }

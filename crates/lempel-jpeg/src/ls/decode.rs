@@ -16,6 +16,9 @@ use crate::fault::{Error, Fault, Stop};
 use crate::frame::{Frame, Scan};
 use crate::with_count;
 
+/// Each bit stands for a run of at most 2¹⁵.
+const MAX_PIXELS_PER_BYTE: u32 = 8 << 15;
+
 pub fn decode_scan(
     frame: &Frame,
     scan: &Scan<'_>,
@@ -70,6 +73,10 @@ fn decode_lines<const N: usize>(
     for components in scan.components.as_chunks::<N>().0 {
         let places = components.map(|(place, _)| place);
         let [width, height] = frame.size_of(places[0]);
+        // No memory is taken for a line that the data cannot fill.
+        if (width / MAX_PIXELS_PER_BYTE) as usize > scan.intervals[0].coded.len() {
+            return Err(Stop::from(Fault::ShortScan { rows: 0 }).at(scan.intervals[0].end(), 0));
+        }
         let per_turn =
             if scan.components.len() > N { frame.components[places[0]].factors[1] } else { 1 };
         let lines = Lines::<N>::new(width)

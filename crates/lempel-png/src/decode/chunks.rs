@@ -9,6 +9,7 @@ use lempel_pixels::{DecodeOptions, OverLimit};
 use crate::chunk::{self, Chunk, Kind, SIGNATURE};
 use crate::fault::{Error, Fault};
 use crate::header::{ColourType, Header};
+use crate::order::Order;
 
 /// The chunk whose data is next in the stream.
 #[derive(Debug)]
@@ -38,12 +39,13 @@ impl<R: BufRead> ChunkReader<R> {
         let open = Self::open(&mut source)?;
         let mut reader = Self { source, options, open, warnings: Vec::new() };
         let (header, mut chunks) = (reader.read_header()?, Vec::new());
+        let mut order = Order::default();
         reader.open_next()?;
         while reader.open.kind != Kind::IDAT {
             if reader.open.kind == Kind::IEND {
                 return Err(reader.error(Fault::Missing(Kind::IDAT)).into());
             }
-            reader.read_other(&header, &mut chunks, true)?;
+            reader.read_other(&header, &mut chunks, &mut order)?;
         }
         if header.colour_type == ColourType::Indexed && chunk::find(&chunks, Kind::PLTE).is_none() {
             return Err(reader.error(Fault::Missing(Kind::PLTE)).into());
@@ -74,8 +76,9 @@ impl<R: BufRead> ChunkReader<R> {
 
     /// Reads from the end of the image data to the end of the file.
     pub fn finish(&mut self, header: &Header, chunks: &mut Vec<Chunk>) -> io::Result<()> {
+        let mut order = Order::AFTER_PIXELS;
         while self.open.kind != Kind::IEND {
-            self.read_other(header, chunks, false)?;
+            self.read_other(header, chunks, &mut order)?;
         }
         self.read_whole()?.map(drop).or_else(|fault| self.tolerate(fault))?;
         if self.source.peek()?.is_some() {
@@ -160,13 +163,11 @@ impl<R: BufRead> ChunkReader<R> {
         &mut self,
         header: &Header,
         chunks: &mut Vec<Chunk>,
-        is_before_pixels: bool,
+        order: &mut Order,
     ) -> io::Result<()> {
         let kind = self.open.kind;
         let chunk = self.read_whole()?.map(|data| Chunk { kind, data });
-        match chunk.and_then(|chunk| {
-            check(&chunk, header, is_before_pixels.then_some(chunks)).map(|()| chunk)
-        }) {
+        match chunk.and_then(|chunk| order.admit(&chunk, header).map(|()| chunk)) {
             Ok(chunk) => chunks.push(chunk),
             // Only indices need a palette, and a stray IDAT holds no pixels.
             Err(fault)
@@ -180,30 +181,4 @@ impl<R: BufRead> ChunkReader<R> {
         }
         self.open_next()
     }
-}
-
-/// Holds `chunk` to the rules that bear on the pixels. It follows the `earlier` chunks, or else the
-/// image data.
-pub fn check(
-    Chunk { kind, data }: &Chunk,
-    header: &Header,
-    earlier: Option<&[Chunk]>,
-) -> Result<(), Fault> {
-    let (kind, len) = (*kind, data.len());
-    let earlier = match (kind, earlier) {
-        (Kind::PLTE | Kind::TRNS, Some(earlier)) => earlier,
-        (Kind::PLTE | Kind::TRNS | Kind::IHDR | Kind::IDAT | Kind::IEND, _) => {
-            return Err(Fault::Misplaced(kind));
-        }
-        _ if kind.is_critical() => return Err(Fault::UnknownChunk(kind)),
-        _ => return kind.check(len),
-    };
-    let fits = match (kind, header.colour_type, chunk::find(earlier, Kind::PLTE)) {
-        _ if chunk::find(earlier, kind).is_some() => None,
-        (Kind::PLTE, colour_type, _) => (!colour_type.is_grey())
-            .then_some(len.is_multiple_of(3) && (1..=256).contains(&(len / 3))),
-        (_, ColourType::Indexed, palette) => palette.map(|palette| len <= palette.len() / 3),
-        (_, colour_type, _) => (!colour_type.has_alpha()).then_some(len == 2 * colour_type.count()),
-    };
-    if fits.ok_or(Fault::Misplaced(kind))? { Ok(()) } else { Err(Fault::Length { kind, len }) }
 }

@@ -11,7 +11,7 @@ use self::census::Census;
 use self::form::Form;
 use crate::chunk::{self, Chunk, Kind};
 use crate::header::ColourType;
-use crate::stored::Png;
+use crate::stored::{Png, SIGNIFICANT_BITS};
 
 const BACKGROUND: Kind = Kind(*b"bKGD");
 const PROFILE: Kind = Kind(*b"iCCP");
@@ -49,7 +49,13 @@ pub fn reductions(png: &Png) -> io::Result<Vec<Png>> {
         |chunk: &Chunk| chunk.kind.0[3].is_ascii_lowercase() || UNDERSTOOD.contains(&&chunk.kind.0);
     let suggests_palette = png.header.colour_type != ColourType::Indexed
         && chunk::find(&png.before, Kind::PLTE).is_some();
-    if suggests_palette || !png.before.iter().chain(&png.after).all(is_understood) {
+    // Behind the pixels these are out of place, and would not be translated.
+    let is_late =
+        [BACKGROUND, SIGNIFICANT_BITS].map(|kind| chunk::find(&png.after, kind).is_some());
+    if suggests_palette
+        || is_late.contains(&true)
+        || !png.before.iter().chain(&png.after).all(is_understood)
+    {
         return Ok(Vec::new());
     }
     let image = png.clone().into_image()?;

@@ -190,3 +190,29 @@ fn optimising_keeps_every_frame_of_an_animation() {
         assert!(pixels == frame);
     }
 }
+
+#[test]
+fn stripping_keeps_a_turn_and_oblong_pixels() {
+    let mut options = OptimizeOptions::default();
+    options.strip = true;
+    let cases: [(Chunk<'_>, bool); _] = [
+        ((b"eXIf", b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0"), true),
+        ((b"eXIf", b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x03\0\0\0"), true),
+        ((b"eXIf", b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x01\0\0\0"), false),
+        ((b"eXIf", b"II*\0\xFF\xFF\xFF\xFF"), false),
+        ((b"pHYs", &[0, 0, 0, 1, 0, 0, 0, 2, 0]), true),
+        ((b"pHYs", &[0, 0, 0, 2, 0, 0, 0, 2, 0]), false),
+    ];
+    for (chunk, stays) in cases {
+        let file = png::optimize(&grey(&[chunk, (b"IDAT", &packed(ROWS))]), options).unwrap().bytes;
+        assert_eq!(file.windows(4).any(|kind| kind == chunk.0), stays, "{chunk:?}");
+    }
+}
+
+#[test]
+fn a_background_behind_the_pixels_keeps_their_form() {
+    let rows = packed(&[0; 64 * (1 + 3 * 64)]);
+    let file = file([64, 64], 8, ColourType::Rgb, &[(b"IDAT", &rows), (b"bKGD", &[0; 6])]);
+    let optimized = png::optimize(&file, OptimizeOptions::default()).unwrap().bytes;
+    assert_eq!(Decoder::new(&optimized[..]).unwrap().header().colour_type, ColourType::Rgb);
+}

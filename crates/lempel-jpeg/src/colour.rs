@@ -1,0 +1,43 @@
+//! What the components mean. The standards leave that to segments of JFIF's and Adobe's.
+
+use crate::segment::{Marker, Segment};
+
+/// The meaning of a file's components.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColourSpace {
+    /// Grey or RGB, perhaps with alpha; or the file does not say.
+    Plain,
+    /// Luma and two differences of colour.
+    YCbCr,
+    /// Four inks.
+    Cmyk,
+    /// Three inks as luma and differences, and black.
+    Ycck,
+}
+
+#[derive(Default)]
+pub struct ColourHints {
+    is_jfif: bool,
+    adobe_transform: Option<u8>,
+}
+
+impl ColourHints {
+    pub fn note(&mut self, Segment { marker, fields, .. }: &Segment<'_>) {
+        if *marker == Marker::APP0 && fields.starts_with(b"JFIF\0") {
+            self.is_jfif = true;
+        } else if *marker == Marker::APP14 && fields.starts_with(b"Adobe") {
+            self.adobe_transform = fields.get(11).copied();
+        }
+    }
+
+    pub fn colour_space(&self, components: usize) -> ColourSpace {
+        match (components, self.adobe_transform) {
+            (3, Some(1)) => ColourSpace::YCbCr,
+            (3, None) if self.is_jfif => ColourSpace::YCbCr,
+            (4, Some(0)) => ColourSpace::Cmyk,
+            (4, Some(_)) => ColourSpace::Ycck,
+            _ => ColourSpace::Plain,
+        }
+    }
+}
