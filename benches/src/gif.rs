@@ -19,7 +19,7 @@ impl Animation {
         let frames = std::iter::from_fn(|| decoder.next_frame().expect("a valid GIF").cloned());
         // The `gif` crate's encoder does not reorder rows for interlace.
         let frames = frames.map(|mut frame| {
-            frame.interlaced = false;
+            frame.is_interlaced = false;
             frame
         });
         Self { frames: frames.collect(), screen: decoder.screen().clone() }

@@ -56,7 +56,7 @@ fn compare_with_crate(data: &[u8]) {
     while let Ok(Some(frame)) = ours.next_frame().map(Option::<&Frame>::cloned) {
         // The crate widens codes of size 1 later, and can lose pixels between interlaced rows.
         if !frame.is_complete()
-            || frame.interlaced
+            || frame.is_interlaced
             || frame.indices.is_empty()
             || data[ours.frame_data_offset() as usize] == 1
         {

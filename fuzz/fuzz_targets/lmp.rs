@@ -9,7 +9,9 @@ use lempel_fuzz::plain::plain;
 use lempel_fuzz::{MAX_OUTPUT, Splits, drive};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let _ = Decompressor::with_max_vec_output(MAX_OUTPUT as u64).decompress(data);
+    let mut options = lempel::lmp::DecompressOptions::default();
+    options.max_vec_output = MAX_OUTPUT as u64;
+    let _ = Decompressor::with_options(options).decompress(data);
     let (file, mut decompressor) = (resealed(data), Decompressor::new());
     let whole = drive(
         Limited::new(&mut decompressor, MAX_OUTPUT as u64),

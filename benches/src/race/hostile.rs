@@ -76,14 +76,15 @@ pub fn run(rounds: u32) {
         });
     }
 
-    let plains: [(&str, &dyn Fn(usize) -> Vec<u8>); 4] = [
+    type Make<'a> = &'a dyn Fn(usize) -> Vec<u8>;
+    let plains: [(&str, Make<'_>); 4] = [
         ("one run", &|len| vec![0; len]),
         ("broken runs", &|len| noise().take(len).map(|byte| u8::from(byte == 0)).collect()),
         ("two symbols", &|len| noise().take(len).map(|byte| byte & 1).collect()),
         ("colliding hashes", &colliding_keys),
     ];
     let mut optimal = lzss::Options::default();
-    optimal.parse = lzss::Parse::Optimal;
+    optimal.parsing = lzss::Parsing::Optimal;
     for (name, make) in plains {
         for level in [1, 6, 9, 10, 12] {
             let compress = |plain: &[u8]| {

@@ -60,9 +60,9 @@ pub fn plot_depth(race: &Arguments, jobs: &[Job<'_>]) {
         (triples.search.depth, flagged.search.depth) = (depth, depth);
         flagged.parse = match name {
             "LZ77" => return Method::Lz77(triples),
-            "LZSS greedy" => lzss::Parse::Greedy,
-            "LZSS lazy" => lzss::Parse::Lazy,
-            _ => lzss::Parse::Optimal,
+            "LZSS greedy" => lzss::Parsing::Greedy,
+            "LZSS lazy" => lzss::Parsing::Lazy,
+            _ => lzss::Parsing::Optimal,
         };
         Method::Lzss(flagged)
     }

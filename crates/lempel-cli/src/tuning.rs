@@ -174,14 +174,14 @@ impl Tuning {
 
     fn lzss(&self) -> lzss::Options {
         let mut options = lzss::Options::default();
-        options.parse = match self.parse.unwrap_or(if self.wants_smallest() {
+        options.parsing = match self.parse.unwrap_or(if self.wants_smallest() {
             Parse::Optimal
         } else {
             Parse::Lazy
         }) {
-            Parse::Greedy => lzss::Parse::Greedy,
-            Parse::Lazy => lzss::Parse::Lazy,
-            Parse::Optimal => lzss::Parse::Optimal,
+            Parse::Greedy => lzss::Parsing::Greedy,
+            Parse::Lazy => lzss::Parsing::Lazy,
+            Parse::Optimal => lzss::Parsing::Optimal,
         };
         options.coding = match self.coding.unwrap_or(Coding::Growing) {
             Coding::Fixed => lzss::Coding::Fixed,

@@ -1,5 +1,7 @@
 //! The streaming contract: a resumable state machine without I/O.
 
+use alloc::boxed::Box;
+
 use crate::{Error, FormatFault, Position};
 
 /// A compressor or decompressor that stops and resumes at any byte.
@@ -38,26 +40,32 @@ pub trait Codec {
     }
 }
 
-impl<C: Codec + ?Sized> Codec for &mut C {
-    type Fault = C::Fault;
+macro_rules! forward {
+    ($pointer:ty) => {
+        impl<C: Codec + ?Sized> Codec for $pointer {
+            type Fault = C::Fault;
 
-    fn process(
-        &mut self,
-        input: &[u8],
-        output: &mut [u8],
-        flush: Flush,
-    ) -> Result<Progress, Error<C::Fault>> {
-        (**self).process(input, output, flush)
-    }
+            fn process(
+                &mut self,
+                input: &[u8],
+                output: &mut [u8],
+                flush: Flush,
+            ) -> Result<Progress, Error<C::Fault>> {
+                (**self).process(input, output, flush)
+            }
 
-    fn reset(&mut self) {
-        (**self).reset();
-    }
+            fn reset(&mut self) {
+                (**self).reset();
+            }
 
-    fn lend(&mut self, max: usize) -> &[u8] {
-        (**self).lend(max)
-    }
+            fn lend(&mut self, max: usize) -> &[u8] {
+                (**self).lend(max)
+            }
+        }
+    };
 }
+forward!(&mut C);
+forward!(Box<C>);
 
 /// What to do once the input of a call is used up. Repeat it until the status is no longer
 /// [`Status::NeedsOutput`].
@@ -110,6 +118,7 @@ impl Progress {
     /// # Errors
     ///
     /// The same.
+    #[doc(hidden)]
     pub fn report_between<E>(
         start: Position,
         end: Position,

@@ -179,6 +179,7 @@ impl Compressor<Gzip> {
     }
 
     /// The bytes that the header takes.
+    #[doc(hidden)]
     pub fn header_len(&self) -> u64 {
         self.prologue.len() as u64
     }

@@ -112,6 +112,7 @@ impl Decompressor<Gzip> {
     }
 
     /// The bytes that all headers and trailers so far took.
+    #[doc(hidden)]
     pub fn framing_len(&self) -> u64 {
         self.inner.framing
     }

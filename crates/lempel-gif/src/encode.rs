@@ -85,7 +85,8 @@ impl<W: Write> Encoder<W> {
             [frame.left, frame.top, frame.width, frame.height].map(u16::to_le_bytes).as_flattened(),
         );
         self.block.push(
-            Palette::flags(frame.palette.as_ref()) | if frame.interlaced { INTERLACED } else { 0 },
+            Palette::flags(frame.palette.as_ref())
+                | if frame.is_interlaced { INTERLACED } else { 0 },
         );
         Palette::write(frame.palette.as_ref(), &mut self.block);
 
@@ -142,7 +143,7 @@ impl<W: Write> Encoder<W> {
 
     fn push_pixels(&mut self, frame: &Frame, dialect: Dialect) -> io::Result<()> {
         let mut indices = &frame.indices[..];
-        if frame.interlaced {
+        if frame.is_interlaced {
             let width = usize::from(frame.width);
             self.reordered.clear();
             stored_rows(frame.height, true)

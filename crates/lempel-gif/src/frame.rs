@@ -38,7 +38,7 @@ pub struct Frame {
     /// Whether a viewer should wait for the user.
     pub waits_for_input: bool,
     /// Whether the file stores its rows in four passes.
-    pub interlaced: bool,
+    pub is_interlaced: bool,
     /// The local colour table.
     pub palette: Option<Palette>,
     /// The pixels, row by row from the top. A frame that was cut short has too few, in the order in
@@ -60,7 +60,7 @@ impl Frame {
     /// The rows that are there, each with its number from the frame's top. The last may be short.
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let rows = self.indices.chunks(usize::from(self.width).max(1));
-        stored_rows(self.height, self.interlaced && !self.is_complete()).zip(rows)
+        stored_rows(self.height, self.is_interlaced && !self.is_complete()).zip(rows)
     }
 
     pub(crate) fn area(&self) -> usize {

@@ -160,6 +160,7 @@ impl Image {
     }
 
     /// The samples, to change. Keep each within the [`max_value`](Shape::max_value).
+    #[doc(hidden)]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.bytes
     }

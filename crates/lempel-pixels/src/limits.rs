@@ -26,6 +26,7 @@ impl Limits {
     /// # Errors
     ///
     /// If it is too large, alone or with those before it.
+    #[doc(hidden)]
     pub fn admit(&self, width: u32, height: u32, total: &mut u64) -> Result<(), OverLimit> {
         let pixels = u64::from(width) * u64::from(height);
         // Eight bytes for each must also fit the address space.

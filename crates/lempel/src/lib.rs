@@ -95,8 +95,13 @@
 //! | `deflate` | [`deflate`], [`zlib`] and [`gzip`], on the calling thread |
 //! | `threads`, `seek`, `bgzf` | Their parallel types; [`gzip::SeekReader`]; [`bgzf`] |
 //! | `lzw`, `lz`, `entropy`, `lmp` | The modules of those names |
-//! | `exact` | Arithmetic coding in rationals |
+//! | `exact` | Arithmetic coding in the rationals of `num-rational` 0.4 |
 //! | `pixels`, `gif`, `png`, `jpeg` | The image buffer with Netpbm, and the image formats |
+//!
+//! # Stability
+//!
+//! All that this reference shows keeps working in later releases. Hidden items serve Lempel's own
+//! crates, and may change.
 
 #![no_std]
 #![forbid(unsafe_code)]

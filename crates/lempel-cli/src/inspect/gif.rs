@@ -118,7 +118,7 @@ fn frame_item(frame: &Frame, number: u64, bit: u64) -> Item {
         .with("disposal", format!("{:?}", frame.disposal).to_lowercase())
         .with("transparent", frame.transparent)
         .with("colours", colours(frame.palette.as_ref()))
-        .with("interlaced", frame.interlaced)
+        .with("interlaced", frame.is_interlaced)
 }
 
 fn extension_item(extension: &Extension, bit: u64) -> Item {

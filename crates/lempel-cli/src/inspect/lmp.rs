@@ -86,7 +86,8 @@ fn header_item(method: Method) -> Item {
         Method::Lz78(options) => named("lz78")
             .with("max_bits", options.index_bits())
             .with("when_full", word(options.when_full())),
-        Method::Lzw { max_bits, when_full, .. } => {
+        Method::Lzw(options) => {
+            let (max_bits, when_full) = (options.max_bits(), options.when_full());
             named("lzw").with("max_bits", max_bits).with("when_full", word(when_full))
         }
         Method::Prefix(lmp::PrefixMethod::SHANNON) => named("shannon"),

@@ -9,6 +9,7 @@ pub use reader::{BitReader, Carry};
 pub use writer::{BitQueue, BitWriter};
 
 /// The lowest `count` bits of `bits`; `count` is below 64.
+#[doc(hidden)]
 #[inline(always)]
 pub const fn low_bits(bits: u64, count: u32) -> u64 {
     bits & ((1 << count) - 1)

@@ -1,25 +1,41 @@
 //! The two orders in which bits fill a byte, as operations on a 64-bit buffer.
 
+use self::private::Sealed;
 use super::low_bits;
 
-/// Which end of each byte, and of each value, comes first in a stream.
-pub trait BitOrder: Copy {
+mod private {
+    pub trait Sealed {}
+    impl Sealed for super::LowFirst {}
+    impl Sealed for super::HighFirst {}
+}
+
+/// Which end of each byte, and of each value, comes first in a stream: [`LowFirst`] or
+/// [`HighFirst`].
+pub trait BitOrder: Copy + Sealed {
     /// The buffer that holds these bytes of a stream.
+    #[doc(hidden)]
     fn load(bytes: [u8; 8]) -> u64;
     /// The inverse of [`load`](Self::load).
+    #[doc(hidden)]
     fn store(buffer: u64) -> [u8; 8];
     /// `buffer` with its bits `count` places later.
+    #[doc(hidden)]
     fn delay(buffer: u64, count: u32) -> u64;
     /// `buffer` without its first `count` bits.
+    #[doc(hidden)]
     fn advance(buffer: u64, count: u32) -> u64;
     /// The number in the first `count` bits of `buffer`.
+    #[doc(hidden)]
     fn value(buffer: u64, count: u32) -> u64;
     /// The buffer that begins with the `count` bits of `value`.
+    #[doc(hidden)]
     fn buffer(value: u64, count: u32) -> u64;
     /// How many ones `buffer` begins with.
+    #[doc(hidden)]
     fn leading_ones(buffer: u64) -> u32;
 
     /// `buffer` with only its first `count` bits.
+    #[doc(hidden)]
     #[inline(always)]
     fn truncate(buffer: u64, count: u32) -> u64 {
         Self::buffer(Self::value(buffer, count), count)

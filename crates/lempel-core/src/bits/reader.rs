@@ -8,8 +8,10 @@ use super::{BitOrder, LowFirst};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Carry {
     /// The bits, as their [`BitOrder`] buffers them.
+    #[doc(hidden)]
     pub bits: u64,
     /// How many there are, below 64.
+    #[doc(hidden)]
     pub count: u32,
 }
 

@@ -9,7 +9,6 @@ mod source;
 mod writer;
 
 pub use reader::Reader;
-#[doc(hidden)]
 pub use source::Source;
 pub use writer::Writer;
 

@@ -6,6 +6,7 @@ use std::io::{self, BufRead};
 use crate::{Error, FormatFault, Position};
 
 /// Counts what it reads, so that faults can name their place, and retries after `Interrupted`.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct Source<R> {
     inner: R,

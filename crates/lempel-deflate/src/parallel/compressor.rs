@@ -93,6 +93,7 @@ impl ParallelCompressor<Gzip> {
     }
 
     /// The bytes that the header takes.
+    #[doc(hidden)]
     pub fn header_len(&self) -> u64 {
         self.prologue.len() as u64
     }

@@ -238,6 +238,7 @@ impl ParallelDecompressor<Gzip> {
     }
 
     /// The bytes that all headers and trailers so far took.
+    #[doc(hidden)]
     pub fn framing_len(&self) -> u64 {
         self.decoder.framing
     }

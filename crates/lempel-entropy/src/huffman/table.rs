@@ -8,6 +8,7 @@ use super::{CanonicalCode, Codeword};
 
 /// What a [`DecodeTable`] stores. A format chooses its own entries, so that one lookup can yield
 /// all that it needs to know about a symbol.
+#[doc(hidden)]
 pub trait TableEntry: Copy {
     /// The entry for bits that start no codeword of an incomplete code.
     const UNASSIGNED: Self;
@@ -20,6 +21,7 @@ pub trait TableEntry: Copy {
 }
 
 /// The entries for the long codewords that begin with one root index.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Subtable {
     /// The index of its first entry.
@@ -28,8 +30,9 @@ pub struct Subtable {
     pub index_bits: u8,
 }
 
-/// The plain [`TableEntry`].
+/// What a [`DecodeTable`] finds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Symbol {
     /// The bits start with this symbol's codeword.
     Found {
@@ -41,6 +44,7 @@ pub enum Symbol {
     /// The bits start with no codeword.
     Unassigned,
     /// More bits decide. [`DecodeTable::lookup`] follows links and never returns one.
+    #[doc(hidden)]
     Link(Subtable),
 }
 
@@ -93,6 +97,7 @@ impl<E: TableEntry> DecodeTable<E> {
     /// # Panics
     ///
     /// If `root_bits` is above 16.
+    #[doc(hidden)]
     #[inline]
     pub fn assign(
         &mut self,
@@ -146,6 +151,7 @@ impl<E: TableEntry> DecodeTable<E> {
     }
 
     /// Makes [`entries`](Self::entries) at least `len` long, for a reader that loads many at once.
+    #[doc(hidden)]
     pub fn grow_to(&mut self, len: usize) {
         if self.entries.len() < len {
             self.entries.resize(len, E::UNASSIGNED);
@@ -159,6 +165,7 @@ impl<E: TableEntry> DecodeTable<E> {
     }
 
     /// Finishes a lookup whose entry in the [`root`](Self::root) is already at hand.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn resolve(&self, root_entry: E, bits: u64) -> E {
         root_entry.subtable().map_or(root_entry, |Subtable { start, index_bits }| {
@@ -168,18 +175,21 @@ impl<E: TableEntry> DecodeTable<E> {
     }
 
     /// The root and whatever follows it in memory.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn entries(&self) -> &[E] {
         &self.entries
     }
 
     /// The first level. Its length is a power of two.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn root(&self) -> &[E] {
         &self.entries[..1 << self.root_bits]
     }
 
     /// The first level, for a format that packs several symbols into an entry.
+    #[doc(hidden)]
     pub fn root_mut(&mut self) -> &mut [E] {
         &mut self.entries[..1 << self.root_bits]
     }

@@ -115,6 +115,7 @@ impl<R: BufRead> Decoder<R> {
     }
 
     /// Where the latest frame's LZW data begins in the file, with its code size.
+    #[doc(hidden)]
     pub fn frame_data_offset(&self) -> u64 {
         self.frame_data_offset
     }
@@ -244,7 +245,7 @@ impl<R: BufRead> Decoder<R> {
         let admitted =
             self.limits.admit(frame.width.into(), frame.height.into(), &mut self.total_pixels);
         admitted.map_err(|over| input.fault(Fault::OverLimit(over), 5))?;
-        frame.interlaced = flags & INTERLACED != 0;
+        frame.is_interlaced = flags & INTERLACED != 0;
         frame.set_control(self.control.take().unwrap_or_default());
         frame.palette = input.palette(flags)?;
         self.frame_data_offset = input.source.offset();

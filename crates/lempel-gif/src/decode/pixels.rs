@@ -42,7 +42,7 @@ impl PixelReader {
         let mut decoded = 0;
         let result = self.decode(input, frame, &mut decoded);
         frame.indices.truncate(decoded);
-        if frame.interlaced && frame.is_complete() {
+        if frame.is_interlaced && frame.is_complete() {
             self.deinterlace(frame);
         }
         result?;

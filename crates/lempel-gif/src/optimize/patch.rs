@@ -82,9 +82,9 @@ impl Planner {
                     .flatten()
             {
                 for interlaced in
-                    [false, true].into_iter().take(1 + usize::from(task.original.interlaced))
+                    [false, true].into_iter().take(1 + usize::from(task.original.is_interlaced))
                 {
-                    frame.interlaced = interlaced;
+                    frame.is_interlaced = interlaced;
                     self.trial.get_mut().clear();
                     self.trial.write_frame(&frame)?;
                     let len = self.trial.get_mut().len();

@@ -2,10 +2,10 @@
 //!
 //! ```
 //! # use lempel_lz as lz;
-//! use lz::lzss::{self, Options, Parse};
+//! use lz::lzss::{self, Options, Parsing};
 //!
 //! let mut options = Options::default();
-//! options.parse = Parse::Optimal;
+//! options.parsing = Parsing::Optimal;
 //! let (text, mut packed, mut plain) = (b"to be or not to be", Vec::new(), [0; 18]);
 //! assert_eq!(lzss::tokens(text, options).len(), 14);
 //! lzss::encode(text, options, &mut packed);
@@ -33,7 +33,7 @@ const LITERAL_BITS: u32 = 9;
 /// How tokens are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Parse {
+pub enum Parsing {
     /// Always the longest match.
     Greedy,
     /// The longest match, unless the next byte begins a longer one.
@@ -67,7 +67,7 @@ pub struct Options {
     /// How tokens are written.
     pub coding: Coding,
     /// How they are chosen. A decoder needs neither this nor `search`.
-    pub parse: Parse,
+    pub parsing: Parsing,
     /// How hard to search.
     pub search: Search,
 }
@@ -102,10 +102,10 @@ impl Options {
 
 /// The parse of `input`.
 pub fn tokens(input: &[u8], options: Options) -> Vec<Token> {
-    match options.parse {
-        Parse::Greedy => parse::greedy(input, Scan(options)),
-        Parse::Lazy => parse::lazy(input, Scan(options)),
-        Parse::Optimal => {
+    match options.parsing {
+        Parsing::Greedy => parse::greedy(input, Scan(options)),
+        Parsing::Lazy => parse::lazy(input, Scan(options)),
+        Parsing::Optimal => {
             let matches = Matches::find(input, options);
             let optimal = parse::optimal(input, &matches, options);
             if options.coding != Coding::Huffman {

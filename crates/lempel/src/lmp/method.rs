@@ -29,13 +29,7 @@ pub enum Method {
     /// See [`lz78`].
     Lz78(lz78::Options),
     /// LZW with codes of up to 16 bits: see [`Method::lzw`].
-    #[non_exhaustive]
-    Lzw {
-        /// The widest code, from 9 to 16 bits.
-        max_bits: u8,
-        /// What to do with a full table. A decoder does not need it.
-        when_full: WhenFull,
-    },
+    Lzw(LzwMethod),
     /// A prefix code for each 32 KiB: see [`prefix`].
     Prefix(PrefixMethod),
     /// See [`golomb`].
@@ -44,6 +38,25 @@ pub enum Method {
     RunLength,
     /// The range coder: see [`arithmetic`].
     Arithmetic(ByteModel),
+}
+
+/// The options of [`Method::lzw`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LzwMethod {
+    max_bits: u8,
+    when_full: WhenFull,
+}
+
+impl LzwMethod {
+    /// The widest code, from 9 to 16 bits.
+    pub fn max_bits(self) -> u8 {
+        self.max_bits
+    }
+
+    /// What to do with a full table. A decoder does not need it.
+    pub fn when_full(self) -> WhenFull {
+        self.when_full
+    }
 }
 
 /// A [`Construction`] that any bytes fit.
@@ -77,7 +90,7 @@ impl Method {
     ///
     /// Unless `max_bits` is from 9 to 16.
     pub fn lzw(max_bits: u8, when_full: WhenFull) -> Result<Self, InvalidOption> {
-        Dialect::unix(max_bits).map(|_| Self::Lzw { max_bits, when_full })
+        Dialect::unix(max_bits).map(|_| Self::Lzw(LzwMethod { max_bits, when_full }))
     }
 
     pub(super) fn to_bytes(self) -> [u8; 4] {
@@ -95,7 +108,9 @@ impl Method {
             Self::Lz78(options) => {
                 [3, options.index_bits(), number(&POLICIES, options.when_full()), 0]
             }
-            Self::Lzw { max_bits, when_full } => [4, max_bits, number(&POLICIES, when_full), 0],
+            Self::Lzw(LzwMethod { max_bits, when_full }) => {
+                [4, max_bits, number(&POLICIES, when_full), 0]
+            }
             Self::Prefix(PrefixMethod(Construction::Huffman { max_len })) => [5, max_len, 0, 0],
             Self::Prefix(PrefixMethod::SHANNON) => [6, 0, 0, 0],
             Self::Prefix(_) => [7, 0, 0, 0],
@@ -143,9 +158,8 @@ impl Method {
             Self::Lz77(options) => lz77::encode(block, options, packed),
             Self::Lzss(options) => lzss::encode(block, options, packed),
             Self::Lz78(options) => lz78::encode(block, options, packed),
-            Self::Lzw { max_bits, when_full } => {
-                let mut options =
-                    lzw::CompressOptions::new(Dialect::unix(max_bits.clamp(9, 16)).expect(FITS));
+            Self::Lzw(LzwMethod { max_bits, when_full }) => {
+                let mut options = lzw::CompressOptions::new(Dialect::unix(max_bits).expect(FITS));
                 options.when_full = Some(when_full);
                 packed.extend(lzw::Compressor::with_options(options).compress(block).expect(FITS));
             }
@@ -170,7 +184,7 @@ impl Method {
             Self::Lz77(options) => lz(lz77::decode(packed, options, block)),
             Self::Lzss(options) => lz(lzss::decode(packed, options, block)),
             Self::Lz78(options) => lz(lz78::decode(packed, options, block)),
-            Self::Lzw { .. } => match lzw::decode_into(packed, block, Dialect::UNIX) {
+            Self::Lzw(_) => match lzw::decode_into(packed, block, Dialect::UNIX) {
                 Ok(len) if len == block.len() => Ok(()),
                 Err(error) if error.kind() != ErrorKind::OutputFull => {
                     Err(error.map_fault(Fault::Lzw))

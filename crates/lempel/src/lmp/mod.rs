@@ -21,7 +21,7 @@ use lempel_core::{ErrorKind, FormatFault};
 
 pub use self::compressor::Compressor;
 pub use self::decompressor::{DecompressOptions, Decompressor};
-pub use self::method::{Method, PrefixMethod};
+pub use self::method::{LzwMethod, Method, PrefixMethod};
 use crate::{entropy, lz, lzw};
 
 /// The first bytes of every file.

@@ -104,7 +104,7 @@ fn disposal_clears_to_transparent_and_method_4_means_previous() {
 #[test]
 fn a_file_cut_anywhere_gives_its_frames_so_far_and_a_warning() {
     let mut second = Frame::new(16, 16, noise(1, 256).iter().map(|byte| byte % 4).collect());
-    second.interlaced = true;
+    second.is_interlaced = true;
     let file = write(&screen(16, 16), &[], &[dot(0, 1, Disposal::Background), second]);
     let (whole, header_len, mut most_drawn) = (shown(&file).0, 25, 0);
     for len in 0..header_len {

@@ -20,7 +20,7 @@ fn every_expected_row_holds() {
             ("width", screen.width.to_string()),
             ("height", screen.height.to_string()),
             ("frames", frames.len().to_string()),
-            ("interlaced", u8::from(frames.iter().any(|frame| frame.interlaced)).to_string()),
+            ("interlaced", u8::from(frames.iter().any(|frame| frame.is_interlaced)).to_string()),
             (
                 "transparent",
                 u8::from(frames.iter().any(|frame| frame.transparent.is_some())).to_string(),

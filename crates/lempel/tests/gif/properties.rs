@@ -44,7 +44,7 @@ fn animation(seed: u64, max_side: usize) -> (Screen, Vec<Frame>) {
         bytes[changed] ^= 1;
         frame.indices = bytes.iter().map(|&byte| (usize::from(byte) % colours) as u8).collect();
         frame.transparent = (rng.below(2) == 0).then(|| frame.indices[0]);
-        (frame.interlaced, frame.waits_for_input) = (rng.below(3) == 0, rng.below(9) == 0);
+        (frame.is_interlaced, frame.waits_for_input) = (rng.below(3) == 0, rng.below(9) == 0);
         (frame.delay, frame.disposal) = (rng.skewed(16) as u16, DISPOSALS[rng.below(4)].0);
         frame
     };
@@ -66,7 +66,7 @@ fn theirs(frame: &Frame) -> gif::Frame<'static> {
         left: frame.left,
         width: frame.width,
         height: frame.height,
-        interlaced: frame.interlaced,
+        interlaced: frame.is_interlaced,
         palette: flat(&frame.palette),
         buffer: frame.indices.clone().into(),
     }
@@ -163,7 +163,7 @@ proptest! {
             let mut stored = theirs(frame);
             // Its writer expects the rows in their stored order.
             let rows: Vec<_> = frame.indices.chunks(frame.width.into()).collect();
-            stored.buffer = stored_order(frame.height, frame.interlaced).iter().flat_map(|&row| rows[row]).copied().collect();
+            stored.buffer = stored_order(frame.height, frame.is_interlaced).iter().flat_map(|&row| rows[row]).copied().collect();
             encoder.write_frame(&stored).unwrap();
         }
         drop(encoder);

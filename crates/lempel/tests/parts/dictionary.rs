@@ -1,7 +1,7 @@
 //! LZ77, LZSS and LZ78, against brute force and against decoders that follow their documentation.
 
 use lempel::lz::lz78::{self, WhenFull};
-use lempel::lz::lzss::{self, Coding, Parse};
+use lempel::lz::lzss::{self, Coding, Parsing};
 use lempel::lz::{
     Fault, LengthBits, MatchFinder, NiceLength, Search, SearchDepth, WindowSize, lz77,
 };
@@ -34,11 +34,11 @@ prop_compose! {
     pub fn lzss_options()(
         shared in lz77_options(),
         coding in select(&[Coding::Fixed, Coding::Growing, Coding::Huffman]),
-        parse in select(&[Parse::Greedy, Parse::Lazy, Parse::Optimal]),
+        parse in select(&[Parsing::Greedy, Parsing::Lazy, Parsing::Optimal]),
     ) -> lzss::Options {
         let mut options = lzss::Options::default();
         (options.window, options.length_bits, options.search) = (shared.window, shared.length_bits, shared.search);
-        (options.coding, options.parse) = (coding, parse);
+        (options.coding, options.parsing) = (coding, parse);
         options
     }
 }
@@ -97,15 +97,15 @@ fn the_shortest_match_follows_from_the_widths() {
 fn each_lzss_option_saves_something_on_prose() {
     let plain = prose(1, 40_000);
     let sizes = [
-        (Parse::Greedy, Coding::Fixed),
-        (Parse::Lazy, Coding::Fixed),
-        (Parse::Optimal, Coding::Fixed),
-        (Parse::Optimal, Coding::Growing),
-        (Parse::Optimal, Coding::Huffman),
+        (Parsing::Greedy, Coding::Fixed),
+        (Parsing::Lazy, Coding::Fixed),
+        (Parsing::Optimal, Coding::Fixed),
+        (Parsing::Optimal, Coding::Growing),
+        (Parsing::Optimal, Coding::Huffman),
     ]
     .map(|(parse, coding)| {
         let mut options = lzss::Options::default();
-        (options.parse, options.coding) = (parse, coding);
+        (options.parsing, options.coding) = (parse, coding);
         packed(|packed| lzss::encode(&plain, options, packed)).len()
     });
     assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
@@ -173,7 +173,7 @@ proptest! {
 
     #[test]
     fn optimal_lzss_equals_the_shortest_path_by_brute_force(seed: u64, len in 0..1500_usize, mut options in lzss_options()) {
-        (options.search, options.parse, options.coding) = (EXHAUSTIVE, Parse::Optimal, Coding::Fixed);
+        (options.search, options.parsing, options.coding) = (EXHAUSTIVE, Parsing::Optimal, Coding::Fixed);
         let (plain, mut bits) = (Sample { seed, len }.bytes(), vec![0; len + 1]);
         for at in (0..len).rev() {
             let lengths = options.min_length().into()..=longest_at(&plain, at, options.window, options.max_length().into());
@@ -185,8 +185,8 @@ proptest! {
 
     #[test]
     fn optimal_lzss_is_never_larger_than_lazy_or_greedy(sample in samples(), mut options in lzss_options()) {
-        let [greedy, lazy, optimal] = [Parse::Greedy, Parse::Lazy, Parse::Optimal].map(|parse| {
-            options.parse = parse;
+        let [greedy, lazy, optimal] = [Parsing::Greedy, Parsing::Lazy, Parsing::Optimal].map(|parse| {
+            options.parsing = parse;
             packed(|packed| lzss::encode(&sample.bytes(), options, packed)).len()
         });
         prop_assert!(optimal <= lazy.min(greedy));
