@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 
 use lempel::gif::{Colours, Frame};
 use lempel::pixels::netpbm::{self, Decoder, Format};
-use lempel::pixels::{Image, Limits};
+use lempel::pixels::{DecodeOptions, Image};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (images, error) = images_of(data);
@@ -22,9 +22,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 });
 
 fn images_of(source: impl BufRead) -> (Vec<Image>, Option<String>) {
-    let mut limits = Limits::default();
-    limits.max_pixels = u16::MAX.into();
-    let (mut decoder, mut images) = (Decoder::with_limits(source, limits), Vec::new());
+    let mut options = DecodeOptions::default();
+    options.limits.max_pixels = u16::MAX.into();
+    let (mut decoder, mut images) = (Decoder::with_options(source, options), Vec::new());
     loop {
         match decoder.next_image() {
             Ok(Some(image)) => images.push(image),

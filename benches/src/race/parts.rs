@@ -58,7 +58,7 @@ pub fn plot_depth(race: &Arguments, jobs: &[Job<'_>]) {
     fn method(name: &str, depth: SearchDepth) -> Method {
         let (mut triples, mut flagged) = (lz77::Options::default(), lzss::Options::default());
         (triples.search.depth, flagged.search.depth) = (depth, depth);
-        flagged.parse = match name {
+        flagged.parsing = match name {
             "LZ77" => return Method::Lz77(triples),
             "LZSS greedy" => lzss::Parsing::Greedy,
             "LZSS lazy" => lzss::Parsing::Lazy,

@@ -6,7 +6,7 @@ use core::ops::Range;
 use lempel_core::{Codec, Flush, Position, Status};
 use lempel_lz::WindowSize;
 
-use crate::container::gzip_header::{Header, MAGIC};
+use crate::container::gzip_header::MAGIC;
 use crate::container::{Format, zlib_header};
 use crate::deflate::{
     CompressOptions, Compressor, DecompressOptions, Decompressor, Error, Fault, Level,
@@ -78,12 +78,21 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Erro
         let one_by_one = DecompressOptions { single_member: true, ..DecompressOptions::default() };
         let (mut decompressor, mut compressor) =
             (gzip::Decompressor::with_options(one_by_one), Compressor::with_options(options));
+        let mut members = 0;
         while done.input == 0 || file[done.input as usize..].starts_with(&MAGIC) {
             let rest = &file[done.input as usize..];
             let size =
                 pipe.run(&mut decompressor, rest, |_| {}).map_err(|error| error.offset_by(done))?;
             let member = &rest[..size.input as usize];
-            if decompressor.header().is_some_and(indexes_its_body) {
+            members += 1;
+            let has = |ids: &[[u8; 2]]| {
+                let header = decompressor.header().expect("the member is whole");
+                header.subfields().any(|(id, _)| ids.contains(&id))
+            };
+            if has(INDEX_OF_FILE) {
+                optimized.indexed_members = members;
+                optimized.bytes = file[..(done.input + size.input) as usize].to_vec();
+            } else if has(INDEX_OF_MEMBER) {
                 optimized.indexed_members += 1;
                 optimized.bytes.extend_from_slice(member);
             } else {
@@ -101,10 +110,10 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Erro
     Ok(optimized)
 }
 
-/// Whether a subfield would be wrong for another body: those of BGZF, dictzip, MiGz and mgzip.
-fn indexes_its_body(header: &Header) -> bool {
-    header.subfields().any(|(id, _)| matches!(&id, b"BC" | b"RA" | b"MZ" | b"IG"))
-}
+/// The subfields that would be wrong for another body: those of BGZF, dictzip, MiGz, mgzip and WARC.
+const INDEX_OF_MEMBER: &[[u8; 2]] = &[*b"BC", *b"RA", *b"MZ", *b"IG", *b"sl"];
+/// The one that would be wrong if any earlier member changed: that of eStargz.
+const INDEX_OF_FILE: &[[u8; 2]] = &[*b"SG"];
 
 /// Buffers for data on its way from one codec to the next.
 struct Pipe {

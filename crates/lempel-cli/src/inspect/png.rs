@@ -24,7 +24,7 @@ pub fn read(file: &[u8], findings: &mut Findings) -> Option<Fault> {
         result
     });
 
-    findings.spend(Purpose::Container, 8 * SIGNATURE_LEN);
+    findings.spend(Purpose::Container, 8 * SIGNATURE_LEN.min(file.len() as u64));
     for chunk in png::chunks(file).map_while(Result::ok) {
         findings.item(describe(&chunk, header));
         let coded = if matches!(&chunk.kind.0, b"IDAT" | b"fdAT") { chunk.data.len() } else { 0 };

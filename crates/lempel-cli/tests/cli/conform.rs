@@ -121,3 +121,13 @@ fn a_missing_program_is_no_verdict() {
     let output = conform(&Sandbox::new(), "--format gzip", &["./nothing"]);
     assert_eq!(output.exits(1, "./nothing: No such file"), b"");
 }
+
+#[test]
+fn a_decoder_may_reopen_its_output_and_a_sanitizer_aborts() {
+    let in_two_parts = r#"case $ASAN_OPTIONS in *abort_on_error=1*) ;; *) exit 3 ;; esac
+        "$LEMPEL" decompress -m z - >out || exit 1
+        head -c 1 out >/dev/stdout; tail -c +2 out >/dev/stdout"#;
+    conform(&Sandbox::new(), "--format z --timeout 60", &["sh", "-c", in_two_parts]).succeeds();
+    let missing = broken("--format z", &["sh", "-c", "no-such-decoder"]);
+    assert!(missing.iter().all(|rule| rule.ends_with("crash")), "{missing:?}");
+}

@@ -43,6 +43,9 @@ fn what_cannot_be_rewritten_is_kept_or_refused() {
     assert_eq!(optimize(&indexed).exits(0, "kept 1 members"), indexed);
 
     let file = member(&text(20_000));
+    let footed = [&file[..], &member_with(GzBuilder::new().extra(*b"SG\x02\0??"), b"")].concat();
+    assert_eq!(optimize(&footed).exits(0, "kept 2 members"), footed);
+
     assert!(optimize(&[&file[..], b"junk"].concat()).exits(2, "trailing data").ends_with(b"junk"));
     let cut = [&file[..], &file[..100]].concat();
     assert_eq!(optimize(&cut).exits(1, &format!("end of input at byte {}", cut.len())), b"");

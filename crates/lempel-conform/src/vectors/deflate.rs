@@ -2,7 +2,7 @@
 
 use super::Expect::{Either, Output, Rejection};
 use super::Set;
-use crate::build::Deflate;
+use crate::build::{Deflate, DynamicHeader};
 use crate::generate::noise;
 use crate::spec::{DISTANCES, FIRST_LENGTH, LENGTHS, WINDOW};
 
@@ -14,6 +14,7 @@ const BLOCK_KINDS: [&str; 3] = ["stored", "fixed", "dynamic"];
 
 pub fn add(set: &mut Set) {
     add_blocks(set);
+    add_changes(set);
     add_stored(set);
     add_symbols(set);
     add_matches(set);
@@ -95,6 +96,32 @@ fn add_blocks(set: &mut Set) {
         "What follows the final block is outside the specification",
     );
     set.add("junk", stream.followed_by(b"junk"));
+}
+
+fn add_changes(set: &mut Set) {
+    set.rule(Output, "own-codes", "RFC 1951 3.2.3", "Each block's codes owe nothing to the last's");
+    let [litlen, distance] = full_codes();
+    let backwards = |lengths: &[u8]| Vec::from_iter(lengths.iter().rev().copied());
+    let fill = |stream: &mut Deflate| _ = stream.literals(b"some text").copy(9, 9).end();
+
+    let mut stream = Deflate::new();
+    fill(stream.dynamic(false, &litlen, &distance));
+    fill(stream.dynamic(true, &backwards(&litlen), &backwards(&distance)));
+    set.add("dynamic", stream.stream());
+
+    let mut stream = Deflate::new();
+    fill(stream.fixed(false));
+    fill(stream.dynamic(false, &litlen, &distance));
+    fill(stream.fixed(true));
+    set.add("fixed", stream.stream());
+
+    // Of the code length code, this lists only 16, 17, 18, 0 and 8.
+    let mut short = DynamicHeader::new(&[&[0][..], &[8; 256]].concat(), &[0]);
+    (short.precode_count, short.precode) = (5, [0; 19]);
+    (short.precode[0], short.precode[8]) = (1, 1);
+    let mut stream = Deflate::new();
+    fill(stream.dynamic(false, &litlen, &distance));
+    set.add("precode", stream.dynamic_header(true, &short).literals(b"more").end().stream());
 }
 
 fn add_stored(set: &mut Set) {
@@ -217,6 +244,11 @@ fn add_matches(set: &mut Set) {
         let mut stream = Deflate::new();
         block(&mut stream, kind, false, b"earlier").stored(false, b"").fixed(true);
         set.add(format!("into-{kind}"), stream.copy(7, 7).end().stream());
+    }
+    for len in [300, WINDOW, u16::MAX.into()] {
+        let mut stream = Deflate::new();
+        stream.stored(false, &noise(3, len)).fixed(true).copy(258, len.min(WINDOW)).copy(9, 270);
+        set.add(format!("into-stored-{len}"), stream.end().stream());
     }
     let mut stream = Deflate::new();
     history(stream.fixed(true), WINDOW);

@@ -124,6 +124,12 @@ impl Refiner {
 
     /// The codes under which a block is smallest, its header included.
     pub fn search_codes(&mut self, histogram: &Histogram, passes: u8) -> CodeLengths {
+        // No search makes up for a header that weighs this much.
+        let usual = CodeLengths::optimal(histogram, &mut self.maker);
+        let bits = self.header.describe(&usual, &mut self.maker) + usual.body_bits(histogram);
+        if 4 * bits > 5 * CodeLengths::FIXED.body_bits(histogram) {
+            return usual;
+        }
         // What a listed length is taken to cost, and the lowest limit on a codeword. The first
         // gains 1,000 bytes in 7.6 million, and the rest 700.
         let (bits_per_length, lowest_limit): (&[f32], _) = match passes {
