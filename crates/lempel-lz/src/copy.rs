@@ -14,6 +14,12 @@ pub const STRIDE: usize = 32;
 /// Bytes that [`copy_match_wide`] may touch past the end of a match.
 pub const SLACK: usize = 4 * STRIDE;
 
+/// Bytes that it may touch in all for a match of `length`. A short one needs less than the slack.
+#[inline(always)]
+pub fn reach(length: usize) -> usize {
+    length + SLACK.min(length + 2 * STRIDE)
+}
+
 /// Fills `output[start..]` with the bytes that begin `distance` before `start`.
 ///
 /// # Panics
@@ -73,7 +79,7 @@ pub unsafe fn copy_stride<T: Copy>(source: *const T, target: *mut T) {
 /// # Safety
 ///
 /// `distance` is not 0, and one initialised buffer holds the `distance` bytes before `target` and
-/// `length` + [`SLACK`] bytes from it on.
+/// the match's [`reach`] from it on.
 #[inline(always)]
 pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: usize) {
     // SAFETY: every stride starts below `length`, or is one of the first two.
@@ -130,7 +136,7 @@ mod tests {
             // SAFETY: the buffer holds the match and its slack.
             unsafe { copy_match_wide(base.add(START), distance, length) };
             assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
-            assert_eq!(wide[end + SLACK..], before[end + SLACK..]);
+            assert_eq!(wide[START + reach(length)..], before[START + reach(length)..]);
         }
     }
 }

@@ -151,7 +151,7 @@ impl BlockDecoder {
         &mut self,
         call: &mut Call<'_, '_, E>,
     ) -> Result<State, Stop> {
-        let (litlen, distance) = self.header.read(&mut call.reader)?;
+        let (litlen, tallies) = self.header.read(&mut call.reader)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
             Some(previous) => here - previous,
@@ -162,7 +162,7 @@ impl BlockDecoder {
         } else {
             Effort::Fused { max_len: E::DIRECT_LEN }
         };
-        self.tables.assign(litlen, distance, self.window, effort)?;
+        self.tables.assign(litlen, tallies, self.window, effort)?;
         Ok(State::Tokens)
     }
 

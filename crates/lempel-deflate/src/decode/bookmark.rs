@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use lempel_core::bits::{Carry, low_bits};
+use lempel_entropy::huffman::Tally;
 
 use super::Inflater;
 use super::blocks::State;
@@ -61,15 +62,9 @@ impl Inflater {
                 {
                     return None;
                 }
-                self.blocks
-                    .tables
-                    .assign(
-                        litlen,
-                        distance,
-                        MAX_DISTANCE,
-                        Effort::Fused { max_len: u8::DIRECT_LEN },
-                    )
-                    .ok()?;
+                let (tallies, effort) =
+                    ([litlen, distance].map(Tally::of), Effort::Fused { max_len: u8::DIRECT_LEN });
+                self.blocks.tables.assign(litlen, &tallies, MAX_DISTANCE, effort).ok()?;
             }
             _ => return None,
         }

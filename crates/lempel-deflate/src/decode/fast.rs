@@ -12,7 +12,7 @@ use core::hint::{cold_path, select_unpredictable};
 
 use lempel_core::bits::{BitReader, Carry, low_bits};
 use lempel_core::cpu::Isa;
-use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride};
+use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride, reach};
 
 use super::element::Element;
 use super::entry::Entry;
@@ -292,8 +292,7 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         }
         if !distance_entry.is_direct()
             || (AT_EDGE
-                && self.output_end.addr() - self.next_out.addr()
-                    < (length + SLACK) * size_of::<E>())
+                && self.output_end.addr() - self.next_out.addr() < reach(length) * size_of::<E>())
         {
             return false;
         }

@@ -1,7 +1,7 @@
 //! Reading the header of a dynamic block (RFC 1951, 3.2.7), resumably.
 
 use lempel_core::bits::{BitReader, low_bits};
-use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Subtable, TableEntry};
+use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Subtable, TableEntry, Tally};
 
 use super::Stop;
 use super::tables::assign_checked;
@@ -27,6 +27,8 @@ pub struct DynamicHeader {
     precode_table: DecodeTable<PrecodeEntry>,
     /// Both codes' lengths in one row, since a repeat may run from one into the other.
     lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+    /// Those of the litlen and the distance code. The first serves the precode before.
+    tallies: [Tally; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +50,7 @@ impl DynamicHeader {
             precode: CanonicalCode::default(),
             precode_table: DecodeTable::default(),
             lengths: [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+            tallies: Default::default(),
         }
     }
 
@@ -55,8 +58,8 @@ impl DynamicHeader {
         self.stage = Stage::Counts;
     }
 
-    /// Reads on, and at the header's end returns the litlen and the distance code's lengths.
-    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[u8]), Stop> {
+    /// Reads on, and at the header's end returns the litlen code's lengths and both tallies.
+    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[Tally; 2]), Stop> {
         if self.stage == Stage::Counts {
             self.read_counts(reader)?;
             (self.stage, self.filled) = (Stage::Precode, 0);
@@ -66,12 +69,14 @@ impl DynamicHeader {
             self.read_precode(reader)?;
             (self.stage, self.filled) = (Stage::Lengths, 0);
             self.lengths.fill(0);
+            self.tallies[0].clear(LITLEN_SYMBOLS);
+            self.tallies[1].clear(DISTANCE_SYMBOLS);
         }
         // Copies, so that the loop keeps them in registers.
         let (mut local, mut filled) = (reader.clone(), self.filled);
         let result = self.read_lengths(&mut local, &mut filled);
         (*reader, self.filled) = (local, filled);
-        result.map(|()| self.lengths[..filled].split_at(self.litlen_count))
+        result.map(|()| (&self.lengths[..self.litlen_count], &self.tallies))
     }
 
     /// The lengths that were read last.
@@ -107,24 +112,33 @@ impl DynamicHeader {
                 reader.read(3).ok_or(Stop::NeedsInput)? as u8;
             self.filled += 1;
         }
-        assign_checked(&mut self.precode, &self.precode_lengths, Alphabet::CodeLength)?;
+        let tally = &mut self.tallies[0];
+        tally.clear(PRECODE_SYMBOLS);
+        self.precode_lengths.iter().enumerate().for_each(|(symbol, &len)| tally.push(symbol, len));
+        assign_checked(&mut self.precode, tally, Alphabet::CodeLength)?;
         let entry_for = |Codeword { symbol, len, .. }| PrecodeEntry { symbol: symbol as u8, len };
-        self.precode_table.assign(&self.precode, self.precode.max_len(), entry_for);
+        self.precode_table.assign(&self.precode, MAX_PRECODE_LEN, entry_for);
         Ok(())
     }
 
     #[inline(always)]
     fn read_lengths(&mut self, reader: &mut BitReader<'_>, filled: &mut usize) -> Result<(), Stop> {
         let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
+        let precode = &self.precode_table.root()[..1 << MAX_PRECODE_LEN];
+        let mut tally = |index: usize, len| match index.checked_sub(self.litlen_count) {
+            None => self.tallies[0].push(index, len),
+            Some(symbol) => self.tallies[1].push(symbol, len),
+        };
         while *filled < lengths.len() {
             if reader.available() < MAX_ITEM_BITS {
                 reader.refill();
             }
-            let PrecodeEntry { symbol, len } = self.precode_table.lookup(reader.peek());
+            let PrecodeEntry { symbol, len } = precode[reader.peek() as usize % precode.len()];
             if usize::from(symbol) < REPEAT_PREVIOUS {
                 Stop::unless_available(reader, len.into())?;
                 reader.consume(len.into());
                 lengths[*filled] = symbol;
+                tally(*filled, symbol);
                 *filled += 1;
                 continue;
             }
@@ -139,7 +153,11 @@ impl DynamicHeader {
             };
             // Zeros are there already.
             if usize::from(symbol) == REPEAT_PREVIOUS {
-                run.fill(*given.last().ok_or(Fault::NothingToRepeat)?);
+                let previous = *given.last().ok_or(Fault::NothingToRepeat)?;
+                for (slot, index) in run.iter_mut().zip(*filled..) {
+                    *slot = previous;
+                    tally(index, previous);
+                }
             }
             reader.consume(bits);
             *filled += run.len();
@@ -148,7 +166,7 @@ impl DynamicHeader {
     }
 }
 
-/// The precode is complete and its root is as wide as its longest codeword, so its table has
+/// The precode is complete and its root is as wide as any codeword, so its table has
 /// neither gaps nor links.
 #[derive(Clone, Copy, Debug)]
 struct PrecodeEntry {

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable};
+use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Tally};
 use lempel_lz::copy::STRIDE;
 
 use super::entry::Entry;
@@ -139,7 +139,8 @@ impl Tables {
 
     pub fn assign_fixed(&mut self, window: usize) {
         if self.fixed_for_window != Some(window) {
-            self.assign(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, window, Effort::Plain)
+            let tallies = [&FIXED_LITLEN_LENGTHS[..], &FIXED_DISTANCE_LENGTHS].map(Tally::of);
+            self.assign(&FIXED_LITLEN_LENGTHS, &tallies, window, Effort::Plain)
                 .expect("the fixed codes are complete");
             self.fixed_for_window = Some(window);
         }
@@ -149,7 +150,7 @@ impl Tables {
     pub fn assign(
         &mut self,
         litlen_lengths: &[u8],
-        distance_lengths: &[u8],
+        [litlen, distance]: &[Tally; 2],
         window: usize,
         effort: Effort,
     ) -> Result<(), Fault> {
@@ -159,7 +160,7 @@ impl Tables {
             return Err(Fault::NoEndOfBlock);
         }
 
-        assign_checked(&mut self.code, distance_lengths, Alphabet::Distance)?;
+        assign_checked(&mut self.code, distance, Alphabet::Distance)?;
         self.distance.assign(&self.code, DISTANCE_ROOT_BITS, |Codeword { symbol, len, .. }| {
             if symbol as usize >= DISTANCE_SYMBOLS {
                 return Entry::INVALID.behind_codeword(len);
@@ -169,7 +170,7 @@ impl Tables {
         });
         let shortest_distance = self.code.codewords().first().map(|codeword| codeword.len);
 
-        assign_checked(&mut self.code, litlen_lengths, Alphabet::LiteralLength)?;
+        assign_checked(&mut self.code, litlen, Alphabet::LiteralLength)?;
         let root_bits = match effort {
             Effort::Plain => self.code.max_len().min(PLAIN_ROOT_BITS),
             Effort::Fused { .. } => FUSED_ROOT_BITS,
@@ -255,10 +256,10 @@ impl Tables {
 /// single one-bit codeword, and the distance code none at all.
 pub fn assign_checked(
     code: &mut CanonicalCode,
-    lengths: &[u8],
+    tally: &Tally,
     alphabet: Alphabet,
 ) -> Result<(), Fault> {
-    code.assign(lengths).map_err(|_| Fault::OversubscribedCode(alphabet))?;
+    code.assign_tally(tally).map_err(|_| Fault::OversubscribedCode(alphabet))?;
     if code.is_complete() || (code.max_len() <= 1 && alphabet != Alphabet::CodeLength) {
         Ok(())
     } else {

@@ -1,13 +1,13 @@
 //! From codeword lengths to codewords.
 
 use alloc::vec::Vec;
+use core::mem;
 
 use super::CodeError;
+use super::tally::{LENGTHS, Tally};
 
 /// The longest codeword of a [`CanonicalCode`], in bits.
 pub const MAX_CODEWORD_LEN: u8 = 31;
-
-const LENGTHS: usize = MAX_CODEWORD_LEN as usize + 1;
 
 /// The codeword of one symbol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub struct Codeword {
 #[derive(Clone, Debug, Default)]
 pub struct CanonicalCode {
     codewords: Vec<Codeword>,
-    used_symbols: Vec<u32>,
+    tally: Tally,
     complete: bool,
 }
 
@@ -51,31 +51,33 @@ impl CanonicalCode {
         if longest > MAX_CODEWORD_LEN {
             return Err(CodeError::TooLong { len: longest });
         }
-        let used = used_symbols(lengths, &mut self.used_symbols);
-        let len_of = |symbol: u32| usize::from(lengths[symbol as usize]) % LENGTHS;
+        let mut tally = mem::take(&mut self.tally);
+        tally.assign(lengths);
+        let result = self.assign_tally(&tally);
+        self.tally = tally;
+        result
+    }
 
-        let mut per_len = [0_u32; LENGTHS];
-        used.iter().for_each(|&symbol| per_len[len_of(symbol)] += 1);
-
-        // A symbol's rank and its codeword's value count up together.
-        let (mut next_rank, mut value_minus_rank) = ([0_u32; LENGTHS], [0_u32; LENGTHS]);
-        let (mut rank, mut free) = (0, 1_u32);
-        for len in 1..longest + 1 {
-            let (index, value) = (usize::from(len), (1_u32 << len) - 2 * free);
-            (next_rank[index], value_minus_rank[index]) = (rank, value.wrapping_sub(rank));
-            free =
-                (2 * free).checked_sub(per_len[index]).ok_or(CodeError::Oversubscribed { len })?;
-            rank += per_len[index];
+    /// Like [`assign`](Self::assign), for lengths that are counted already.
+    #[doc(hidden)]
+    pub fn assign_tally(&mut self, tally: &Tally) -> Result<(), CodeError> {
+        // The rank and the value of the first codeword of each length.
+        let mut firsts = [(0_u32, 0_u32); LENGTHS];
+        let (mut rank, mut free, mut len) = (0, 1_u32, 0);
+        while (rank as usize) < tally.entries().len() {
+            len += 1;
+            let count = tally.per_len[usize::from(len)];
+            firsts[usize::from(len)] = (rank, (1 << len) - 2 * free);
+            free = (2 * free).checked_sub(count).ok_or(CodeError::Oversubscribed { len })?;
+            rank += count;
         }
         self.complete = free == 0;
 
-        self.codewords.resize(used.len(), Codeword::default());
-        for &symbol in used {
-            let len = len_of(symbol);
-            let rank = next_rank[len];
-            next_rank[len] += 1;
-            let bits = reversed(rank.wrapping_add(value_minus_rank[len]), len as u32);
-            self.codewords[rank as usize] = Codeword { symbol, bits, len: len as u8 };
+        self.codewords.resize(rank as usize, Codeword::default());
+        for &Codeword { symbol, bits: place, len } in tally.entries() {
+            let (rank, value) = firsts[usize::from(len) % LENGTHS];
+            let bits = reversed(value + place, len.into());
+            self.codewords[(rank + place) as usize] = Codeword { symbol, bits, len };
         }
         Ok(())
     }
@@ -94,26 +96,6 @@ impl CanonicalCode {
     pub fn is_complete(&self) -> bool {
         self.complete
     }
-}
-
-/// Lists the used symbols with a branch only for 16 at once: where they stand is unpredictable.
-fn used_symbols<'a>(lengths: &[u8], scratch: &'a mut Vec<u32>) -> &'a [u32] {
-    if scratch.len() < lengths.len() {
-        scratch.resize(lengths.len(), 0);
-    }
-    let mut used = 0;
-    let mut list = |lengths: &[u8], first: usize| {
-        for (&len, symbol) in lengths.iter().zip(first as u32..) {
-            scratch[used] = symbol;
-            used += usize::from(len > 0);
-        }
-    };
-    let (groups, rest) = lengths.as_chunks::<16>();
-    for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; _]) {
-        list(group, index * group.len());
-    }
-    list(rest, lengths.len() - rest.len());
-    &scratch[..used]
 }
 
 /// The lowest `len` bits of `value` in reverse order. x86 has no instruction for it, so the usual

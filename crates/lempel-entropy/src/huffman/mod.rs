@@ -25,11 +25,13 @@ mod builder;
 mod canonical;
 mod coding;
 mod table;
+mod tally;
 
 pub use builder::CodeBuilder;
 pub use canonical::{CanonicalCode, Codeword, MAX_CODEWORD_LEN};
 pub use coding::EncodeTable;
 pub use table::{DecodeTable, Subtable, Symbol, TableEntry};
+pub use tally::Tally;
 
 /// Why no prefix code fits what was asked for.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -168,10 +168,9 @@ impl<E: TableEntry> DecodeTable<E> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn resolve(&self, root_entry: E, bits: u64) -> E {
-        root_entry.subtable().map_or(root_entry, |Subtable { start, index_bits }| {
-            let index = low_bits(bits >> self.root_bits, index_bits.into());
-            self.entries[start as usize + index as usize]
-        })
+        let Some(Subtable { start, index_bits }) = root_entry.subtable() else { return root_entry };
+        let index = low_bits(bits >> self.root_bits, index_bits.into());
+        self.entries[start as usize + index as usize]
     }
 
     /// The root and whatever follows it in memory.

@@ -1,0 +1,76 @@
+//! Counting the lengths of a code, which is the first half of making it.
+
+use alloc::vec::Vec;
+
+use super::{Codeword, MAX_CODEWORD_LEN};
+
+pub const LENGTHS: usize = MAX_CODEWORD_LEN as usize + 1;
+
+/// The used symbols of a code, each with its place among those of its length.
+///
+/// Each count waits for the one before. A reader of lengths waits for its bits anyway, so it can
+/// [`push`](Self::push) them at no cost.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// Their `bits` are the places. Only the first `used` count.
+    entries: Vec<Codeword>,
+    used: usize,
+    pub(super) per_len: [u32; LENGTHS],
+}
+
+impl Tally {
+    /// That of `lengths`, none of which is above [`MAX_CODEWORD_LEN`].
+    pub fn of(lengths: &[u8]) -> Self {
+        let mut tally = Self::default();
+        tally.assign(lengths);
+        tally
+    }
+
+    /// Begins a code over so many `symbols`.
+    #[inline]
+    pub fn clear(&mut self, symbols: usize) {
+        if self.entries.len() < symbols {
+            self.entries.resize(symbols, Codeword::default());
+        }
+        (self.used, self.per_len) = (0, [0; LENGTHS]);
+    }
+
+    /// Takes the length of a later symbol than any so far. Whether it is 0 is unpredictable, so no
+    /// branch asks.
+    #[inline(always)]
+    pub fn push(&mut self, symbol: usize, len: u8) {
+        let count = &mut self.per_len[usize::from(len) % LENGTHS];
+        self.entries[self.used] = Codeword { symbol: symbol as u32, bits: *count, len };
+        *count += 1;
+        self.used += usize::from(len > 0);
+    }
+
+    pub(super) fn assign(&mut self, lengths: &[u8]) {
+        self.clear(lengths.len());
+        // Listing comes first, so that the many unused symbols do not wait for each other's count.
+        let (entries, mut used) = (&mut self.entries[..], 0);
+        let mut list = |lengths: &[u8], first: usize| {
+            for (&len, symbol) in lengths.iter().zip(first as u32..) {
+                (entries[used].symbol, entries[used].len) = (symbol, len);
+                used += usize::from(len > 0);
+            }
+        };
+        let (groups, rest) = lengths.as_chunks::<16>();
+        for (index, group) in groups.iter().enumerate().filter(|(_, group)| **group != [0; _]) {
+            list(group, index * group.len());
+        }
+        list(rest, lengths.len() - rest.len());
+
+        for entry in &mut entries[..used] {
+            let count = &mut self.per_len[usize::from(entry.len) % LENGTHS];
+            entry.bits = *count;
+            *count += 1;
+        }
+        self.used = used;
+    }
+
+    pub(super) fn entries(&self) -> &[Codeword] {
+        &self.entries[..self.used]
+    }
+}
