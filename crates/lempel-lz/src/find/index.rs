@@ -11,7 +11,7 @@ use lempel_core::{boxed_array, dispatch};
 
 use super::hash::{BATCH, Batch, Hasher};
 use crate::WindowSize;
-use crate::buffer::{Buffer, Bytes, POSITION_PERIOD};
+use crate::buffer::{Buffer, Bytes, POSITION_PERIOD, read};
 
 const SLOTS: usize = 1 << u16::BITS;
 
@@ -107,6 +107,13 @@ fn chain(
 ) {
     let mut slots = Batch::filled(0);
     for start in span.clone().step_by(BATCH) {
+        if start + BATCH <= span.end
+            && is_run(read(bytes, start))
+            && let Some(links) = links[start % POSITION_PERIOD..].first_chunk_mut()
+        {
+            chain_run(start as u16, &mut heads[usize::from(hasher.one(bytes, start).0)], links);
+            continue;
+        }
         hasher.batch(bytes, start, 0, &mut slots, &mut Batch::filled(0));
         let mut link = |offset: usize| {
             mem::replace(&mut heads[usize::from(slots.at(offset))], (start + offset) as u16)
@@ -125,6 +132,22 @@ fn chain(
             links[(start + offset) % POSITION_PERIOD] = link(offset).to_le_bytes()
         });
     }
+}
+
+/// Whether every key of a batch is the same.
+#[inline(always)]
+fn is_run(bytes: &[u8; BATCH + 8]) -> bool {
+    bytes[..8] == bytes[BATCH..]
+        && bytes.iter().fold(0, |other, byte| other | (byte ^ bytes[0])) == 0
+}
+
+/// Chains a batch of equal keys, each of which would otherwise wait for the one before.
+#[inline(always)]
+fn chain_run(start: u16, head: &mut u16, links: &mut [Link; BATCH]) {
+    for (offset, link) in links.iter_mut().enumerate() {
+        *link = start.wrapping_add(offset as u16).wrapping_sub(1).to_le_bytes();
+    }
+    links[0] = mem::replace(head, start.wrapping_add(BATCH as u16 - 1)).to_le_bytes();
 }
 
 impl fmt::Debug for Index {
@@ -166,6 +189,35 @@ impl Links<'_> {
         for _ in 0..left {
             place = self.before(place.into());
             visit(distance_to(place));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use lempel_core::cpu::Cpu;
+
+    use super::*;
+
+    #[test]
+    fn links_lead_to_the_latest_place_of_the_same_slot() {
+        // Runs that end anywhere in a batch, and enough of them to pass the period.
+        let run = |number: usize| core::iter::repeat_n((number % 3) as u8, 200 + number);
+        let bytes: Vec<_> = (0..400).flat_map(run).collect();
+        for (cpu, key_len) in Cpu::all().flat_map(|cpu| [(cpu, 3), (cpu, 6)]) {
+            let (mut buffer, mut index) = (Buffer::new(cpu), Index::new(key_len));
+            buffer.append(&bytes);
+            let mut heads = alloc::vec![0; SLOTS];
+            for position in 0..bytes.len() - key_len {
+                if position % 1001 == 0 {
+                    index.extend(&buffer, position + 1001);
+                }
+                let head = &mut heads[usize::from(index.hasher().one(&buffer.bytes, position).0)];
+                assert_eq!(index.links().before(position), *head, "at {position}");
+                *head = position as u16;
+            }
         }
     }
 }
