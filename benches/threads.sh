@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Times whole processes on the files of a folder, joined eight times over: threads.sh FOLDER [RUNS]
-# It needs hyperfine, gzip, pigz, igzip, rapidgzip and bgzip.
+# It needs gzip, pigz, igzip, rapidgzip and bgzip.
 set -euo pipefail
-folder=$(realpath "$1") runs=${2:-10}
+folder=$(realpath "$1") runs=${2:-21}
 cd "$(dirname "$0")/.."
 cargo build --quiet --release
 PATH=$(realpath "${CARGO_TARGET_DIR:-target}/release"):$PATH
@@ -20,10 +20,23 @@ gzip -dc lempel.gz | cmp - plain
 lempel index gnu.gz
 wc -c plain ./*.gz ./*.lmi
 
+# The commands take turns, so that a change in the machine's load falls on all alike.
 race() {
-  hyperfine --shell=none --style=none --warmup=1 --runs="$runs" --export-markdown=table "$@" 2>/dev/null
-  echo
-  cat table
+  local first
+  rm -f ./*.times
+  for _ in $(seq "$runs"); do
+    for index in $(seq $#); do
+      start=${EPOCHREALTIME/[.,]/}
+      ${!index} >/dev/null
+      echo $(((${EPOCHREALTIME/[.,]/} - start) / 1000)) >>"$index.times"
+    done
+  done
+  printf '\n| Command | Best, ms | Median, ms | Ratio of medians |\n| --- | ---: | ---: | ---: |\n'
+  for index in $(seq $#); do
+    mapfile -t times < <(sort -n "$index.times")
+    median=${times[runs / 2]} first=${first:-${times[runs / 2]}}
+    echo "| \`${!index}\` | ${times[0]} | $median | $(awk "BEGIN { printf \"%.2f\", $median / $first }") |"
+  done
 }
 race "lempel gzip -dc -p"{2,1}" gnu.gz" "rapidgzip -dc -P2 gnu.gz" "igzip -dc gnu.gz" "pigz -dc gnu.gz"
 race "lempel gzip -dc -p"{2,1}" blocked.gz" "bgzip -dc -@2 blocked.gz"
