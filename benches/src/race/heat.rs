@@ -59,7 +59,8 @@ impl Score {
 
 /// For each contender and job, the best of `rounds` turns.
 ///
-/// Every round passes over all jobs, so that the branch predictor cannot learn a small one by heart.
+/// A turn passes over all jobs. Otherwise the branch predictor learns a small one by heart, and of
+/// two contenders that share their code the second seems half as fast again.
 pub fn run(
     task: &mut Task,
     contenders: &mut [Contender],
@@ -69,14 +70,12 @@ pub fn run(
     let unset = Score { time: Duration::MAX, ..Score::default() };
     let mut scores = vec![vec![unset; jobs.len()]; contenders.len()];
     for round in 0..rounds as usize {
-        for (index, job) in jobs.iter().enumerate() {
-            let mut outputs: Vec<_> =
-                job.plain.iter().map(|plain| vec![0; task.room(plain)]).collect();
-            for turn in 0..contenders.len() {
-                let who = (turn + round) % contenders.len();
-                let score = take_turn(task, who, &mut contenders[who], job, &mut outputs);
-                if score.time < scores[who][index].time {
-                    scores[who][index] = score;
+        for turn in 0..contenders.len() {
+            let who = (turn + round) % contenders.len();
+            for (job, best) in jobs.iter().zip(&mut scores[who]) {
+                let score = time(task, who, &mut contenders[who], job);
+                if score.time < best.time {
+                    *best = score;
                 }
             }
         }
@@ -84,20 +83,14 @@ pub fn run(
     scores
 }
 
-fn take_turn(
-    task: &mut Task,
-    who: usize,
-    contender: &mut Contender,
-    job: &Job<'_>,
-    outputs: &mut [Vec<u8>],
-) -> Score {
+fn time(task: &mut Task, who: usize, contender: &mut Contender, job: &Job<'_>) -> Score {
     let inputs = &job.inputs[who % job.inputs.len()];
-    // Wipes the last contender's result, and faults the pages in before the clock starts.
-    outputs.iter_mut().for_each(|output| output.fill(0xA5));
+    // Not zeros, so that the pages are faulted in before the clock starts.
+    let mut outputs: Vec<_> = job.plain.iter().map(|plain| vec![0xA5; task.room(plain)]).collect();
     let mut lens = Vec::with_capacity(inputs.len());
     let start = Instant::now();
     lens.extend(
-        inputs.iter().zip(&mut *outputs).map(|(input, output)| (contender.run)(input, output)),
+        inputs.iter().zip(&mut outputs).map(|(input, output)| (contender.run)(input, output)),
     );
     let mut score = Score { time: start.elapsed(), ..Score::default() };
 

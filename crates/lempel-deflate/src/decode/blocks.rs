@@ -13,9 +13,6 @@ use super::{Stop, fast};
 use crate::fault::{Error, Fault};
 use crate::format::{MAX_DISTANCE, block_type};
 
-/// Fusing tables pays for itself after about this many compressed bytes.
-const MIN_FUSED_INPUT: u64 = 2048;
-
 #[derive(Clone, Copy, Debug)]
 pub enum State {
     BlockStart,
@@ -157,11 +154,7 @@ impl BlockDecoder {
             Some(previous) => here - previous,
             None => call.reader.rest().len() as u64,
         };
-        let effort = if expected_size < MIN_FUSED_INPUT {
-            Effort::Plain
-        } else {
-            Effort::Fused { max_len: E::DIRECT_LEN }
-        };
+        let effort = Effort::for_block(expected_size, E::DIRECT_LEN);
         self.tables.assign(litlen, tallies, self.window, effort)?;
         Ok(State::Tokens)
     }

@@ -62,8 +62,10 @@ impl Inflater {
                 {
                     return None;
                 }
-                let (tallies, effort) =
-                    ([litlen, distance].map(Tally::of), Effort::Fused { max_len: u8::DIRECT_LEN });
+                let (tallies, effort) = (
+                    [litlen, distance].map(Tally::of),
+                    Effort::for_block(u64::MAX, u8::DIRECT_LEN),
+                );
                 self.blocks.tables.assign(litlen, &tallies, MAX_DISTANCE, effort).ok()?;
             }
             _ => return None,

@@ -23,8 +23,7 @@ pub fn peek_token(tables: &Tables, reader: &mut BitReader<'_>) -> Result<(Token,
     reader.refill();
     let bits = reader.peek();
     let entry = tables.litlen().lookup(bits);
-    if entry.is_direct() && entry.holds_literals() {
-        let literal = entry.first_literal();
+    if let Some(literal) = entry.opening_literal() {
         let taken = tables.literal_bits(literal);
         Stop::unless_available(reader, taken)?;
         return Ok((Token::Literal(literal), taken));

@@ -6,20 +6,25 @@
 //! | whole match  | bits              | length   | bits to extra  | distance symbol |
 //! | distance     | bits              | 0        | bits to extra  | distance symbol |
 //! | length       | `INDIRECT` + bits | base − 3 | bits to extra  | 0               |
+//! | led length   | `INDIRECT` + bits | base − 3 | `LED` + same   | literal before  |
 //! | special      | `SPECIAL` + bits  | subtable start (two bytes) | which           |
 //!
 //! "Bits" counts all that the entry consumes, extra bits included. Literals and whole matches are
-//! *direct*: the entry alone says what to write. Joining two entries is an addition.
+//! *direct*: the entry alone says what to write.
 
 use lempel_core::bits::low_bits;
 use lempel_entropy::huffman::{Subtable, TableEntry};
 
-use crate::format::{DISTANCE_SPANS, MIN_MATCH, Span};
+use crate::format::{
+    DISTANCE_SPANS, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, FIXED_LITLEN_LENGTHS, LENGTH_SPANS,
+    LITLEN_SYMBOLS, MIN_MATCH,
+};
 
 const BITS: u32 = 0x3F;
 const INDIRECT: u32 = 0x40;
 const LITERAL: u32 = 0x80;
 const SPECIAL: u32 = INDIRECT | LITERAL;
+const LED: u32 = 0x80 << 16;
 
 const LINK: u32 = 1 << 24;
 const END_OF_BLOCK: u32 = 2 << 24;
@@ -35,6 +40,24 @@ static DISTANCE_BASES: [u16; 256] = {
         symbol += 1;
     }
     bases
+};
+
+/// Each symbol's entry, as if its codeword had no bits.
+static LITLEN_ENTRIES: [Entry; FIXED_LITLEN_LENGTHS.len()] = {
+    let (mut entries, mut symbol) = ([Entry::pack(SPECIAL | INVALID); _], 0);
+    while symbol < LITLEN_SYMBOLS {
+        entries[symbol] = match symbol {
+            ..256 => Entry([LITERAL as u8, 1, symbol as u8, 0]),
+            256 => Entry::pack(SPECIAL | END_OF_BLOCK),
+            _ => {
+                let span = LENGTH_SPANS[symbol - FIRST_LENGTH_SYMBOL];
+                let base = (span.base as usize - MIN_MATCH) as u8;
+                Entry([INDIRECT as u8 + span.extra_bits, base, 0, 0])
+            }
+        };
+        symbol += 1;
+    }
+    entries
 };
 
 /// Little-endian in memory on every machine, because literals are copied straight out of it.
@@ -58,26 +81,26 @@ impl Entry {
         u32::from_le_bytes(self.0)
     }
 
-    pub const fn literal(byte: u8) -> Self {
-        Self([LITERAL as u8, 1, byte, 0])
-    }
-
-    pub const fn length(span: Span) -> Self {
-        Self([INDIRECT as u8 + span.extra_bits, (span.base as usize - MIN_MATCH) as u8, 0, 0])
-    }
-
-    pub const fn distance(symbol: usize) -> Self {
-        Self([DISTANCE_SPANS[symbol].extra_bits, 0, 0, symbol as u8])
-    }
-
-    pub const END_OF_BLOCK: Self = Self::pack(SPECIAL | END_OF_BLOCK);
-    pub const INVALID: Self = Self::pack(SPECIAL | INVALID);
-
-    /// This entry, for a symbol whose codeword has `len` bits.
+    /// That of a litlen `symbol` that is known after `len` bits.
     #[inline(always)]
-    pub const fn behind_codeword(self, len: u8) -> Self {
-        let bits_to_extra = if self.packed() & LITERAL == 0 { (len as u32) << 16 } else { 0 };
-        Self::pack(self.packed() + len as u32 + bits_to_extra)
+    pub fn litlen(symbol: u32, len: u8) -> Self {
+        let entry = LITLEN_ENTRIES[symbol as usize];
+        let bits_to_extra = if entry.has_literal_flag() { 0 } else { u32::from(len) << 16 };
+        Self::pack(entry.packed() + u32::from(len) + bits_to_extra)
+    }
+
+    /// That of a distance `symbol` that is known after `len` bits.
+    #[inline(always)]
+    pub fn distance(symbol: u32, len: u8) -> Self {
+        match DISTANCE_SPANS[..DISTANCE_SYMBOLS].get(symbol as usize) {
+            Some(span) => Self([len + span.extra_bits, 0, len, symbol as u8]),
+            None => Self::pack(SPECIAL | INVALID | u32::from(len)),
+        }
+    }
+
+    #[inline(always)]
+    pub const fn literal_pair([first, second]: [u8; 2], bits: u8) -> Self {
+        Self([LITERAL as u8 + bits, 2, first, second])
     }
 
     /// This distance, flagged so that the fast loop leaves it to the careful one.
@@ -85,20 +108,22 @@ impl Entry {
         Self::pack(self.packed() | INDIRECT)
     }
 
-    /// The first half of a whole match: a `length` that took `bits` bits.
-    pub const fn match_start(length: usize, bits: u8) -> Self {
-        Self([bits, length as u8, bits, 0])
+    /// This distance as a whole match.
+    #[inline(always)]
+    pub const fn whole(self, length: u8) -> Self {
+        Self::pack(self.packed() | (length as u32) << 8)
     }
 
-    /// This single literal as the second half of a pair.
+    /// This length with a `literal` before it.
     #[inline(always)]
-    pub const fn as_second_literal(self) -> Self {
-        Self::pack(self.bits() | 1 << 8 | (self.packed() >> 16) << 24)
+    pub const fn led_by(self, literal: u8) -> Self {
+        Self::pack(self.packed() | LED | (literal as u32) << 24)
     }
 
+    /// For a length: the literal before it, and whether there is one.
     #[inline(always)]
-    pub const fn followed_by(self, second: Self) -> Self {
-        Self::pack(self.packed().wrapping_add(second.packed()))
+    pub const fn lead(self) -> (u8, bool) {
+        ((self.packed() >> 24) as u8, self.packed() & LED != 0)
     }
 
     #[inline(always)]
@@ -113,6 +138,12 @@ impl Entry {
         self.packed() & LITERAL != 0
     }
 
+    /// For the distance table: neither special nor beyond the window.
+    #[inline(always)]
+    pub const fn is_distance(self) -> bool {
+        self.packed() & SPECIAL == 0
+    }
+
     /// Whether this *direct* entry holds literals.
     #[inline(always)]
     pub const fn holds_literals(self) -> bool {
@@ -122,6 +153,12 @@ impl Entry {
     #[inline(always)]
     pub const fn literals(self) -> [u8; 2] {
         ((self.packed() >> 16) as u16).to_le_bytes()
+    }
+
+    /// Whether this *indirect* litlen entry is a length.
+    #[inline(always)]
+    pub const fn holds_length(self) -> bool {
+        !self.has_literal_flag()
     }
 
     #[inline(always)]
@@ -150,9 +187,21 @@ impl Entry {
         self.0[Self::LITERALS_OFFSET]
     }
 
+    /// The literal that this litlen entry begins with, if it does.
     #[inline(always)]
-    pub const fn bits_to_extra(self) -> u8 {
-        (self.packed() >> 16) as u8
+    pub const fn opening_literal(self) -> Option<u8> {
+        match (self.packed() & SPECIAL, self.lead()) {
+            (LITERAL, _) => Some(self.first_literal()),
+            (INDIRECT, (literal, true)) => Some(literal),
+            _ => None,
+        }
+    }
+
+    /// For a whole match 0, and for literals more than any [distance](Self::distance_in). Adding it
+    /// to a bound excuses literals; a choice there would compile to a branch.
+    #[inline(always)]
+    pub const fn leeway(self) -> usize {
+        ((self.packed() & LITERAL) << 16) as usize
     }
 
     #[inline(always)]
@@ -180,7 +229,7 @@ impl Entry {
 
 impl TableEntry for Entry {
     /// Deflate's only incomplete codes have at most one codeword, of one bit.
-    const UNASSIGNED: Self = Self::INVALID.behind_codeword(1);
+    const UNASSIGNED: Self = Self::pack(SPECIAL | INVALID | 1);
 
     fn link(Subtable { start, index_bits }: Subtable) -> Self {
         debug_assert!(start <= u16::MAX.into());

@@ -16,7 +16,8 @@ use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride, reach};
 
 use super::element::Element;
 use super::entry::Entry;
-use super::tables::{DISTANCE_ROOT_BITS, FUSED_ROOT_BITS, Gait, MAX_DIRECT_LEN, Tables};
+use super::pairs::Gait;
+use super::tables::{DISTANCE_ROOT_BITS, MAX_DIRECT_LEN, MAX_ROOT_BITS, Tables};
 use crate::format::{MAX_CODE_LEN, MAX_DISTANCE, MAX_MATCH};
 
 /// A round refills twice, each time loading a word and moving on by at most seven bytes.
@@ -26,18 +27,23 @@ const EDGE_MARGIN: usize = MAX_DIRECT_LEN + STRIDE;
 /// With this much room, no match needs that test.
 const MIDDLE_MARGIN: usize = MAX_DIRECT_LEN + MAX_MATCH + SLACK;
 
-const LITERAL_ENTRIES_PER_ROUND: u32 = 4;
-const _: () = assert!(LITERAL_ENTRIES_PER_ROUND * FUSED_ROOT_BITS as u32 <= 2 * MAX_DIRECT_BITS);
-const _: () = assert!(2 * LITERAL_ENTRIES_PER_ROUND as usize <= MAX_DIRECT_LEN);
+const LITERAL_ENTRIES_PER_ROUND: u32 = 3;
+const MAX_LITERAL_BITS: u32 = LITERAL_ENTRIES_PER_ROUND * MAX_ROOT_BITS as u32;
+// With the literal that leads a match.
+const _: () = assert!(2 * (LITERAL_ENTRIES_PER_ROUND as usize) < MAX_DIRECT_LEN);
 
 const ENTRY_SHIFT: u32 = size_of::<Entry>().ilog2();
-const MAX_DIRECT_BITS: u32 = FUSED_ROOT_BITS as u32 + 13;
-const MAX_MATCH_BITS: u32 = (MAX_CODE_LEN as u32 + 5) + (MAX_CODE_LEN as u32 + 13);
+const MAX_DIRECT_BITS: u32 = MAX_ROOT_BITS as u32 + 13;
+const MAX_LENGTH_BITS: u32 = MAX_CODE_LEN as u32 + 5;
+const MAX_MATCH_BITS: u32 = MAX_LENGTH_BITS + MAX_CODE_LEN as u32 + 13;
 // A refill counts at least 56 bits, and makes all 64 valid. That covers two direct entries or one
 // match, and still the index of the next entry, so the lookup never waits for a refill.
 const _: () = assert!(2 * MAX_DIRECT_BITS <= 56 && MAX_MATCH_BITS <= 56);
-const _: () = assert!(2 * MAX_DIRECT_BITS + FUSED_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
-const _: () = assert!(MAX_MATCH_BITS + FUSED_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
+const _: () = assert!(2 * MAX_DIRECT_BITS + MAX_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
+const _: () = assert!(MAX_MATCH_BITS + MAX_ROOT_BITS as u32 + ENTRY_SHIFT <= 64);
+// Nor does the lookup of a distance that follows literals or a direct entry.
+const _: () = assert!(MAX_LITERAL_BITS + MAX_LENGTH_BITS + DISTANCE_ROOT_BITS as u32 <= 64);
+const _: () = assert!(MAX_DIRECT_BITS <= MAX_LITERAL_BITS);
 
 /// Decodes into `output` from `written` on, and returns how far it got.
 #[inline(always)]
@@ -183,11 +189,6 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         self.count = self.count.wrapping_sub(entry);
     }
 
-    #[inline(always)]
-    fn reaches_before_output(&self, distance: usize) -> bool {
-        AT_EDGE && distance > self.written()
-    }
-
     /// Writes literals until a match comes, and that, or returns `false` at what it cannot write.
     ///
     /// # Safety
@@ -203,13 +204,12 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
                     self.next_out = self.next_out.wrapping_add(self.entry.output_len());
                     self.move_past(self.entry.packed());
                     if !self.entry.is_direct() {
-                        self.refill();
-                        return self.indirect(tables);
+                        return self.indirect(tables, Gait::Branching, true);
                     }
                 }
                 return true;
             }
-            self.indirect(tables)
+            self.indirect(tables, Gait::Branching, false)
         }
     }
 
@@ -229,9 +229,9 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
                 if self.entry.is_direct() {
                     return self.direct();
                 }
-                self.refill();
+                return self.indirect(tables, Gait::Direct, true);
             }
-            self.indirect(tables)
+            self.indirect(tables, Gait::Direct, false)
         }
     }
 
@@ -244,7 +244,7 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
     unsafe fn direct(&mut self) -> bool {
         let entry = self.entry;
         let distance = entry.distance_in(self.bits);
-        if self.reaches_before_output(select_unpredictable(entry.holds_literals(), 0, distance)) {
+        if AT_EDGE && distance > self.written() + entry.leeway() {
             return false;
         }
         let matched = self.next_out.wrapping_sub(distance).cast_const();
@@ -263,15 +263,22 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
     ///
     /// # Safety
     ///
-    /// The output has room for a byte, and away from its edges for any match and its slack.
+    /// The output has room for a byte, and away from its edges for any match and its slack. The
+    /// buffer is full, or it `refills`, for which input remains.
     #[inline(always)]
-    unsafe fn indirect(&mut self, tables: &Tables) -> bool {
+    unsafe fn indirect(&mut self, tables: &Tables, gait: Gait, refills: bool) -> bool {
+        // A mispredicted branch has often led here, so the refill is kept off the first steps.
+        let early = self.bits;
+        if refills {
+            // SAFETY: the caller's promise.
+            unsafe { self.refill() };
+        }
         let mut entry = self.entry;
-        if entry.is_special() {
+        if !entry.holds_length() {
             cold_path();
             entry = tables.litlen().resolve(entry, self.bits);
             if entry.is_direct() {
-                // SAFETY: the caller's promise. Subtables are not fused: this is one literal.
+                // SAFETY: the caller's promise. Subtables hold no pairs: this is one literal.
                 unsafe { self.next_out.write(entry.first_literal().into()) };
                 self.next_out = self.next_out.wrapping_add(1);
                 self.move_past(entry.packed());
@@ -282,29 +289,36 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
             }
         }
 
-        let length = entry.length_in(self.bits);
-        let distance_bits = self.bits.wrapping_shr(entry.packed());
-        let mut distance_entry =
-            self.distance_root[distance_bits as usize & (self.distance_root.len() - 1)];
-        if !distance_entry.is_direct() {
+        let length = entry.length_in(early);
+        let index = early.wrapping_shr(entry.packed()) as usize % self.distance_root.len();
+        let (mut distance_entry, distance_bits) =
+            (self.distance_root[index], self.bits.wrapping_shr(entry.packed()));
+        if !distance_entry.is_distance() {
             cold_path();
             distance_entry = tables.distance().resolve(distance_entry, distance_bits);
+            if !distance_entry.is_distance() {
+                return false;
+            }
         }
-        if !distance_entry.is_direct()
-            || (AT_EDGE
-                && self.output_end.addr() - self.next_out.addr() < reach(length) * size_of::<E>())
-        {
+        let (lead, is_led) = entry.lead();
+        let target = self.next_out.wrapping_add(usize::from(gait == Gait::Branching && is_led));
+        if AT_EDGE && self.output_end.addr() - target.addr() < reach(length) * size_of::<E>() {
             return false;
         }
         let distance = distance_entry.distance_in(distance_bits);
-        if self.reaches_before_output(distance) {
+        if AT_EDGE && distance > self.written() {
             return false;
         }
         self.consume(entry.packed());
         self.move_past(distance_entry.packed());
         // SAFETY: the room and the distance were tested or need no test, and no distance entry yields 0.
-        unsafe { copy_match_wide(self.next_out, distance, length) };
-        self.next_out = self.next_out.wrapping_add(length);
+        unsafe {
+            if gait == Gait::Branching {
+                self.next_out.write(lead.into());
+            }
+            copy_match_wide(target, distance, length);
+        }
+        self.next_out = target.wrapping_add(length);
         true
     }
 }

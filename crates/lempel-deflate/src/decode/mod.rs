@@ -13,6 +13,7 @@ mod entry;
 mod fast;
 mod header;
 mod history;
+mod pairs;
 #[cfg(feature = "threads")]
 pub mod stretch;
 mod tables;

@@ -105,6 +105,19 @@ impl<E: TableEntry> DecodeTable<E> {
         root_bits: u8,
         entry_for: impl Fn(Codeword) -> E,
     ) {
+        self.assign_with(code, root_bits, entry_for, |_, _| {});
+    }
+
+    /// The same, showing `amend` the root at each width that it grows through.
+    #[doc(hidden)]
+    #[inline]
+    pub fn assign_with(
+        &mut self,
+        code: &CanonicalCode,
+        root_bits: u8,
+        entry_for: impl Fn(Codeword) -> E,
+        mut amend: impl FnMut(&mut [E], u8),
+    ) {
         assert!(root_bits <= 16, "the root is too wide");
         self.root_bits = root_bits;
         self.grow_to(1 << root_bits);
@@ -122,6 +135,7 @@ impl<E: TableEntry> DecodeTable<E> {
             while filled_bits < bits {
                 root.copy_within(..1 << filled_bits, 1 << filled_bits);
                 filled_bits += 1;
+                amend(root, filled_bits);
             }
         };
         for &codeword in short {
@@ -185,11 +199,5 @@ impl<E: TableEntry> DecodeTable<E> {
     #[inline(always)]
     pub fn root(&self) -> &[E] {
         &self.entries[..1 << self.root_bits]
-    }
-
-    /// The first level, for a format that packs several symbols into an entry.
-    #[doc(hidden)]
-    pub fn root_mut(&mut self) -> &mut [E] {
-        &mut self.entries[..1 << self.root_bits]
     }
 }
