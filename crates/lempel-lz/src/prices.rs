@@ -69,7 +69,7 @@ impl Prices {
     }
 
     #[inline(always)]
-    fn of_match(&self, Match { length, distance }: Match) -> i32 {
+    pub(crate) fn of_match(&self, Match { length, distance }: Match) -> i32 {
         self.lengths[length.min(255) as usize].eighths() + self.distance(distance)
     }
 

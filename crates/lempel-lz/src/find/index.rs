@@ -167,6 +167,12 @@ impl Links<'_> {
         u16::from_le_bytes(self.0[position % POSITION_PERIOD])
     }
 
+    /// How far back that place lies, if it is one.
+    #[inline(always)]
+    pub fn nearest(self, position: usize) -> usize {
+        (position as u16).wrapping_sub(self.before(position)).into()
+    }
+
     /// Shows `visit` the distances to `depth` places on the chain of `position`, nearest first.
     ///
     /// Where a chain ends is unpredictable, and a mispredicted branch costs more than a few idle

@@ -89,7 +89,7 @@ impl Trees {
             keyed,
         };
         for position in history {
-            climber.plant(position, |_, _| {});
+            climber.plant(position, None, |_, _| {});
         }
         climber
     }
@@ -103,7 +103,7 @@ impl fmt::Debug for Trees {
 
 /// [`Trees`] as the hot loop sees them.
 pub struct Climber<'a, I> {
-    view: View<'a, I>,
+    pub view: View<'a, I>,
     depth: u32,
     nice_length: usize,
     short: [Links<'a>; SHORT_KEYS.len()],
@@ -140,11 +140,16 @@ impl<I: Isa> Climber<'_, I> {
     }
 
     /// Makes `position` the root of its tree, and shows `visit` the length and distance of each
-    /// place on the way down, nearest first.
+    /// place on the way down, nearest first. The place at the distance `twin` is known to match in full.
     ///
     /// Every length is measured from its start, so a tree that is out of order costs only size.
     #[inline(always)]
-    pub fn plant(&mut self, position: usize, mut visit: impl FnMut(usize, usize)) {
+    pub fn plant(
+        &mut self,
+        position: usize,
+        twin: Option<usize>,
+        mut visit: impl FnMut(usize, usize),
+    ) {
         if position >= self.keyed {
             return;
         }
@@ -169,7 +174,8 @@ impl<I: Isa> Climber<'_, I> {
         };
         while left > 0 && distance_to(place).wrapping_sub(1) < reach {
             let (distance, below) = (distance_to(place), children[usize::from(place)]);
-            let length = view.length(position, distance, room);
+            let length =
+                if twin == Some(distance) { room } else { view.length(position, distance, room) };
             visit(length, distance);
             if length >= enough {
                 // The two are as good as equal, and the newer takes over.

@@ -5,7 +5,7 @@ use super::edge::CLASSES;
 use crate::Prices;
 
 /// In sixteenths of a bit. A literal costs at most 32 bits.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Costs {
     pub literals: [u16; 256],
     pub lengths: [u16; MAX_LENGTH + 1],

@@ -9,7 +9,7 @@ pub const BUNDLE: usize = 8;
 pub const CLASSES: usize = 32;
 
 /// Bits 0–8 hold the length, 9 marks a position's first edge, and 16–31 hold the distance.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge(u32);
 
 impl Edge {

@@ -1,9 +1,11 @@
 //! Which of a position's matches become edges.
 
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use lempel_core::cpu::{Isa, LANE};
 
+use super::Source;
 use super::edge::{BUNDLE, CLASSES, Edge};
 use crate::buffer::View;
 use crate::find::Climber;
@@ -54,25 +56,6 @@ impl<'a> Fan<'a> {
         Self { edges, count: 0, length: MIN_LENGTH - 1, distance: 0, breadth }
     }
 
-    /// Adds what the trees hold for `position`, where `before` was the longest match a byte earlier.
-    #[inline(always)]
-    pub fn gather<I: Isa>(
-        &mut self,
-        view: View<'_, I>,
-        climber: &mut Climber<'_, I>,
-        position: usize,
-        before: Edge,
-    ) {
-        self.climb(view, climber, position);
-        // A search that stops early may miss what is left of that.
-        if before.length() > self.length + 1 {
-            self.add(
-                view.length(position, before.distance(), view.room(position)),
-                before.distance(),
-            );
-        }
-    }
-
     #[inline(always)]
     fn climb<I: Isa>(&mut self, view: View<'_, I>, climber: &mut Climber<'_, I>, position: usize) {
         let depth = self.breadth.short_depth;
@@ -85,6 +68,7 @@ impl<'a> Fan<'a> {
             );
             climber.plant(
                 position,
+                None,
                 #[inline(always)]
                 |length, distance| self.add(length, distance),
             );
@@ -114,7 +98,7 @@ impl<'a> Fan<'a> {
                 );
             },
         );
-        climber.plant(position, note);
+        climber.plant(position, None, note);
         for edge in by_class {
             if edge.length() > self.length {
                 self.add(edge.length(), edge.distance());
@@ -157,5 +141,29 @@ impl<'a> Fan<'a> {
         self.edges[0] =
             select_unpredictable(self.count == 0, Edge::NONE, self.edges[0]).into_first();
         self.count.max(1)
+    }
+}
+
+impl<I: Isa> Source for Climber<'_, I> {
+    #[inline(always)]
+    fn gather(&mut self, position: usize, before: Edge, fan: &mut Fan<'_>) {
+        let view = self.view;
+        // Every position of a run would have every length, and all lead to the same end.
+        fan.breadth.has_every_length &= before.length() <= LANE.max(before.distance());
+        fan.climb(view, self, position);
+        // A search that stops early may miss what is left of that.
+        if before.length() > fan.length + 1 {
+            fan.add(
+                view.length(position, before.distance(), view.room(position)),
+                before.distance(),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, span: Range<usize>, distance: usize) {
+        for position in span {
+            self.plant(position, Some(distance), |_, _| {});
+        }
     }
 }

@@ -8,6 +8,7 @@
 mod costs;
 mod edge;
 mod fan;
+mod leap;
 mod path;
 
 use alloc::vec::Vec;
@@ -19,9 +20,10 @@ pub use self::costs::Costs;
 pub(crate) use self::edge::Edge;
 pub(crate) use self::fan::Fan;
 use self::fan::{Breadth, MAX_EDGES};
-use crate::Search;
+use self::leap::{Leap, Streak};
 use crate::buffer::View;
 use crate::find::{Scout, Trees};
+use crate::{Prices, Search};
 
 /// The longest match in a graph.
 pub const MAX_LENGTH: usize = 258;
@@ -36,10 +38,11 @@ const MEAN_EDGES: usize = 16;
 pub(crate) struct Graph {
     /// The position of its first byte.
     origin: usize,
-    /// Each position's edges, of which there is at least one. It is longer than what is in use.
+    /// Each position's edges, of which there is at least one outside leaps. It is longer than what is in use.
     edges: Vec<Edge>,
     /// Where they begin for each position, and where the last one's end.
     starts: Vec<u32>,
+    leaps: Vec<Leap>,
     steps: path::Steps,
 }
 
@@ -55,36 +58,27 @@ impl Graph {
         view: View<'_, I>,
         trees: &mut Trees,
         search: Search,
+        prices: &Prices,
         span: Range<usize>,
     ) {
         if self.origin + self.starts.len() != span.start + 1 || self.starts.is_empty() {
             self.origin = span.start;
             self.starts.clear();
             self.starts.push(0);
+            self.leaps.clear();
+        }
+        if let Some(leap) = Leap::over_noise(view, trees, span.clone(), prices) {
+            self.starts.resize(self.starts.len() + span.len(), self.used() as u32);
+            return self.leaps.push(leap);
         }
         if search.depth.get() < MIN_TREE_DEPTH {
             let mut waiting = [Edge::NONE; _];
-            let mut scout = Scout::new(view, trees.chains(), search.depth.get(), &mut waiting);
-            return self.add(
-                span,
-                Breadth::NARROW,
-                #[inline(always)]
-                |position, fan| scout.gather(position, fan),
-            );
+            let scout = Scout::new(view, trees.chains(), search.depth.get(), &mut waiting);
+            return self.add(view, span, Breadth::NARROW, scout);
         }
-        let (mut climber, mut longest) =
-            (trees.climber(view, search, span.start, span.end), Edge::NONE);
         let is_crowded = self.used() > MEAN_EDGES * self.starts.len();
         let breadth = if is_crowded { Breadth::NARROW } else { Breadth::new(search) };
-        self.add(
-            span,
-            breadth,
-            #[inline(always)]
-            |position, fan| {
-                fan.gather(view, &mut climber, position, longest);
-                longest = fan.longest();
-            },
-        );
+        self.add(view, span.clone(), breadth, trees.climber(view, search, span.start, span.end));
     }
 
     fn used(&self) -> usize {
@@ -94,21 +88,41 @@ impl Graph {
     #[inline(always)]
     fn add(
         &mut self,
+        view: View<'_, impl Isa>,
         span: Range<usize>,
         breadth: Breadth,
-        mut gather: impl FnMut(usize, &mut Fan<'_>),
+        mut source: impl Source,
     ) {
         let (mut used, known) = (self.used(), self.starts.len());
         self.starts.resize(known + span.len(), 0);
-        for (position, end) in span.zip(&mut self.starts[known..]) {
+        let ends = &mut self.starts[known..];
+        let (mut position, mut longest, mut streak) = (span.start, Edge::NONE, Streak::NONE);
+        while position < span.end {
             if self.edges.len() < used + MAX_EDGES {
                 self.edges.resize(used + 64 * MAX_EDGES, Edge::NONE);
             }
             let mut fan =
                 Fan::new(self.edges[used..].first_chunk_mut().expect("there is room"), breadth);
-            gather(position, &mut fan);
+            source.gather(position, longest, &mut fan);
+            longest = fan.longest();
             used += fan.close();
-            *end = used as u32;
+            ends[position - span.start] = used as u32;
+            position += 1;
+            if let Some(leap) = streak.follow(view, longest, position..span.end) {
+                ends[position - span.start..][..leap.span.len()].fill(used as u32);
+                source.pass(leap.span.clone(), longest.distance());
+                position = leap.span.end;
+                self.leaps.push(leap);
+            }
         }
     }
+}
+
+/// A finder of edges. It must be given consecutive positions.
+pub(crate) trait Source {
+    /// Adds the matches at `position`, where `before` was the longest a byte earlier.
+    fn gather(&mut self, position: usize, before: Edge, fan: &mut Fan<'_>);
+
+    /// Passes over positions that all have a match of the full length at this `distance`.
+    fn pass(&mut self, span: Range<usize>, distance: usize);
 }

@@ -39,10 +39,33 @@ impl Graph {
         costs: &Costs,
         mut push: impl FnMut(Token),
     ) {
-        let (bytes, len) = (&bytes[span.clone()], span.len());
-        let [first, end] =
-            [span.start, span.end].map(|position| self.starts[position - self.origin] as usize);
-        let Steps { totals, tokens, bundles } = &mut self.steps;
+        let (bytes, Self { origin, edges, starts, leaps, steps }) = (&bytes[span.clone()], self);
+        let offset = |position: usize| position.clamp(span.start, span.end) - span.start;
+        let first_edge = |offset: usize| starts[span.start + offset - *origin] as usize;
+        let mut leaps = leaps[..leaps.partition_point(|leap| leap.span.start < span.end)].iter();
+        steps.begin(bytes.len(), costs);
+        let mut end = bytes.len();
+        while end > 0 {
+            let (inside, edge) = leaps.next_back().map_or((0..0, Edge::NONE), |leap| {
+                (offset(leap.span.start)..offset(leap.span.end), leap.edge)
+            });
+            steps.choose(bytes, end, &edges[first_edge(inside.end)..first_edge(end)], costs);
+            end = inside.start;
+            steps.follow(bytes, inside, edge, costs);
+        }
+
+        let mut position = 0;
+        while let Some(&token) = steps.tokens[..bytes.len()].get(position) {
+            push(token);
+            position += select_unpredictable(token.distance() > 0, token.value() as usize, 1);
+        }
+    }
+}
+
+impl Steps {
+    #[inline(always)]
+    fn begin(&mut self, len: usize, costs: &Costs) {
+        let Self { totals, tokens, bundles } = self;
         totals.resize(totals.len().max(len + PADDING), 0);
         tokens.resize(tokens.len().max(len), Token::default());
         totals[len..][..PADDING].fill(0);
@@ -60,11 +83,16 @@ impl Graph {
                 }
             });
         }
+    }
 
-        let (totals, tokens, bundles) = (&mut totals[..], &mut tokens[..len], &bundles[..512]);
+    /// Works out the positions before `end` that `edges` leave.
+    #[inline(always)]
+    fn choose(&mut self, bytes: &[u8], end: usize, edges: &[Edge], costs: &Costs) {
+        let (len, bundles) = (bytes.len(), &self.bundles[..512]);
+        let (totals, tokens) = (&mut self.totals[..], &mut self.tokens[..len]);
         let (mut position, mut after, mut best, mut best_token) =
-            (len.wrapping_sub(1), 0, u32::MAX, Token::default());
-        for &edge in self.edges[first..end].iter().rev() {
+            (end - 1, totals[end], u32::MAX, Token::default());
+        for &edge in edges.iter().rev() {
             let length = edge.length().min(len - position);
             let (shortest, byte) = (Edge::shortest(length), bytes[position]);
             let ahead = totals[position + shortest..][..BUNDLE].iter();
@@ -87,11 +115,21 @@ impl Graph {
             best = select_unpredictable(edge.is_first(), u32::MAX, best);
             position = position.wrapping_sub(edge.is_first().into());
         }
+    }
 
-        let mut position = 0;
-        while let Some(&token) = tokens.get(position) {
-            push(token);
-            position += select_unpredictable(token.distance() > 0, token.value() as usize, 1);
+    /// Works out the positions `inside` a leap along `edge`.
+    #[inline(always)]
+    fn follow(&mut self, bytes: &[u8], inside: Range<usize>, edge: Edge, costs: &Costs) {
+        let (totals, tokens) = (&mut self.totals[..], &mut self.tokens[..]);
+        for position in inside.rev() {
+            let (length, byte) = (edge.length().min(bytes.len() - position), bytes[position]);
+            let (token, step, cost) = if length < MIN_LENGTH {
+                (Token::literal(byte), 1, costs.literals[usize::from(byte)])
+            } else {
+                (edge.token(length), length, costs.lengths[length] + costs.distances[edge.class()])
+            };
+            totals[position] = totals[position + step] + u32::from(cost) * SCALE;
+            tokens[position] = token;
         }
     }
 }

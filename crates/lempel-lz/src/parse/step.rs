@@ -85,7 +85,7 @@ impl Step<'_> {
         trees.extend(self.buffer, self.span.end);
         dispatch!(self.buffer.cpu, isa => {
             let view = self.buffer.view(isa, self.max_distance, self.max_length);
-            graph.extend(view, trees, search, self.span.clone());
+            graph.extend(view, trees, search, prices, self.span.clone());
         });
         fill_row!(self, |view, span, row| {
             graph.cheapest_path(view.bytes, span.clone(), &prices.into(), |token| row.push(token));

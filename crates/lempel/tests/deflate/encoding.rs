@@ -282,3 +282,21 @@ fn data_of_mostly_one_byte_is_not_left_to_literals() {
         );
     }
 }
+
+#[test]
+fn the_optimal_levels_pass_over_runs_and_noise_without_loss() {
+    // Runs of one byte that begin like earlier ones, with every awkward remainder.
+    let runs: Vec<u8> = (0..60).flat_map(|run| vec![run as u8 % 2; 20 * 258 + run % 5]).collect();
+    let theirs = oracle::pack(Format::Raw, &runs).len();
+    let mut sparse = noise(1, 200_000);
+    let stored = size_with(&sparse, |_| {});
+    // Repeats in every other piece of the parse, which together save about 3,000 bytes.
+    (5000..195_000)
+        .step_by(8000)
+        .for_each(|start| sparse.copy_within(start..start + 128, start + 900));
+    for level in levels().skip(10) {
+        let size = |plain| size_with(plain, |options| *options = CompressOptions::new(level));
+        assert!(size(&runs) <= theirs, "{level:?}: {} and {theirs}", size(&runs));
+        assert!(size(&sparse) < stored - 2500, "{level:?}: {} of {stored}", size(&sparse));
+    }
+}

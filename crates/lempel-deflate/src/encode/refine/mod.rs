@@ -51,6 +51,9 @@ impl Refiner {
         tokens: &mut Vec<Token>,
         planner: &mut Planner,
     ) {
+        if planner.blocks().all(|block| self.is_noise(block)) {
+            return;
+        }
         let total: usize = planner.blocks().map(|block| block.bytes).sum();
         let mut reparse = |span: Range<usize>, costs: &_, parsed: &mut _| {
             parser.reparse(total, span, costs, parsed)
@@ -90,7 +93,11 @@ impl Refiner {
         start: usize,
         reparse: &mut impl FnMut(Range<usize>, &Costs, &mut Vec<lempel_lz::Token>),
     ) {
+        if self.is_noise(block) {
+            return;
+        }
         let (mut best_bits, mut latest) = (self.bits(&block.histogram), block.histogram.clone());
+        let mut tried = None;
         for pass in 1..=turn.passes {
             // Ending on the real codes gains 0.1%, but passes on them alone soon come to rest.
             let costs = if turn.is_last && pass == turn.passes {
@@ -98,6 +105,9 @@ impl Refiner {
             } else {
                 costs::of_counts(&latest)
             };
+            if tried.replace(costs.clone()).is_some_and(|tried| tried == costs) {
+                continue;
+            }
             self.parsed.clear();
             reparse(start..start + block.bytes, &costs, &mut self.parsed);
             latest = Histogram::EMPTY;
@@ -112,6 +122,12 @@ impl Refiner {
                     (bits, latest.clone(), self.trial.len());
             }
         }
+    }
+
+    /// Whether `block` has hardly a match and is best stored, which no other parse would change.
+    fn is_noise(&mut self, block: &Block) -> bool {
+        block.bytes - block.tokens <= block.bytes / 2048
+            && self.bits(&block.histogram) > 8 * block.bytes
     }
 
     /// The exact bits of a coded block, with its header as it comes.
