@@ -22,7 +22,7 @@ use lempel_core::dispatch;
 use lempel_lz::{Parser, Parsing};
 
 use self::block::{BlockWriter, Contents, write_stored};
-use self::planner::{Block, Planner};
+use self::planner::{Block, MIN_PIECE_TOKENS, Planner};
 use self::pricer::Pricer;
 use self::refine::Refiner;
 use self::rsync::Cutter;
@@ -185,14 +185,25 @@ impl Deflater {
         self.planner.clear();
         let (cpu, is_priced) =
             (self.options.cpu, !matches!(parsing, Parsing::Literals | Parsing::Fast));
+        // Prices must follow each piece. Without them, fewer and longer stretches to count and plan
+        // make level 1 a twentieth faster, and 0.3% larger.
+        let batch = match (is_priced, search.depth.get()) {
+            (true, _) => 1,
+            (false, 1) => 4 * MIN_PIECE_TOKENS,
+            (false, _) => MIN_PIECE_TOKENS,
+        };
         while !self.parser.unparsed().is_empty() {
             if is_priced {
                 dispatch!(cpu, _isa => self.pricer.refresh(self.parser.unparsed()));
             }
-            let piece = self.parser.parse(parsing, search, self.pricer.prices());
-            let mut block =
-                Block { tokens: piece.tokens.len(), bytes: piece.bytes, ..Block::EMPTY };
-            dispatch!(cpu, _isa => tokens::record(piece.tokens, &mut self.tokens, &mut block.histogram));
+            let (start, mut block) = (self.tokens.len(), Block::EMPTY);
+            while block.tokens < batch && !self.parser.unparsed().is_empty() {
+                let piece = self.parser.parse(parsing, search, self.pricer.prices());
+                dispatch!(cpu, _isa => tokens::append(piece.tokens, &mut self.tokens));
+                block.tokens += piece.tokens.len();
+                block.bytes += piece.bytes;
+            }
+            dispatch!(cpu, _isa => tokens::count(&self.tokens[start..], &mut block.histogram));
             if is_priced {
                 self.pricer.observe(&block);
             }

@@ -10,7 +10,7 @@ use super::tokens::{self, Token};
 
 /// A piece with fewer tokens says too little about its statistics to be worth pricing. A quarter
 /// of this gains 0.05% at level 6 and costs level 1 its lead.
-const MIN_PIECE_TOKENS: usize = 4000;
+pub const MIN_PIECE_TOKENS: usize = 4000;
 
 /// A run of tokens, and the input bytes that they cover.
 #[derive(Clone, Debug)]

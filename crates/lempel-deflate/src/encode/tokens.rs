@@ -88,15 +88,18 @@ impl Token {
     }
 }
 
-/// Appends `parsed` to `tokens`, and counts their symbols in `histogram`.
 #[inline(always)]
-pub fn record(parsed: &[lempel_lz::Token], tokens: &mut Vec<Token>, histogram: &mut Histogram) {
-    let start = tokens.len();
-    tokens.resize(start + parsed.len(), Token::default());
-    for (token, &parsed) in tokens[start..].iter_mut().zip(parsed) {
-        *token = Token::new(parsed);
+pub fn append(parsed: &[lempel_lz::Token], tokens: &mut Vec<Token>) {
+    // `extend` would not be inlined, and so not be compiled for the CPU at hand.
+    let (groups, rest) = parsed.as_chunks::<16>();
+    for group in groups {
+        let mut converted = [Token::default(); 16];
+        for (token, &parsed) in converted.iter_mut().zip(group) {
+            *token = Token::new(parsed);
+        }
+        tokens.extend_from_slice(&converted);
     }
-    count(&tokens[start..], histogram);
+    tokens.extend(rest.iter().copied().map(Token::new));
 }
 
 /// Adds the symbols of `tokens` to `histogram`.

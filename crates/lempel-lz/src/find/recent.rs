@@ -63,21 +63,15 @@ impl Recent {
         if self.noted == 0 || self.noted + MAX_SKIP < buffer.cursor {
             let oldest = buffer.cursor.saturating_sub(WindowSize::MAX.bytes()).max(buffer.floor);
             for position in oldest.max(self.noted)..buffer.cursor {
-                self.look_at(&buffer.bytes, position);
+                self.probe().look_at(&buffer.bytes, position);
             }
         }
         (self.noted, self.is_used) = (stop, true);
     }
 
-    /// Looks up and notes one position.
     #[inline(always)]
-    pub fn look_at(&mut self, bytes: &Bytes, position: usize) -> u32 {
-        let (slot, hash) = self.hasher.one(bytes, position);
-        exchange(
-            &mut self.slots,
-            slot,
-            hash.wrapping_add(self.origin).wrapping_add(position as u32),
-        )
+    pub fn probe(&mut self) -> Probe<'_> {
+        Probe { hasher: self.hasher, slots: &mut self.slots, origin: self.origin }
     }
 
     #[inline(always)]
@@ -122,6 +116,22 @@ impl Recent {
             self.slots[..1 << self.hasher.slot_bits].fill(0);
         }
         (self.noted, self.is_used) = (0, false);
+    }
+}
+
+/// A table as a loop over single positions sees it, in registers.
+pub struct Probe<'a> {
+    hasher: Hasher,
+    slots: &'a mut [u32; 1 << u16::BITS],
+    origin: u32,
+}
+
+impl Probe<'_> {
+    /// Looks up and notes one position.
+    #[inline(always)]
+    pub fn look_at(&mut self, bytes: &Bytes, position: usize) -> u32 {
+        let (slot, hash) = self.hasher.one(bytes, position);
+        exchange(self.slots, slot, hash.wrapping_add(self.origin).wrapping_add(position as u32))
     }
 }
 

@@ -55,7 +55,6 @@ struct Field<'a, I> {
     pace: Pace,
     view: View<'a, I>,
     start: usize,
-    /// A longer match needs a second look.
     plain_length: usize,
     sightings: &'a Sightings,
     tokens: &'a mut [Token; ROOM + MAX_RUN + 1],
@@ -91,13 +90,16 @@ impl Sweep {
         span: Range<usize>,
         row: &mut RowWriter<'_>,
     ) -> usize {
-        let table = &mut self.tables[0];
-        table.catch_up(buffer, span.end);
-        let mut position = span.start;
+        self.tables[0].catch_up(buffer, span.end);
+        let (mut table, mut position) = (self.tables[0].probe(), span.start);
+        let plain_length = plain_length(view, &span);
         while position < span.end {
             let distance = table.look_at(view.bytes, position) as usize;
             if distance.wrapping_sub(1) < view.reach(position)
-                && let length @ MIN_LENGTH.. = view.length(position, distance, view.room(position))
+                && let length @ MIN_LENGTH.. = match view.short_length(position, distance) {
+                    length if length <= plain_length => length,
+                    _ => view.length(position, distance, view.room(position)),
+                }
             {
                 row.push(Token::matched(Match {
                     length: length as u32,
@@ -160,7 +162,7 @@ impl Sweep {
         span: Range<usize>,
         row: &mut Row,
     ) {
-        let (len, plain_length) = (span.len(), view.room(span.end - 1).min(LANE - 1));
+        let (len, plain_length) = (span.len(), plain_length(view, &span));
         let mut field = Field {
             pace,
             view,
@@ -204,6 +206,12 @@ impl Sweep {
         row.tokens[..leader.next].copy_from_slice(&self.tokens[..leader.next]);
         (row.count, row.bytes) = (leader.next, leader.offset);
     }
+}
+
+/// A longer match in `span` needs a second look.
+#[inline(always)]
+fn plain_length(view: View<'_, impl Isa>, span: &Range<usize>) -> usize {
+    view.room(span.end - 1).min(LANE - 1)
 }
 
 impl fmt::Debug for Sweep {

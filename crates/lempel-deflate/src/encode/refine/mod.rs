@@ -112,7 +112,10 @@ impl Refiner {
             reparse(start..start + block.bytes, &costs, &mut self.parsed);
             latest = Histogram::EMPTY;
             self.trial.clear();
-            dispatch!(options.cpu, _isa => tokens::record(&self.parsed, &mut self.trial, &mut latest));
+            dispatch!(options.cpu, _isa => {
+                tokens::append(&self.parsed, &mut self.trial);
+                tokens::count(&self.trial, &mut latest);
+            });
 
             let bits = self.bits(&latest);
             if bits < best_bits {
