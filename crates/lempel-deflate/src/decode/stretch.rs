@@ -76,7 +76,7 @@ pub fn mark(buffer: &mut [u16]) {
 }
 
 #[inline(always)]
-pub fn has_marker(values: &[u16]) -> bool {
+fn has_marker(values: &[u16]) -> bool {
     values.iter().fold(0, |all, value| all | value) >= FIRST_MARKER
 }
 

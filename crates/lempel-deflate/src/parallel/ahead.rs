@@ -13,15 +13,13 @@ use core::sync::atomic::Ordering::Relaxed;
 use lempel_core::Position;
 use lempel_core::pool::{Outcome, Pool, Threads, Ticket};
 
-use super::guess::{Chunk, Common, Errand, Guess, MAX_OUTPUT};
+use super::guess::{Chunk, Common, Errand, Guess, max_output};
 use super::harvest::{Harvest, Meanings};
 use crate::options::DecompressOptions;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
 
 /// Finding a block takes as long as decoding some 10 KiB, and a chunk is held for a while.
 const CHUNK_LENS: [usize; 2] = [32 << 10, 768 << 10];
-/// The output that a chunk is sized for, which leaves room for a ratio that changes.
-const USUAL_OUTPUT: usize = MAX_OUTPUT / 2;
 /// The decoder may have read this far past the place where it stands.
 const READ_AHEAD: u64 = 8;
 
@@ -109,9 +107,11 @@ impl Ahead {
             }
         }
         let ratio = (decoder.output as f64 / decoder.input.max(1) as f64).max(1.0);
-        let fitted = ((USUAL_OUTPUT as f64 / ratio) as usize).clamp(CHUNK_LENS[0], CHUNK_LENS[1]);
+        let max_output = max_output(self.common.sought()) as f64;
+        // Half of it leaves room for a ratio that changes.
+        let fitted = ((max_output / 2.0 / ratio) as usize).clamp(CHUNK_LENS[0], CHUNK_LENS[1]);
         self.chunk_len = self.threads.test_chunk_len().unwrap_or(fitted);
-        self.is_worth_guessing = self.chunk_len as f64 * ratio < MAX_OUTPUT as f64;
+        self.is_worth_guessing = self.chunk_len as f64 * ratio < max_output;
     }
 
     /// Whether it holds all that it should beyond `offset`.
@@ -221,7 +221,11 @@ impl Ahead {
                 slot.guess = guess;
                 return Ok(Meeting::NothingBefore(start.bit));
             }
-            (Some(&start), Some(guess)) if start == here => guess.wait()?,
+            (Some(&start), Some(guess)) if start == here => {
+                // It stops at its next boundary. Then both threads have work, where one would wait.
+                slot.chunk.is_abandoned.store(true, Relaxed);
+                guess.wait()?
+            }
             _ => None,
         };
         slot.chunk.is_abandoned.store(true, Relaxed);

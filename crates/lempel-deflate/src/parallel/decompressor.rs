@@ -218,7 +218,9 @@ impl<C: Writable> ParallelDecompressor<C> {
         match if is_early { Meeting::NothingBefore(here.bit + 1) } else { self.ahead.meet(here)? } {
             Meeting::NothingBefore(bit) => self.decoder.set_pause(bit),
             Meeting::Harvest(harvest) => {
-                let meanings = window.filter(|_| harvest.is_marked()).map(Meanings::new);
+                let meanings = window
+                    .filter(|_| harvest.is_marked())
+                    .map(|window| Meanings::new(self.decoder.options.cpu, window));
                 self.ahead.resolve_after(&harvest, meanings.as_ref())?;
                 self.harvest = Some((harvest, meanings));
             }

@@ -22,10 +22,17 @@ use crate::options::DecompressOptions;
 use crate::unwrap::Unwrapper;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
 
-/// A whole number of huge pages.
-const BUFFER_LEN: usize = 8 << 20;
-/// The most that a guess decodes, in marked bytes. It leaves the rest of its chunk to the decoder.
-pub const MAX_OUTPUT: usize = BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE;
+const HUGE_PAGE: usize = 2 << 20;
+const BUFFER_LEN: usize = 4 * HUGE_PAGE;
+
+/// The most bytes that a guess is sure to hold. It leaves the rest of its chunk to the decoder.
+pub const fn max_output(unit: Unit) -> usize {
+    match unit {
+        Unit::Block => BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE,
+        // A guess at members costs nothing to start, but fresh memory does.
+        Unit::Member => HUGE_PAGE,
+    }
+}
 
 /// A piece of the input.
 #[derive(Debug, Default)]
@@ -34,7 +41,7 @@ pub struct Chunk {
     pub bytes: Vec<u8>,
     /// Where a guess began that has proved likely.
     pub start: OnceLock<Boundary>,
-    /// Whether the decoder has no use for a guess any more.
+    /// Whether the decoder wants no more of a guess than there is.
     pub is_abandoned: AtomicBool,
 }
 
@@ -88,7 +95,7 @@ impl Guess {
     fn run(self, tools: &mut Tools) -> Option<Harvest> {
         let (chunk, next) = (self.chunk.upgrade()?, self.next.upgrade().unwrap_or_default());
         let input = Pieces { offset: chunk.offset, bytes: [&chunk.bytes, &next.bytes] };
-        let unit = if self.common.seeks_members.load(Relaxed) { Unit::Member } else { Unit::Block };
+        let unit = self.common.sought();
         let (mut buffer, mut from) = (self.common.buffer()?, 0);
         if unit == Unit::Block {
             stretch::mark(cast_slice_mut(&mut buffer));
@@ -129,7 +136,8 @@ impl Guess {
                     let unwrapper = tools.unwrapper.get_or_insert_with(|| {
                         Box::new(Unwrapper::new(Some(Format::Gzip), options))
                     });
-                    members(unwrapper, input, start.bit / 8, &mut buffer, goes_on)
+                    let output = &mut buffer[..max_output(unit)];
+                    members(unwrapper, input, start.bit / 8, output, goes_on)
                         .map(|(len, landing)| (0..0, 0..len, landing))
                 }
             };
@@ -183,6 +191,10 @@ fn members(
 }
 
 impl Common {
+    pub fn sought(&self) -> Unit {
+        if self.seeks_members.load(Relaxed) { Unit::Member } else { Unit::Block }
+    }
+
     /// Without memory there is simply no guess.
     fn buffer(&self) -> Option<MmapMut> {
         let spare = self.spare_buffers.lock().ok()?.pop();

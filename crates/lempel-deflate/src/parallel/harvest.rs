@@ -5,10 +5,11 @@ use core::fmt;
 use core::ops::Range;
 
 use bytemuck::cast_slice;
-use lempel_core::cpu::prefetch;
+use lempel_core::cpu::{Cpu, Isa, prefetch};
+use lempel_core::dispatch;
 use memmap2::MmapMut;
 
-use crate::decode::stretch::{self, FIRST_MARKER};
+use crate::decode::stretch::FIRST_MARKER;
 use crate::format::MAX_DISTANCE;
 use crate::unwrap::splice::Landing;
 
@@ -66,9 +67,10 @@ impl Harvest {
 
     /// The window that follows some blocks of which nothing is delivered or resolved yet.
     pub fn window_after(&self, meanings: &Meanings) -> Meanings {
-        let (mut next, [_, plain]) = (Meanings::new(&[0; _]), &self.plain);
+        let (mut next, [_, plain]) = (Meanings::new(meanings.cpu, &[0; _]), &self.plain);
         let plain = &self.buffer[plain.end - plain.len().min(MAX_DISTANCE)..plain.end];
-        let (front, back) = next.0[FIRST_MARKER.into()..].split_at_mut(MAX_DISTANCE - plain.len());
+        let (front, back) =
+            next.bytes[FIRST_MARKER.into()..].split_at_mut(MAX_DISTANCE - plain.len());
         // Short output reaches back into the markers before it, which are the old window.
         meanings.resolve(
             &cast_slice(&self.buffer)[self.marked.end - front.len()..self.marked.end],
@@ -100,39 +102,59 @@ fn take(range: &mut Range<usize>, max: usize) -> Range<usize> {
     start..range.start
 }
 
+/// The values whose pairs have a bit each in a word.
+const GROUP: usize = 2 * u64::BITS as usize;
+
 /// The byte that each value of a marked output stands for.
-pub struct Meanings(Box<[u8; 1 << u16::BITS]>);
+pub struct Meanings {
+    cpu: Cpu,
+    bytes: Box<[u8; 1 << u16::BITS]>,
+}
 
 impl Meanings {
-    pub fn new(window: &[u8; MAX_DISTANCE]) -> Self {
-        let mut meanings = Self(lempel_core::boxed_array(0));
-        meanings.0.iter_mut().zip(0..=u8::MAX).for_each(|(meaning, byte)| *meaning = byte);
-        meanings.0[FIRST_MARKER.into()..].copy_from_slice(window);
-        meanings
+    pub fn new(cpu: Cpu, window: &[u8; MAX_DISTANCE]) -> Self {
+        let mut bytes = lempel_core::boxed_array(0);
+        bytes.iter_mut().zip(0..=u8::MAX).for_each(|(meaning, byte)| *meaning = byte);
+        bytes[FIRST_MARKER.into()..].copy_from_slice(window);
+        Self { cpu, bytes }
     }
 
     pub fn resolve(&self, marked: &[u16], output: &mut [u8]) {
-        /// Markers come in stretches, so a test of many values is seldom mispredicted.
-        const GROUP: usize = 512;
-        const LINE: usize = 32;
-        let meaning = |(byte, &value): (&mut u8, &u16)| *byte = self.0[usize::from(value)];
-        let ((groups, rest), (outputs, output_rest)) =
-            (marked.as_chunks::<GROUP>(), output.as_chunks_mut::<GROUP>());
-        for (group, output) in groups.iter().zip(outputs) {
-            let is_marked = stretch::has_marker(&group[..LINE * 2]) || stretch::has_marker(group);
-            for (line, output) in
-                group.as_chunks::<LINE>().0.iter().zip(output.as_chunks_mut::<LINE>().0)
-            {
-                // It comes from the cache of another core.
-                prefetch(line.as_ptr().wrapping_add(4 * GROUP));
-                if is_marked {
-                    output.iter_mut().zip(line).for_each(meaning);
-                } else {
-                    output.iter_mut().zip(line).for_each(|(byte, &value)| *byte = value as u8);
-                }
-            }
+        let ((groups, rest), (outputs, output_rest)) = (marked.as_chunks(), output.as_chunks_mut());
+        dispatch!(self.cpu, isa => for (group, output) in groups.iter().zip(outputs) {
+            self.resolve_group(isa, group, output);
+        });
+        self.resolve_each(rest, output_rest);
+    }
+
+    /// Most values are bytes already. So all are narrowed, and then the pairs with a marker mended.
+    #[inline(always)]
+    fn resolve_group(&self, isa: impl Isa, group: &[u16; GROUP], output: &mut [u8; GROUP]) {
+        /// Beyond three pairs in four, it is as quick to look every value up.
+        const MAX_MENDED: u32 = 48;
+        let mut marks = 0;
+        for (index, line) in group.as_chunks::<32>().0.iter().enumerate() {
+            // It comes from the cache of another core.
+            prefetch(line.as_ptr().wrapping_add(16 * GROUP));
+            let mut pairs: [u32; 16] = bytemuck::cast(*line);
+            pairs.iter_mut().for_each(|pair| *pair &= 0x1_0001 * u32::from(FIRST_MARKER));
+            marks |= u64::from(!isa.at_most(&pairs, 0)) << (16 * index);
         }
-        output_rest.iter_mut().zip(rest).for_each(meaning);
+        if marks.count_ones() > MAX_MENDED {
+            return self.resolve_each(group, output);
+        }
+        output.iter_mut().zip(group).for_each(|(byte, &value)| *byte = value as u8);
+        while marks != 0 {
+            let pair = marks.trailing_zeros() as usize;
+            self.resolve_each(&group[2 * pair..][..2], &mut output[2 * pair..][..2]);
+            marks &= marks - 1;
+        }
+    }
+
+    #[inline(always)]
+    fn resolve_each(&self, marked: &[u16], output: &mut [u8]) {
+        let bytes = &*self.bytes;
+        output.iter_mut().zip(marked).for_each(|(byte, &value)| *byte = bytes[usize::from(value)]);
     }
 }
 

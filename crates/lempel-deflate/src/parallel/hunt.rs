@@ -24,7 +24,7 @@ static SHARES: [u16; 1 << 12] = {
 };
 
 /// The first bit from `from` on that may start a dynamic block other than the last: its counts are
-/// in range and its precode is complete. About one bit in 2,000 of other data passes.
+/// in range and its precode is complete. About one bit in 8,000 of other data passes.
 ///
 /// Stored and fixed blocks have too little to be known by.
 #[inline(always)]
@@ -35,6 +35,8 @@ pub fn block(bytes: &[u8], from: usize) -> Option<usize> {
         let word = u64::from_le_bytes(*ahead.first_chunk()?);
         let four_ones = word & word >> 1 & word >> 2 & word >> 3;
         let mut starts = !word & !word >> 1 & word >> 2 & !four_ones >> 4 & !four_ones >> 9;
+        // A complete distance code has a length of at most 4, so the precode lists at least twelve.
+        starts &= word >> (PRECODE_START - 1);
         starts = low_bits(starts, STEP as u32) >> skipped << skipped;
         while starts != 0 {
             let bit = starts.trailing_zeros() as usize % 64;
