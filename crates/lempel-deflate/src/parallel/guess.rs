@@ -23,7 +23,7 @@ use crate::unwrap::Unwrapper;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
 
 const HUGE_PAGE: usize = 2 << 20;
-const BUFFER_LEN: usize = 4 * HUGE_PAGE;
+const BUFFER_LEN: usize = 3 * HUGE_PAGE;
 
 /// The most bytes that a guess is sure to hold. It leaves the rest of its chunk to the decoder.
 pub const fn max_output(unit: Unit) -> usize {

@@ -130,8 +130,6 @@ impl Meanings {
     /// Most values are bytes already. So all are narrowed, and then the pairs with a marker mended.
     #[inline(always)]
     fn resolve_group(&self, isa: impl Isa, group: &[u16; GROUP], output: &mut [u8; GROUP]) {
-        /// Beyond three pairs in four, it is as quick to look every value up.
-        const MAX_MENDED: u32 = 48;
         let mut marks = 0;
         for (index, line) in group.as_chunks::<32>().0.iter().enumerate() {
             // It comes from the cache of another core.
@@ -139,9 +137,6 @@ impl Meanings {
             let mut pairs: [u32; 16] = bytemuck::cast(*line);
             pairs.iter_mut().for_each(|pair| *pair &= 0x1_0001 * u32::from(FIRST_MARKER));
             marks |= u64::from(!isa.at_most(&pairs, 0)) << (16 * index);
-        }
-        if marks.count_ones() > MAX_MENDED {
-            return self.resolve_each(group, output);
         }
         output.iter_mut().zip(group).for_each(|(byte, &value)| *byte = value as u8);
         while marks != 0 {
