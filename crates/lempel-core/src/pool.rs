@@ -43,7 +43,8 @@ impl Threads {
         self.count.get().min(Self::MAX)
     }
 
-    /// For tests: cuts the work into chunks of `len` bytes, and waits for every one.
+    /// For tests: cuts the work into chunks of `len` bytes, and waits for every one. If `len` is
+    /// odd, a decoder waits only for its first block or member.
     #[doc(hidden)]
     #[must_use]
     pub fn in_test_chunks(self, len: usize) -> Self {

@@ -149,6 +149,7 @@ pub enum Parsing {
     /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte or two later.
     Lazy,
     /// Takes the cheapest path through the matches of every position, which hash chains find
-    /// or, from a search depth of 128 on, binary trees. They have at most 258 bytes.
+    /// or, from a search depth of 128 on, binary trees. They have at most 258 bytes. Noise and
+    /// the inside of very long matches are not searched.
     Optimal,
 }

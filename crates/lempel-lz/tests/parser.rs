@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-fn parse(mut parser: Parser, input: &[u8], parsing: Parsing, search: Search) -> Vec<Token> {
+fn parse(parser: &mut Parser, input: &[u8], parsing: Parsing, search: Search) -> Vec<Token> {
     let prices = Prices::flat(Price::from_bits(9.0), Price::from_bits(17.0));
     assert_eq!(parser.feed(input), input.len());
     let mut tokens = Vec::new();
@@ -39,6 +39,34 @@ fn inputs() -> impl Strategy<Value = Vec<u8>> {
     })
 }
 
+/// Four symbols at random.
+fn symbols(mut seed: u32, len: usize) -> Vec<u8> {
+    let mut next = || {
+        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (seed >> 30) as u8
+    };
+    (0..len).map(|_| next()).collect()
+}
+
+#[test]
+fn what_the_trees_passed_over_holds_nothing_of_an_earlier_input() {
+    let [chains, trees] =
+        [8, 128].map(|depth| Search::new(SearchDepth::new(depth).unwrap(), NiceLength::UNLIMITED));
+    // These two keys share a tree. A child that was never written reads as position 65,536, and a
+    // search that strays there cuts the other off.
+    let mut front = symbols(2, 86_000);
+    front[60_000..][..6].copy_from_slice(b"\0\0\0\0\0!");
+    front[65_536..][..6].copy_from_slice(b"aardgg");
+    let [new, reused] = [0, 80_000].map(|earlier_len| {
+        let mut parser = Parser::new(WindowSize::MAX, 258);
+        parse(&mut parser, &symbols(1, earlier_len), Parsing::Optimal, trees);
+        parser.reset();
+        parse(&mut parser, &front, Parsing::Optimal, chains);
+        parse(&mut parser, &front[60_000..][..100], Parsing::Optimal, trees)
+    });
+    assert!(new == reused);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(1977), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -49,9 +77,9 @@ proptest! {
     ) {
         let window = WindowSize::from_bits(window_bits).unwrap();
         let search = Search::new(SearchDepth::new(depth).unwrap(), NiceLength::new(nice).unwrap());
-        let tokens = parse(Parser::new(window, max_length), &input, parsing, search);
+        let tokens = parse(&mut Parser::new(window, max_length), &input, parsing, search);
         for cpu in Cpu::all() {
-            prop_assert_eq!(&tokens, &parse(Parser::with_cpu(window, max_length, cpu), &input, parsing, search));
+            prop_assert_eq!(&tokens, &parse(&mut Parser::with_cpu(window, max_length, cpu), &input, parsing, search));
         }
 
         let mut spelt = Vec::new();
@@ -72,7 +100,7 @@ proptest! {
         let window = WindowSize::from_bits(window_bits).unwrap();
         let search = Search::new(SearchDepth::UNLIMITED, NiceLength::UNLIMITED);
         let mut position = 0;
-        for token in parse(Parser::new(window, max_length), &input, Parsing::Greedy, search) {
+        for token in parse(&mut Parser::new(window, max_length), &input, Parsing::Greedy, search) {
             let longest = longest_at(&input, position, window.bytes(), max_length.into());
             let length = token.as_match().map_or(1, |found| found.length as usize);
             prop_assert_eq!(length, if longest < MIN_LENGTH { 1 } else { longest }, "at {}", position);

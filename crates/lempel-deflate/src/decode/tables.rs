@@ -45,7 +45,8 @@ impl Effort {
 /// Invariant, on which the fast loop's safety rests: a direct litlen entry writes from 1 to
 /// [`MAX_DIRECT_LEN`] bytes and consumes from 1 to [`MAX_ROOT_BITS`] bits plus a distance's
 /// extra bits; a whole match is no longer than its distance, and exists only in the
-/// [direct](Gait::Direct) gait.
+/// [direct](Gait::Direct) gait. A length is led by a literal only in the other gait, and then takes
+/// no more bits than the longest length alone.
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
     gait: Gait,

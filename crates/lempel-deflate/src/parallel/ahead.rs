@@ -209,10 +209,8 @@ impl Ahead {
         let Some(slot) = self.slots.iter_mut().find(|slot| 8 * slot.chunk.end() > here.bit) else {
             return Ok(Meeting::NothingBefore(here.bit + 1));
         };
-        if self.threads.test_chunk_len().is_some()
-            && let Some(guess) = &mut slot.guess
-        {
-            while slot.chunk.start.get().is_none() && !guess.is_ready() {
+        if let (Some(len), Some(guess)) = (self.threads.test_chunk_len(), &mut slot.guess) {
+            while !guess.is_ready() && (len % 2 == 0 || slot.chunk.start.get().is_none()) {
                 std::thread::yield_now();
             }
         }

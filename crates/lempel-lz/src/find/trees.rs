@@ -76,8 +76,13 @@ impl Trees {
         stop: usize,
     ) -> Climber<'a, I> {
         let keyed = (view.end + 1).saturating_sub(LONG_KEY);
-        let history =
-            self.planted.max(start.saturating_sub(WindowSize::MAX.bytes())).max(view.floor)..start;
+        let unplanted = self.planted.max(view.floor);
+        let window_before = |end: usize| unplanted.max(end.saturating_sub(WindowSize::MAX.bytes()));
+        let history = window_before(start)..start;
+        // The history links to these, which must not keep the children of an earlier input.
+        for skipped in window_before(history.start)..history.start {
+            self.children[skipped % POSITION_PERIOD] = [nothing(skipped); 2];
+        }
         self.planted = stop.min(keyed);
         let mut climber = Climber {
             view,
@@ -93,6 +98,12 @@ impl Trees {
         }
         climber
     }
+}
+
+/// A place beyond every window from `position` on, and never so far that it wraps into one.
+#[inline(always)]
+fn nothing(position: usize) -> u16 {
+    position.wrapping_sub(WindowSize::MAX.bytes()) as u16
 }
 
 impl fmt::Debug for Trees {
@@ -140,7 +151,7 @@ impl<I: Isa> Climber<'_, I> {
     }
 
     /// Makes `position` the root of its tree, and shows `visit` the length and distance of each
-    /// place on the way down, nearest first. The place at the distance `twin` is known to match in full.
+    /// place on the way down, nearest first. The one at the distance `twin` matches in full.
     ///
     /// Every length is measured from its start, so a tree that is out of order costs only size.
     #[inline(always)]
@@ -155,8 +166,7 @@ impl<I: Isa> Climber<'_, I> {
         }
         let (view, reach, room) = (self.view, self.view.reach(position), self.view.room(position));
         let (children, enough) = (&mut *self.children, self.nice_length.min(room));
-        // Beyond every later window, and never so far that it wraps into one.
-        let nothing = (position as u16).wrapping_sub(WindowSize::MAX.bytes() as u16);
+        let nothing = nothing(position);
         let distance_to = |place: u16| usize::from((position as u16).wrapping_sub(place));
 
         // Where the next lesser and the next greater place will hang.

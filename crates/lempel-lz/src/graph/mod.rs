@@ -38,7 +38,7 @@ const MEAN_EDGES: usize = 16;
 pub(crate) struct Graph {
     /// The position of its first byte.
     origin: usize,
-    /// Each position's edges, of which there is at least one outside leaps. It is longer than what is in use.
+    /// Each position's edges, at least one outside leaps. It is longer than what is in use.
     edges: Vec<Edge>,
     /// Where they begin for each position, and where the last one's end.
     starts: Vec<u32>,

@@ -225,7 +225,7 @@ proptest! {
     fn generated_streams_decode_at_any_split(
         stream in generate::strategy(lempel_conform::Format::Deflate),
         splits in splits(),
-        // Input that follows makes the first block look long, which selects the fused tables.
+        // Input that follows makes the first block look long, which selects the paired tables.
         padding in select(&[0, 10_000]),
     ) {
         let packed = [&stream.bytes[..], &vec![0; padding]].concat();

@@ -96,7 +96,7 @@ fn every_kind_of_file_decodes_alike_and_the_threads_do_the_work() {
     for (name, packed, least_share) in files() {
         let mut plain = Vec::new();
         flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut plain).unwrap();
-        for threads in [97, 8000, 100_000].into_iter().flat_map(all_counts) {
+        for threads in [97, 8000, 30_001, 100_000].into_iter().flat_map(all_counts) {
             let share =
                 assert_agrees(&packed, DecompressOptions::default(), threads, Splits::WHOLE);
             if threads.get() > 1 && threads.test_chunk_len() == Some(8000) {
