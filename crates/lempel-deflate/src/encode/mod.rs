@@ -186,7 +186,7 @@ impl Deflater {
         let (cpu, is_priced) =
             (self.options.cpu, !matches!(parsing, Parsing::Literals | Parsing::Fast));
         // Prices must follow each piece. Without them, fewer and longer stretches to count and plan
-        // make level 1 a twentieth faster, and 0.3% larger.
+        // make level 1 some 4% faster, and 0.3% larger.
         let batch = match (is_priced, search.depth.get()) {
             (true, _) => 1,
             (false, 1) => 4 * MIN_PIECE_TOKENS,

@@ -26,12 +26,12 @@ impl Pace {
         }
     }
 
-    /// The length of each table's key, and the bits of its slots. Alone, five bytes are as quick as
-    /// six and better on executables, and 2.4% better than four.
+    /// The length of each table's key, and the bits of its slots. A greedy parse is 0.2% smaller
+    /// with six bytes than with five, though 4% larger on executables, and 3% smaller than with four.
     #[inline(always)]
     pub fn keys(self) -> &'static [(usize, u32)] {
         match self {
-            Self::Greedy => &[(5, 15)],
+            Self::Greedy => &[(6, 16)],
             Self::Lazy => &[(5, 16)],
             Self::Thorough => &[(4, 14), (6, 15), (8, 15)],
         }
@@ -51,7 +51,7 @@ impl Pace {
     /// are long, looking every position up is the slower way.
     pub fn hops_after(self, tokens: usize, bytes: usize) -> bool {
         match self {
-            Self::Greedy => 8 * tokens < bytes,
+            Self::Greedy => 12 * tokens < bytes,
             Self::Lazy => 20 * tokens < bytes,
             Self::Thorough => false,
         }
