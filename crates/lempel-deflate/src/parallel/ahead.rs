@@ -13,6 +13,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use lempel_core::Position;
 use lempel_core::pool::{Outcome, Pool, Threads, Ticket};
 
+use super::buffers::Spares;
 use super::guess::{Chunk, Common, Errand, Guess, max_output};
 use super::harvest::{Harvest, Meanings};
 use crate::options::DecompressOptions;
@@ -59,8 +60,7 @@ pub struct Ahead {
 
 impl Ahead {
     pub fn new(options: DecompressOptions, threads: Threads) -> Self {
-        let common =
-            Common { options, seeks_members: false.into(), spare_buffers: Vec::new().into() };
+        let common = Common { options, seeks_members: false.into(), spares: Spares::default() };
         Self {
             common: Arc::new(common),
             threads,

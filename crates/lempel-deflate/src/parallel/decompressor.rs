@@ -158,7 +158,6 @@ impl<C: Writable> ParallelDecompressor<C> {
             }
             if let Some((harvest, _)) = self.harvest.take_if(|(harvest, _)| harvest.is_empty()) {
                 self.decoder.land(harvest.landing);
-                self.ahead.common.recycle(harvest.buffer);
             }
             let position = self.position();
             self.ahead.follow(position);

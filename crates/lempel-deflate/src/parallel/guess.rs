@@ -5,13 +5,13 @@ use alloc::sync::{Arc, Weak};
 use alloc::vec::Vec;
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use bytemuck::cast_slice_mut;
 use lempel_core::pool::Task;
 use lempel_core::{Progress, Status, dispatch};
-use memmap2::MmapMut;
 
+use super::buffers::{BUFFER_LEN, HUGE_PAGE, Spares};
 use super::harvest::{Harvest, Meanings};
 use super::hunt;
 use crate::container::Format;
@@ -21,9 +21,6 @@ use crate::format::MAX_DISTANCE;
 use crate::options::DecompressOptions;
 use crate::unwrap::Unwrapper;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
-
-const HUGE_PAGE: usize = 2 << 20;
-const BUFFER_LEN: usize = 3 * HUGE_PAGE;
 
 /// The most bytes that a guess is sure to hold. It leaves the rest of its chunk to the decoder.
 pub const fn max_output(unit: Unit) -> usize {
@@ -57,7 +54,13 @@ pub struct Common {
     pub options: DecompressOptions,
     /// Members need no markers, so they are sought where they are short enough to be found.
     pub seeks_members: AtomicBool,
-    pub spare_buffers: Mutex<Vec<MmapMut>>,
+    pub spares: Spares,
+}
+
+impl Common {
+    pub fn sought(&self) -> Unit {
+        if self.seeks_members.load(Relaxed) { Unit::Member } else { Unit::Block }
+    }
 }
 
 /// A guess to be made. A unit may run on into the `next` chunk.
@@ -96,7 +99,7 @@ impl Guess {
         let (chunk, next) = (self.chunk.upgrade()?, self.next.upgrade().unwrap_or_default());
         let input = Pieces { offset: chunk.offset, bytes: [&chunk.bytes, &next.bytes] };
         let unit = self.common.sought();
-        let (mut buffer, mut from) = (self.common.buffer()?, 0);
+        let (mut buffer, mut from) = (self.common.spares.take()?, 0);
         if unit == Unit::Block {
             stretch::mark(cast_slice_mut(&mut buffer));
         }
@@ -146,7 +149,6 @@ impl Guess {
             }
             from = found + 1;
         }
-        self.common.recycle(buffer);
         None
     }
 }
@@ -186,30 +188,6 @@ fn members(
             unwrapper.reset();
         } else if read + written == 0 {
             return whole;
-        }
-    }
-}
-
-impl Common {
-    pub fn sought(&self) -> Unit {
-        if self.seeks_members.load(Relaxed) { Unit::Member } else { Unit::Block }
-    }
-
-    /// Without memory there is simply no guess.
-    fn buffer(&self) -> Option<MmapMut> {
-        let spare = self.spare_buffers.lock().ok()?.pop();
-        spare.or_else(|| {
-            let buffer = MmapMut::map_anon(BUFFER_LEN).ok()?;
-            // Faulting in small pages takes a tenth of the time of a file of 250 MB.
-            #[cfg(target_os = "linux")]
-            let _ = buffer.advise(memmap2::Advice::HugePage);
-            Some(buffer)
-        })
-    }
-
-    pub fn recycle(&self, buffer: MmapMut) {
-        if let Ok(mut spare) = self.spare_buffers.lock() {
-            spare.push(buffer);
         }
     }
 }

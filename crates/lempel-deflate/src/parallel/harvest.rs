@@ -7,8 +7,8 @@ use core::ops::Range;
 use bytemuck::cast_slice;
 use lempel_core::cpu::{Cpu, Isa, prefetch};
 use lempel_core::dispatch;
-use memmap2::MmapMut;
 
+use super::buffers::Buffer;
 use crate::decode::stretch::FIRST_MARKER;
 use crate::format::MAX_DISTANCE;
 use crate::unwrap::splice::Landing;
@@ -16,7 +16,7 @@ use crate::unwrap::splice::Landing;
 /// The output that is not delivered yet lies in three ranges of the buffer, one after another.
 #[derive(Debug)]
 pub struct Harvest {
-    pub buffer: MmapMut,
+    buffer: Buffer,
     /// Counted in wide values.
     marked: Range<usize>,
     plain: [Range<usize>; 2],
@@ -25,7 +25,7 @@ pub struct Harvest {
 
 impl Harvest {
     pub fn new(
-        buffer: MmapMut,
+        buffer: Buffer,
         marked: Range<usize>,
         plain: Range<usize>,
         landing: Landing,

@@ -8,6 +8,7 @@
 //! the [`harvest`] and leaps to its end.
 
 mod ahead;
+mod buffers;
 pub mod compressor;
 pub mod decompressor;
 mod guess;

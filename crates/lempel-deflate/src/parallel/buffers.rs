@@ -1,0 +1,60 @@
+//! The memory that guesses decode into. Fresh pages can cost more than filling them.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::ops::{Deref, DerefMut};
+use std::sync::Mutex;
+
+use memmap2::MmapMut;
+
+pub const HUGE_PAGE: usize = 2 << 20;
+pub const BUFFER_LEN: usize = 3 * HUGE_PAGE;
+
+/// The buffers that are not in use.
+#[derive(Clone, Debug, Default)]
+pub struct Spares(Arc<Mutex<Vec<MmapMut>>>);
+
+impl Spares {
+    /// Without memory there is simply no guess.
+    pub fn take(&self) -> Option<Buffer> {
+        let spare = self.0.lock().ok()?.pop();
+        Some(Buffer { memory: Some(spare.or_else(fresh)?), home: self.clone() })
+    }
+}
+
+fn fresh() -> Option<MmapMut> {
+    let memory = MmapMut::map_anon(BUFFER_LEN).ok()?;
+    // Faulting in small pages takes a tenth of the time of a file of 250 MB.
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    Some(memory)
+}
+
+/// It goes back to the spares when dropped, also with a guess that nobody wanted.
+#[derive(Debug)]
+pub struct Buffer {
+    memory: Option<MmapMut>,
+    home: Spares,
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.memory.as_deref().unwrap_or_default()
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        self.memory.as_deref_mut().unwrap_or_default()
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        if let Ok(mut spares) = self.home.0.lock() {
+            spares.extend(self.memory.take());
+        }
+    }
+}
