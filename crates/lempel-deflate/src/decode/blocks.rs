@@ -251,7 +251,7 @@ fn copy_stored(call: &mut Call<'_, '_, impl Element>, remaining: usize) -> Resul
             Stop::NeedsOutput
         });
     }
-    room.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
+    Element::copy_bytes(&mut room[..bytes.len()], bytes);
     call.written += bytes.len();
     Ok(State::Stored { remaining: remaining - bytes.len() })
 }

@@ -7,6 +7,9 @@ pub trait Element: Copy + From<u8> {
     /// The most that a direct entry writes: what one copy moves.
     const DIRECT_LEN: usize = MAX_DIRECT_LEN / size_of::<Self>();
 
+    /// Fills `output` with as many `bytes`.
+    fn copy_bytes(output: &mut [Self], bytes: &[u8]);
+
     /// Makes `tables` ready for [`literals`](Self::literals).
     fn prepare(tables: &mut Tables);
 
@@ -16,6 +19,10 @@ pub trait Element: Copy + From<u8> {
 }
 
 impl Element for u8 {
+    fn copy_bytes(output: &mut [Self], bytes: &[u8]) {
+        output.copy_from_slice(bytes);
+    }
+
     fn prepare(_: &mut Tables) {}
 
     #[inline(always)]
@@ -25,6 +32,10 @@ impl Element for u8 {
 }
 
 impl Element for u16 {
+    fn copy_bytes(output: &mut [Self], bytes: &[u8]) {
+        output.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
+    }
+
     fn prepare(tables: &mut Tables) {
         tables.widen_literals();
     }
