@@ -9,7 +9,7 @@ use super::histogram::Histogram;
 use super::tokens::{self, Token};
 
 /// A piece with fewer tokens says too little about its statistics to be worth pricing. A quarter
-/// of this gains 0.05% at level 6 and costs level 1 its lead.
+/// of this gains only 0.05% at level 6.
 pub const MIN_PIECE_TOKENS: usize = 4000;
 
 /// A run of tokens, and the input bytes that they cover.
