@@ -85,6 +85,10 @@ pub trait Isa: Copy {
     /// A bit for each of `values`, the first lowest: set if it is at most `bound`.
     fn at_most(self, values: &[u32; 16], bound: u32) -> u16;
 
+    /// As many of the lowest `bits` as the lowest byte of `count` says, if that is below 64, and
+    /// otherwise any number of them. Not caring saves the instructions that would mask `count`.
+    fn low_bits(self, bits: u64, count: u32) -> u64;
+
     /// For a kernel that is written for AVX2.
     #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
     #[inline(always)]
@@ -130,6 +134,11 @@ impl Isa for Portable {
         let flags = values.map(|value| u8::from(value <= bound));
         gather(flags.as_chunks().0[0]) | gather(flags.as_chunks().0[1]) << 8
     }
+
+    #[inline(always)]
+    fn low_bits(self, bits: u64, count: u32) -> u64 {
+        crate::bits::low_bits(bits, count % u64::BITS)
+    }
 }
 
 /// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
@@ -165,6 +174,14 @@ macro_rules! dispatch_among {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_path_keeps_the_low_bits() {
+        for (cpu, count) in Cpu::all().flat_map(|cpu| (0..64).map(move |count| (cpu, count))) {
+            let low = dispatch!(cpu, isa => isa.low_bits(u64::MAX, 0xABCD_EF00 | count));
+            assert_eq!((low.trailing_ones(), low.count_ones()), (count, count));
+        }
+    }
 
     #[test]
     fn every_path_marks_the_small_values() {

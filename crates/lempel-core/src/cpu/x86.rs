@@ -26,6 +26,7 @@ macro_rules! instruction_set {
             #[inline(always)]
             fn enter<R>(self, body: impl FnOnce() -> R) -> R {
                 $(#[target_feature(enable = $feature)])*
+                #[inline(never)]
                 fn with_features<R>(body: impl FnOnce() -> R) -> R {
                     body()
                 }
@@ -78,6 +79,12 @@ impl Isa for Avx2 {
         };
         half(0) | half(1) << 8
     }
+
+    #[inline(always)]
+    fn low_bits(self, bits: u64, count: u32) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _bzhi_u64(bits, count) }
+    }
 }
 
 impl Isa for Avx512 {
@@ -105,6 +112,11 @@ impl Isa for Avx512 {
                 _mm512_set1_epi32(bound.cast_signed()),
             )
         }
+    }
+
+    #[inline(always)]
+    fn low_bits(self, bits: u64, count: u32) -> u64 {
+        Avx2(()).low_bits(bits, count)
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 //! both buffers, and it alone reports faults.
 
 use lempel_core::bits::BitReader;
+use lempel_core::cpu::Portable;
 
 use super::Stop;
 use super::tables::Tables;
@@ -31,7 +32,10 @@ pub fn peek_token(tables: &Tables, reader: &mut BitReader<'_>) -> Result<(Token,
 
     Stop::unless_available(reader, entry.bits())?;
     if entry.is_direct() {
-        let token = Token::Match { length: entry.output_len(), distance: entry.distance_in(bits) };
+        let token = Token::Match {
+            length: entry.output_len(),
+            distance: entry.distance_in(Portable, bits),
+        };
         return Ok((token, entry.bits()));
     }
     if entry.is_end_of_block() {
@@ -50,7 +54,7 @@ pub fn peek_token(tables: &Tables, reader: &mut BitReader<'_>) -> Result<(Token,
     }
     let token = Token::Match {
         length: entry.length_in(bits),
-        distance: distance.distance_in(distance_bits),
+        distance: distance.distance_in(Portable, distance_bits),
     };
     Ok((token, taken))
 }

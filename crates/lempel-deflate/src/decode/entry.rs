@@ -3,16 +3,18 @@
 //! | Kind         | Byte 0            | Byte 1   | Byte 2         | Byte 3          |
 //! |--------------|-------------------|----------|----------------|-----------------|
 //! | literals     | `LITERAL` + bits  | 1 or 2   | first literal  | second literal  |
-//! | whole match  | bits              | length   | bits to extra  | distance symbol |
-//! | distance     | bits              | 0        | bits to extra  | distance symbol |
+//! | whole match  | bits              | length   | bits to extra  | distance head   |
+//! | distance     | bits              | 0        | bits to extra  | distance head   |
 //! | length       | `INDIRECT` + bits | base − 3 | bits to extra  | 0               |
 //! | led length   | `INDIRECT` + bits | base − 3 | `LED` + same   | literal before  |
 //! | special      | `SPECIAL` + bits  | subtable start (two bytes) | which           |
 //!
 //! "Bits" counts all that the entry consumes, extra bits included. Literals and whole matches are
-//! *direct*: the entry alone says what to write.
+//! *direct*: the entry alone says what to write. A distance less one is its *head* followed by its
+//! extra bits.
 
 use lempel_core::bits::low_bits;
+use lempel_core::cpu::{Isa, Portable};
 use lempel_entropy::huffman::{Subtable, TableEntry};
 
 use crate::format::{
@@ -30,17 +32,6 @@ const LINK: u32 = 1 << 24;
 const END_OF_BLOCK: u32 = 2 << 24;
 const INVALID: u32 = 3 << 24;
 const WHICH: u32 = 0xFF << 24;
-
-/// Any byte indexes it, so that the fast loop may compute a distance for literals too.
-static DISTANCE_BASES: [u16; 256] = {
-    let mut bases = [0; 256];
-    let mut symbol = 0;
-    while symbol < DISTANCE_SPANS.len() {
-        bases[symbol] = DISTANCE_SPANS[symbol].base;
-        symbol += 1;
-    }
-    bases
-};
 
 /// Each symbol's entry, as if its codeword had no bits.
 static LITLEN_ENTRIES: [Entry; FIXED_LITLEN_LENGTHS.len()] = {
@@ -93,7 +84,10 @@ impl Entry {
     #[inline(always)]
     pub fn distance(symbol: u32, len: u8) -> Self {
         match DISTANCE_SPANS[..DISTANCE_SYMBOLS].get(symbol as usize) {
-            Some(span) => Self([len + span.extra_bits, 0, len, symbol as u8]),
+            Some(span) => {
+                let head = (span.base - 1) >> span.extra_bits;
+                Self([len + span.extra_bits, 0, len, head as u8])
+            }
             None => Self::pack(SPECIAL | INVALID | u32::from(len)),
         }
     }
@@ -182,6 +176,12 @@ impl Entry {
         (self.packed() >> 8) as u8 as usize
     }
 
+    /// The literals of an entry in its table, and how many there are; as in [`Self::copy_in`].
+    #[inline(always)]
+    pub fn stored_literals(&self) -> ([u8; 2], usize) {
+        ([self.0[2], self.0[3]], self.0[1].into())
+    }
+
     #[inline(always)]
     pub const fn first_literal(self) -> u8 {
         self.0[Self::LITERALS_OFFSET]
@@ -197,33 +197,45 @@ impl Entry {
         }
     }
 
-    /// For a whole match 0, and for literals more than any [distance](Self::distance_in). Adding it
-    /// to a bound excuses literals; a choice there would compile to a branch.
+    /// All ones for a whole match, and 0 for literals. A choice there would compile to a branch.
     #[inline(always)]
-    pub const fn leeway(self) -> usize {
-        ((self.packed() & LITERAL) << 16) as usize
-    }
-
-    #[inline(always)]
-    const fn extra(self, bits: u64) -> usize {
-        low_bits(bits, self.bits()).wrapping_shr(self.packed() >> 16) as usize
+    pub const fn match_mask(self) -> usize {
+        !(self.packed() as i8 >> 7) as usize
     }
 
     /// The length of a length entry that was looked up with `bits`.
     #[inline(always)]
     pub const fn length_in(self, bits: u64) -> usize {
-        MIN_MATCH + self.output_len() + self.extra(bits)
+        let extra = low_bits(bits, self.bits()).wrapping_shr(self.packed() >> 16);
+        MIN_MATCH + self.output_len() + extra as usize
     }
 
     /// The distance of a whole match or distance entry that was looked up with `bits`.
     #[inline(always)]
-    pub fn distance_in(self, bits: u64) -> usize {
-        self.min_distance() + self.extra(bits)
+    pub fn distance_in(self, isa: impl Isa, bits: u64) -> usize {
+        let packed = self.packed();
+        self.distance_of(packed >> 24, packed >> 16, isa.low_bits(bits, packed))
+    }
+
+    /// The output's length and the distance of this direct entry, which for literals is any number.
+    ///
+    /// `stored` is the same entry in its table. Loading a field from there takes one instruction,
+    /// and getting it out of a register two, which makes the fast loop 8% slower.
+    #[inline(always)]
+    pub fn copy_in(self, isa: impl Isa, stored: &Self, bits: u64) -> (usize, usize) {
+        let ([_, len, bits_to_extra, head], own) = (&stored.0, isa.low_bits(bits, self.packed()));
+        ((*len).into(), self.distance_of((*head).into(), (*bits_to_extra).into(), own))
     }
 
     #[inline(always)]
     pub fn min_distance(self) -> usize {
-        DISTANCE_BASES[(self.packed() >> 24) as usize].into()
+        self.distance_in(Portable, 0)
+    }
+
+    #[inline(always)]
+    fn distance_of(self, head: u32, bits_to_extra: u32, own_bits: u64) -> usize {
+        let joined = u64::from(head).wrapping_shl(self.packed()) | own_bits;
+        (joined.wrapping_shr(bits_to_extra) as usize).wrapping_add(1)
     }
 }
 

@@ -63,7 +63,7 @@ pub fn decode<E: Element>(
         ($at_edge:literal, $gait:expr) => {
             isa.run(
                 #[inline(always)]
-                || run::<_, $at_edge>(tables, $gait, reader, output, written),
+                || run::<_, $at_edge>(isa, tables, $gait, reader, output, written),
             )
         };
     }
@@ -79,6 +79,7 @@ pub fn decode<E: Element>(
 /// its end, where one may not fit. In between, neither needs a test.
 #[inline(always)]
 fn run<E: Element, const AT_EDGE: bool>(
+    isa: impl Isa,
     tables: &Tables,
     gait: Gait,
     reader: &mut BitReader<'_>,
@@ -96,7 +97,8 @@ fn run<E: Element, const AT_EDGE: bool>(
     let root = tables.padded_root();
     let output = output.as_mut_ptr_range();
 
-    let mut cursor = Cursor::<E, AT_EDGE> {
+    let mut cursor = Cursor::<_, E, AT_EDGE> {
+        isa,
         bits,
         count,
         next_in: input.as_ptr(),
@@ -136,7 +138,8 @@ fn run<E: Element, const AT_EDGE: bool>(
 }
 
 /// The loop's registers.
-struct Cursor<'a, E, const AT_EDGE: bool> {
+struct Cursor<'a, I, E, const AT_EDGE: bool> {
+    isa: I,
     bits: u64,
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
@@ -153,10 +156,16 @@ struct Cursor<'a, E, const AT_EDGE: bool> {
     entry: Entry,
 }
 
-impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
+impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     #[inline(always)]
     fn written(&self) -> usize {
         (self.next_out.addr() - self.output_start.addr()) / size_of::<E>()
+    }
+
+    #[inline(always)]
+    fn stored(&self) -> &'a Entry {
+        // SAFETY: the mask keeps the offset at an entry of the root.
+        unsafe { &*self.root.byte_add(self.offset) }
     }
 
     /// # Safety
@@ -178,8 +187,7 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
     #[inline(always)]
     fn move_past(&mut self, entry: u32) {
         self.offset = ((self.bits << ENTRY_SHIFT).wrapping_shr(entry) & self.root_mask) as usize;
-        // SAFETY: the mask keeps the offset at an entry of the root.
-        self.entry = unsafe { self.root.byte_add(self.offset).read() };
+        self.entry = *self.stored();
         self.consume(entry);
     }
 
@@ -200,8 +208,9 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         unsafe {
             if self.entry.is_direct() {
                 for _ in 0..LITERAL_ENTRIES_PER_ROUND {
-                    self.next_out.cast::<[E; 2]>().write(self.entry.literals().map(E::from));
-                    self.next_out = self.next_out.wrapping_add(self.entry.output_len());
+                    let (literals, len) = self.stored().stored_literals();
+                    self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
+                    self.next_out = self.next_out.wrapping_add(len);
                     self.move_past(self.entry.packed());
                     if !self.entry.is_direct() {
                         return self.indirect(tables, Gait::Branching, true);
@@ -243,8 +252,8 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
     #[inline(always)]
     unsafe fn direct(&mut self) -> bool {
         let entry = self.entry;
-        let distance = entry.distance_in(self.bits);
-        if AT_EDGE && distance > self.written() + entry.leeway() {
+        let (len, distance) = entry.copy_in(self.isa, self.stored(), self.bits);
+        if AT_EDGE && distance & entry.match_mask() > self.written() {
             return false;
         }
         let matched = self.next_out.wrapping_sub(distance).cast_const();
@@ -254,7 +263,7 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
         unsafe { copy_stride(source.cast::<u8>(), self.next_out.cast()) };
-        self.next_out = self.next_out.wrapping_add(entry.output_len());
+        self.next_out = self.next_out.wrapping_add(len);
         true
     }
 
@@ -305,7 +314,7 @@ impl<E: Element, const AT_EDGE: bool> Cursor<'_, E, AT_EDGE> {
         if AT_EDGE && self.output_end.addr() - target.addr() < reach(length) * size_of::<E>() {
             return false;
         }
-        let distance = distance_entry.distance_in(distance_bits);
+        let distance = distance_entry.distance_in(self.isa, distance_bits);
         if AT_EDGE && distance > self.written() {
             return false;
         }
