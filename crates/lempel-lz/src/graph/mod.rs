@@ -71,7 +71,7 @@ impl Graph {
             self.starts.resize(self.starts.len() + span.len(), self.used() as u32);
             return self.leaps.push(leap);
         }
-        if search.depth.get() < MIN_TREE_DEPTH {
+        if search.depth.get() < MIN_TREE_DEPTH || is_repetitive(view, trees, span.clone()) {
             let mut waiting = [Edge::NONE; _];
             let scout = Scout::new(view, trees.chains(), search.depth.get(), &mut waiting);
             return self.add(view, span, Breadth::NARROW, scout);
@@ -116,6 +116,20 @@ impl Graph {
             }
         }
     }
+}
+
+/// Whether `span` is mostly very long matches. Trees measure those again at every position, and
+/// there is hardly a bit left for them to gain.
+#[inline(always)]
+fn is_repetitive(view: View<'_, impl Isa>, trees: &Trees, span: Range<usize>) -> bool {
+    const SAMPLE_STEP: usize = 127;
+    let ((_, long), samples) = (trees.chains(), span.step_by(SAMPLE_STEP));
+    let enough = samples.len() * MAX_LENGTH / 2;
+    let lengths = samples.map(|position| match long.nearest(position) {
+        distance if distance.wrapping_sub(1) >= view.reach(position) => 0,
+        distance => view.length(position, distance, view.room(position)),
+    });
+    lengths.sum::<usize>() > enough
 }
 
 /// A finder of edges. It must be given consecutive positions.

@@ -121,15 +121,30 @@ impl Steps {
     #[inline(always)]
     fn follow(&mut self, bytes: &[u8], inside: Range<usize>, edge: Edge, costs: &Costs) {
         let (totals, tokens) = (&mut self.totals[..], &mut self.tokens[..]);
-        for position in inside.rev() {
+        for position in inside.clone().rev() {
             let (length, byte) = (edge.length().min(bytes.len() - position), bytes[position]);
             let (token, step, cost) = if length < MIN_LENGTH {
                 (Token::literal(byte), 1, costs.literals[usize::from(byte)])
             } else {
                 (edge.token(length), length, costs.lengths[length] + costs.distances[edge.class()])
             };
-            totals[position] = totals[position + step] + u32::from(cost) * SCALE;
-            tokens[position] = token;
+            let cost = u32::from(cost) * SCALE;
+            if length == MAX_LENGTH {
+                // All before it are alike, so vectors can do them.
+                tokens[inside.start..=position].fill(token);
+                return repeat_step(totals, inside.start..position + 1, cost);
+            }
+            (totals[position], tokens[position]) = (totals[position + step] + cost, token);
         }
+    }
+}
+
+/// Gives each position of `span` the total of a longest match at this `cost`.
+#[inline(always)]
+fn repeat_step(totals: &mut [u32], span: Range<usize>, cost: u32) {
+    for last in span.clone().rev().step_by(MAX_LENGTH) {
+        let first = (last + 1).saturating_sub(MAX_LENGTH).max(span.start);
+        let (own, after) = totals[first..=last + MAX_LENGTH].split_at_mut(MAX_LENGTH);
+        own.iter_mut().zip(after).for_each(|(own, after)| *own = *after + cost);
     }
 }

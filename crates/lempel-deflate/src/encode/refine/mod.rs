@@ -22,7 +22,7 @@ use super::header::DynamicHeader;
 use super::histogram::Histogram;
 use super::planner::{Block, Planner};
 use super::tokens::{self, Token};
-use crate::format::{DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CODE_LEN};
+use crate::format::{DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CODE_LEN, MAX_MATCH};
 use crate::options::CompressOptions;
 
 #[derive(Clone, Debug, Default)]
@@ -98,9 +98,11 @@ impl Refiner {
         }
         let (mut best_bits, mut latest) = (self.bits(&block.histogram), block.histogram.clone());
         let mut tried = None;
-        for pass in 1..=turn.passes {
+        // A pass takes as long as ever, but among so few tokens the first finds nearly all.
+        let passes = if block.bytes > block.tokens * MAX_MATCH / 2 { 1 } else { turn.passes };
+        for pass in 1..=passes {
             // Ending on the real codes gains 0.1%, but passes on them alone soon come to rest.
-            let costs = if turn.is_last && pass == turn.passes {
+            let costs = if turn.is_last && pass == passes {
                 costs::of_codes(&CodeLengths::optimal(&block.histogram, &mut self.maker))
             } else {
                 costs::of_counts(&latest)
