@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     } else {
         [&OPENING[..], data].concat()
     };
-    let threads = Threads::new((2 + data.len() % 2).try_into().unwrap())
+    let threads = Threads::new((2 + data.len() % 3).try_into().unwrap())
         .in_test_chunks(40 + data.len() % 401);
     let mut serial = Decompressor::new();
     let mut parallel = ParallelDecompressor::with_options(DecompressOptions::default(), threads);

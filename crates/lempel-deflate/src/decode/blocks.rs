@@ -40,6 +40,13 @@ impl<E> Call<'_, '_, E> {
             - u64::from(self.reader.available())
     }
 
+    #[inline(always)]
+    fn push(&mut self, element: E) -> Result<(), Stop> {
+        *self.output.get_mut(self.written).ok_or(Stop::NeedsOutput)? = element;
+        self.written += 1;
+        Ok(())
+    }
+
     /// The input byte that holds the next bit.
     pub fn position(&self) -> Position {
         let buffered = u64::from(self.reader.available().div_ceil(8));
@@ -52,7 +59,7 @@ impl<E> Call<'_, '_, E> {
 
 #[derive(Clone, Debug)]
 pub struct BlockDecoder {
-    cpu: Cpu,
+    pub(super) cpu: Cpu,
     strict: bool,
     pub(super) state: State,
     pub(super) final_block: bool,
@@ -172,12 +179,16 @@ impl BlockDecoder {
             let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
             match token {
                 Token::Literal(byte) => {
-                    *call.output.get_mut(call.written).ok_or(Stop::NeedsOutput)? = byte.into();
-                    call.written += 1;
+                    call.push(byte.into())?;
                     call.reader.consume(bits);
                 }
                 Token::Match { length, distance } => {
                     self.check_distance(call, distance)?;
+                    if let Some(element) = E::for_match(length, distance) {
+                        call.push(element)?;
+                        call.reader.consume(bits);
+                        continue;
+                    }
                     call.reader.consume(bits);
                     let remaining = copy_fitting(call, length, distance);
                     if remaining > 0 {
@@ -241,7 +252,10 @@ fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Stop> {
     Ok(State::Stored { remaining: len.into() })
 }
 
-fn copy_stored(call: &mut Call<'_, '_, impl Element>, remaining: usize) -> Result<State, Stop> {
+fn copy_stored<E: Element>(call: &mut Call<'_, '_, E>, remaining: usize) -> Result<State, Stop> {
+    if !E::TAKES_STORED_BYTES {
+        return Err(Stop::NeedsOutput);
+    }
     let room = &mut call.output[call.written..];
     let bytes = call.reader.read_bytes(remaining.min(room.len()));
     if bytes.is_empty() {

@@ -23,8 +23,8 @@ use crate::format::{
 };
 
 const BITS: u32 = 0x3F;
-const INDIRECT: u32 = 0x40;
-const LITERAL: u32 = 0x80;
+pub const INDIRECT: u32 = 0x40;
+pub const LITERAL: u32 = 0x80;
 const SPECIAL: u32 = INDIRECT | LITERAL;
 const LED: u32 = 0x80 << 16;
 

@@ -148,7 +148,7 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
     output_start: *mut E,
     output_end: *mut E,
     root: *const Entry,
-    literals: *const E,
+    literals: *const u8,
     root_mask: u64,
     distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
     /// How many bytes into the root the next entry lies, and its value.
@@ -197,6 +197,16 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         self.count = self.count.wrapping_sub(entry);
     }
 
+    /// # Safety
+    ///
+    /// The output has room for it.
+    #[inline(always)]
+    unsafe fn push(&mut self, element: E) {
+        // SAFETY: the caller's promise.
+        unsafe { self.next_out.write(element) };
+        self.next_out = self.next_out.wrapping_add(1);
+    }
+
     /// Writes literals until a match comes, and that, or returns `false` at what it cannot write.
     ///
     /// # Safety
@@ -208,9 +218,13 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         unsafe {
             if self.entry.is_direct() {
                 for _ in 0..LITERAL_ENTRIES_PER_ROUND {
-                    let (literals, len) = self.stored().stored_literals();
-                    self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
-                    self.next_out = self.next_out.wrapping_add(len);
+                    if let Some(element) = E::for_direct(self.entry, 0) {
+                        self.push(element);
+                    } else {
+                        let (literals, len) = self.stored().stored_literals();
+                        self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
+                        self.next_out = self.next_out.wrapping_add(len);
+                    }
                     self.move_past(self.entry.packed());
                     if !self.entry.is_direct() {
                         return self.indirect(tables, Gait::Branching, true);
@@ -256,13 +270,18 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         if AT_EDGE && distance & entry.match_mask() > self.written() {
             return false;
         }
-        let matched = self.next_out.wrapping_sub(distance).cast_const();
+        let matched = self.next_out.wrapping_sub(distance).cast_const().cast();
         let literals = self.literals.wrapping_byte_add(self.offset);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
         self.move_past(entry.packed());
+        if let Some(element) = E::for_direct(entry, distance) {
+            // SAFETY: the caller's promise.
+            unsafe { self.push(element) };
+            return true;
+        }
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
-        unsafe { copy_stride(source.cast::<u8>(), self.next_out.cast()) };
+        unsafe { copy_stride(source, self.next_out.cast()) };
         self.next_out = self.next_out.wrapping_add(len);
         true
     }
@@ -288,8 +307,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
             entry = tables.litlen().resolve(entry, self.bits);
             if entry.is_direct() {
                 // SAFETY: the caller's promise. Subtables hold no pairs: this is one literal.
-                unsafe { self.next_out.write(entry.first_literal().into()) };
-                self.next_out = self.next_out.wrapping_add(1);
+                unsafe { self.push(entry.first_literal().into()) };
                 self.move_past(entry.packed());
                 return true;
             }
@@ -325,9 +343,15 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
             if gait == Gait::Branching {
                 self.next_out.write(lead.into());
             }
-            copy_match_wide(target, distance, length);
+            self.next_out = target;
+            match E::for_match(length, distance) {
+                Some(element) => self.push(element),
+                None => {
+                    copy_match_wide(target, distance, length);
+                    self.next_out = target.wrapping_add(length);
+                }
+            }
         }
-        self.next_out = target.wrapping_add(length);
         true
     }
 }

@@ -31,8 +31,23 @@ impl History {
         &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
     }
 
+    /// Has up to a window of new bytes written behind it, copies them to `output` and says how many.
+    ///
+    /// `write` gets the history with room after it and where the room begins, and says where it stopped.
+    pub fn extend_into(
+        &mut self,
+        output: &mut [u8],
+        write: impl FnOnce(&mut [u8], usize) -> usize,
+    ) -> usize {
+        let (buffer, start) = self.with_room(output.len().min(MAX_DISTANCE));
+        let end = write(buffer, start);
+        output[..end - start].copy_from_slice(&buffer[start..end]);
+        self.len = end;
+        end - start
+    }
+
     /// The history followed by `room` bytes, at most a window, and where the history ends.
-    pub fn with_room(&mut self, room: usize) -> (&mut [u8], usize) {
+    fn with_room(&mut self, room: usize) -> (&mut [u8], usize) {
         if self.len + room > CAPACITY {
             self.buffer.copy_within(self.len - MAX_DISTANCE..self.len, 0);
             self.len = MAX_DISTANCE;
@@ -43,11 +58,6 @@ impl History {
         (&mut self.buffer[..self.len + room], self.len)
     }
 
-    /// Makes the first `count` bytes of the room part of the history.
-    pub fn advance(&mut self, count: usize) {
-        self.len += count;
-    }
-
     pub fn append(&mut self, bytes: &[u8]) {
         let bytes = &bytes[bytes.len().saturating_sub(MAX_DISTANCE)..];
         if bytes.len() == MAX_DISTANCE {
@@ -55,6 +65,6 @@ impl History {
         }
         let (buffer, end) = self.with_room(bytes.len());
         buffer[end..].copy_from_slice(bytes);
-        self.advance(bytes.len());
+        self.len += bytes.len();
     }
 }

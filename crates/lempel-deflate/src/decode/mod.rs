@@ -13,6 +13,8 @@ mod entry;
 mod fast;
 mod header;
 mod history;
+#[cfg(feature = "threads")]
+pub mod orders;
 mod pairs;
 #[cfg(feature = "threads")]
 pub mod stretch;
@@ -25,7 +27,6 @@ use lempel_core::{Position, Status};
 use self::blocks::{BlockDecoder, Call};
 use self::history::History;
 use crate::fault::{Error, Fault};
-use crate::format::MAX_DISTANCE;
 
 /// Why decoding cannot go on for now.
 #[derive(Debug)]
@@ -122,16 +123,18 @@ impl Inflater {
         result
     }
 
-    /// Decodes up to a window behind the history and copies it out; from there on, the caller's
-    /// slice is its own history. The copy costs less than asking of each match where it lies.
+    /// Decodes up to a window behind the history; from there on, the caller's slice is its own
+    /// history. Copying that out costs less than asking of each match where it lies.
     fn run_behind_history(&mut self, call: &mut Call<'_, '_>) -> Result<(), Stop> {
-        let (output, known) = self.history.with_room(call.output.len().min(MAX_DISTANCE));
-        let start = Position { output: call.start.output.wrapping_sub(known as u64), ..call.start };
-        let mut behind = Call { reader: call.reader.clone(), output, written: known, start };
-        let result = self.blocks.run(&mut behind);
-        (call.reader, call.written) = (behind.reader, behind.written - known);
-        call.output[..call.written].copy_from_slice(&behind.output[known..behind.written]);
-        self.history.advance(call.written);
+        let mut result = Ok(());
+        call.written = self.history.extend_into(call.output, |output, known| {
+            let start =
+                Position { output: call.start.output.wrapping_sub(known as u64), ..call.start };
+            let mut behind = Call { reader: call.reader.clone(), output, written: known, start };
+            result = self.blocks.run(&mut behind);
+            call.reader = behind.reader;
+            behind.written
+        });
         result
     }
 }

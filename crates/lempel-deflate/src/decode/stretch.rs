@@ -1,16 +1,18 @@
 //! Decoding whole blocks from the middle of a stream, without the window before them.
 //!
-//! The output is twice as wide and begins with a window of *markers*, which matches copy like any
-//! bytes. Once a window's worth of output is free of them, decoding goes on in plain bytes.
+//! They become either [orders](super::orders), or output that is twice as wide and begins with a
+//! window of *markers*, which matches copy like any bytes. Once a window's worth of that is free of
+//! markers, decoding goes on in plain bytes.
 
 use core::ops::Range;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use lempel_core::Position;
 use lempel_core::bits::{BitReader, Carry};
 
 use super::blocks::{BlockDecoder, Call, State};
 use super::element::Element;
+use super::orders::Order;
 use super::{Inflater, Stop};
 use crate::format::MAX_DISTANCE;
 
@@ -41,13 +43,12 @@ impl Seam {
     }
 }
 
-/// Where in its buffer the output of some whole blocks lies.
-#[derive(Debug)]
-pub struct Stretch {
+/// Where in its buffer some output lies. Each part follows the one before, and counts its own elements.
+#[derive(Debug, Default)]
+pub struct Parts {
+    pub orders: Range<usize>,
     pub marked: Range<usize>,
-    /// What follows that, counted in bytes.
     pub plain: Range<usize>,
-    pub end: Seam,
 }
 
 /// Input in two pieces that follow each other, of which the first begins at `offset`.
@@ -70,7 +71,7 @@ impl<'a> Pieces<'a> {
     }
 }
 
-/// Fills in the markers that a buffer for [`Inflater::stretch`] begins with.
+/// Fills in the markers that a buffer for [`Stretch::decode_marked`] begins with.
 pub fn mark(buffer: &mut [u16]) {
     buffer.iter_mut().zip(FIRST_MARKER..=u16::MAX).for_each(|(slot, marker)| *slot = marker);
 }
@@ -80,55 +81,75 @@ fn has_marker(values: &[u16]) -> bool {
     values.iter().fold(0, |all, value| all | value) >= FIRST_MARKER
 }
 
-impl Inflater {
-    /// Decodes the blocks that begin from `start` to the end of the first piece, as far as they are
-    /// whole, valid and fit. `goes_on` is asked after each. `None` means that not even one was.
-    pub fn stretch(
-        &mut self,
-        input: Pieces<'_>,
-        start: Seam,
-        buffer: &mut [u16],
-        mut goes_on: impl FnMut() -> bool,
-    ) -> Option<Stretch> {
+/// The blocks that begin from `end` to the end of the first piece, as far as they are whole, valid
+/// and fit. `goes_on` is asked after each.
+pub struct Stretch<'a, F> {
+    input: Pieces<'a>,
+    blocks: &'a mut BlockDecoder,
+    goes_on: F,
+    /// Where those that are decoded end.
+    pub end: Seam,
+    is_over: bool,
+}
+
+impl<F: FnMut() -> bool> Stretch<'_, F> {
+    /// Decodes them to orders. A window's worth of the `buffer` stays unused.
+    pub fn decode_to_orders(&mut self, buffer: &mut [Order]) -> Parts {
+        Parts { orders: MAX_DISTANCE..self.decode(buffer, |_| false), ..Parts::default() }
+    }
+
+    /// Decodes them behind the [markers](mark) in `buffer`.
+    pub fn decode_marked(&mut self, buffer: &mut [u16]) -> Parts {
         // A search for the last marker soon ends if there is one, but tiny blocks must not pay for it.
         const CHECK_INTERVAL: usize = MAX_DISTANCE;
-        self.blocks.begin(MAX_DISTANCE);
-        let mut is_over = |end: Seam| !goes_on() || end.is_end || end.bit() >= 8 * input.middle();
-        let mut stretch = Stretch { marked: MAX_DISTANCE..MAX_DISTANCE, plain: 0..0, end: start };
         let mut checked = MAX_DISTANCE;
-        loop {
-            let Some(block) = self.blocks.one(input, stretch.end, buffer, stretch.marked.end)
-            else {
-                return (stretch.end.bit() != start.bit()).then_some(stretch);
-            };
-            (stretch.end, stretch.marked.end) = block;
-            if is_over(stretch.end) {
-                return Some(stretch);
+        let marked_end = self.decode(buffer, |written| {
+            written.len() >= checked + CHECK_INTERVAL && {
+                checked = written.len();
+                !written[checked - MAX_DISTANCE..].chunks(256).any(has_marker)
             }
-            if stretch.marked.end >= checked + CHECK_INTERVAL {
-                checked = stretch.marked.end;
-                if !buffer[checked - MAX_DISTANCE..checked].chunks(256).any(has_marker) {
-                    break;
-                }
-            }
-        }
-
-        let (marked, rest) = buffer.split_at_mut(checked);
-        let (rest, mut written): (&mut [u8], _) = (cast_slice_mut(rest), MAX_DISTANCE);
-        if rest.len() > MAX_DISTANCE {
+        });
+        let mut parts = Parts { marked: MAX_DISTANCE..marked_end, ..Parts::default() };
+        let (marked, rest) = buffer.split_at_mut(marked_end);
+        let rest: &mut [u8] = cast_slice_mut(rest);
+        if !self.is_over && rest.len() > MAX_DISTANCE {
             rest.iter_mut()
-                .zip(&marked[checked - MAX_DISTANCE..])
+                .zip(&marked[marked_end - MAX_DISTANCE..])
                 .for_each(|(byte, &value)| *byte = value as u8);
-            while let Some(block) = self.blocks.one(input, stretch.end, rest, written) {
-                (stretch.end, written) = block;
-                if is_over(stretch.end) {
-                    break;
-                }
-            }
-            let first = cast_slice::<_, u8>(marked).len();
-            stretch.plain = first + MAX_DISTANCE..first + written;
+            let first = size_of_val(marked);
+            parts.plain = first + MAX_DISTANCE..first + self.decode(rest, |_| false);
         }
-        Some(stretch)
+        parts
+    }
+
+    /// Decodes behind the first window of `output` until it `is_enough`, and says where that ends.
+    fn decode<E: Element>(
+        &mut self,
+        output: &mut [E],
+        mut is_enough: impl FnMut(&[E]) -> bool,
+    ) -> usize {
+        let mut written = MAX_DISTANCE;
+        while !self.is_over && !is_enough(&output[..written]) {
+            let block = self.blocks.one(self.input, self.end, output, written);
+            (self.end, written) = block.unwrap_or((self.end, written));
+            self.is_over = block.is_none()
+                || !(self.goes_on)()
+                || self.end.is_end
+                || self.end.bit() >= 8 * self.input.middle();
+        }
+        written
+    }
+}
+
+impl Inflater {
+    pub fn stretch<'a, F>(
+        &'a mut self,
+        input: Pieces<'a>,
+        start: Seam,
+        goes_on: F,
+    ) -> Stretch<'a, F> {
+        self.blocks.begin(MAX_DISTANCE);
+        Stretch { input, blocks: &mut self.blocks, goes_on, end: start, is_over: false }
     }
 
     pub fn set_pause(&mut self, bit: u64) {

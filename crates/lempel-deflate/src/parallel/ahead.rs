@@ -14,7 +14,7 @@ use lempel_core::Position;
 use lempel_core::pool::{Outcome, Pool, Threads, Ticket};
 
 use super::buffers::Spares;
-use super::guess::{Chunk, Common, Errand, Guess, max_output};
+use super::guess::{Chunk, Common, Errand, Form, Guess};
 use super::harvest::{Harvest, Meanings};
 use crate::options::DecompressOptions;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
@@ -60,7 +60,12 @@ pub struct Ahead {
 
 impl Ahead {
     pub fn new(options: DecompressOptions, threads: Threads) -> Self {
-        let common = Common { options, seeks_members: false.into(), spares: Spares::default() };
+        let common = Common {
+            options,
+            seeks_members: false.into(),
+            form_of_blocks: Form::for_blocks(threads),
+            spares: Spares::default(),
+        };
         Self {
             common: Arc::new(common),
             threads,
@@ -107,7 +112,7 @@ impl Ahead {
             }
         }
         let ratio = (decoder.output as f64 / decoder.input.max(1) as f64).max(1.0);
-        let max_output = max_output(self.common.sought()) as f64;
+        let max_output = self.common.form().max_output().map_or(f64::INFINITY, |max| max as f64);
         // Half of it leaves room for a ratio that changes.
         let fitted = ((max_output / 2.0 / ratio) as usize).clamp(CHUNK_LENS[0], CHUNK_LENS[1]);
         self.chunk_len = self.threads.test_chunk_len().unwrap_or(fitted);
@@ -187,9 +192,7 @@ impl Ahead {
     /// Has the other threads resolve the guesses that join on to the decoder's `harvest`. With many
     /// threads nearly all do, and that would otherwise be most of the decoder's work.
     pub fn resolve_after(&mut self, harvest: &Harvest, meanings: Option<&Meanings>) -> Outcome<()> {
-        // With fewer, the decoder would wait for them longer than it takes to do it.
-        const MIN_THREADS: usize = 4;
-        if let Some(meanings) = meanings.filter(|_| self.threads.get() >= MIN_THREADS) {
+        if let Some(meanings) = meanings {
             self.frontier = frontier_after(harvest, meanings);
         }
         while let Some((boundary, _)) = self.frontier

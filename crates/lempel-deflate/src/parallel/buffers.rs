@@ -10,23 +10,31 @@ use memmap2::MmapMut;
 pub const HUGE_PAGE: usize = 2 << 20;
 pub const BUFFER_LEN: usize = 3 * HUGE_PAGE;
 
+/// What a new buffer asks the system for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pages {
+    Small,
+    Huge,
+}
+
 /// The buffers that are not in use.
 #[derive(Clone, Debug, Default)]
 pub struct Spares(Arc<Mutex<Vec<MmapMut>>>);
 
 impl Spares {
     /// Without memory there is simply no guess.
-    pub fn take(&self) -> Option<Buffer> {
+    pub fn take(&self, pages: Pages) -> Option<Buffer> {
         let spare = self.0.lock().ok()?.pop();
-        Some(Buffer { memory: Some(spare.or_else(fresh)?), home: self.clone() })
+        Some(Buffer { memory: Some(spare.or_else(|| fresh(pages))?), home: self.clone() })
     }
 }
 
-fn fresh() -> Option<MmapMut> {
+fn fresh(pages: Pages) -> Option<MmapMut> {
     let memory = MmapMut::map_anon(BUFFER_LEN).ok()?;
-    // Faulting in small pages takes a tenth of the time of a file of 250 MB.
-    #[cfg(target_os = "linux")]
-    let _ = memory.advise(memmap2::Advice::HugePage);
+    if pages == Pages::Huge {
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
+    }
     Some(memory)
 }
 

@@ -204,15 +204,14 @@ impl<C: Writable> ParallelDecompressor<C> {
         let Some((harvest, meanings)) = &mut self.harvest else {
             return self.decoder.process(self.ahead.at(self.position().input), output, is_last);
         };
-        let written = harvest.deliver(meanings.as_ref(), output);
-        self.decoder.absorb(&output[..written]);
+        let written = harvest.deliver(&mut self.decoder, meanings.as_ref(), output);
         self.harvested += written as u64;
         Ok(Progress { read: 0, written, status: Status::NeedsOutput })
     }
 
     fn meet(&mut self, here: Boundary) -> Outcome<()> {
         let window = self.decoder.full_window();
-        // With less than a window, a marker might stand for nothing.
+        // With less than a window, a marker or an order might refer to nothing.
         let is_early = here.unit == Unit::Block && window.is_none();
         match if is_early { Meeting::NothingBefore(here.bit + 1) } else { self.ahead.meet(here)? } {
             Meeting::NothingBefore(bit) => self.decoder.set_pause(bit),

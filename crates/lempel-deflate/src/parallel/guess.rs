@@ -8,28 +8,60 @@ use core::sync::atomic::Ordering::Relaxed;
 use std::sync::OnceLock;
 
 use bytemuck::cast_slice_mut;
-use lempel_core::pool::Task;
+use lempel_core::pool::{Task, Threads};
 use lempel_core::{Progress, Status, dispatch};
 
-use super::buffers::{BUFFER_LEN, HUGE_PAGE, Spares};
+use super::buffers::{BUFFER_LEN, HUGE_PAGE, Pages, Spares};
 use super::harvest::{Harvest, Meanings};
 use super::hunt;
 use crate::container::Format;
 use crate::decode::Inflater;
-use crate::decode::stretch::{self, Pieces, Seam};
+use crate::decode::stretch::{self, Parts, Pieces, Seam};
 use crate::format::MAX_DISTANCE;
 use crate::options::DecompressOptions;
 use crate::unwrap::Unwrapper;
 use crate::unwrap::splice::{Boundary, Landing, Unit};
 
-/// The most bytes that a guess is sure to hold. It leaves the rest of its chunk to the decoder.
-pub const fn max_output(unit: Unit) -> usize {
-    match unit {
-        Unit::Block => BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE,
-        // A guess at members costs nothing to start, but fresh memory does.
-        Unit::Member => HUGE_PAGE,
+/// What a guess makes of its chunk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Blocks as orders. That is the least work in all, but half of it stays with the decoder.
+    Orders,
+    /// Blocks as bytes and markers, which other threads can resolve too.
+    Marked,
+    /// Whole members, as bytes.
+    Members,
+}
+
+impl Form {
+    /// Two threads are 15% faster with orders. From four on, those would wait for the decoder.
+    pub fn for_blocks(threads: Threads) -> Self {
+        if threads.get() < 4 { Self::Orders } else { Self::Marked }
+    }
+
+    fn unit(self) -> Unit {
+        if self == Self::Members { Unit::Member } else { Unit::Block }
+    }
+
+    /// Faulting in small pages takes a tenth of the time of a file of 250 MB, but orders are so
+    /// few that clearing huge ones takes longer.
+    fn pages(self) -> Pages {
+        if self == Self::Orders { Pages::Small } else { Pages::Huge }
+    }
+
+    /// The most bytes that a guess is sure to hold, if their number matters. It leaves the rest of
+    /// its chunk to the decoder.
+    pub fn max_output(self) -> Option<usize> {
+        match self {
+            Self::Orders => None,
+            Self::Marked => Some(BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE),
+            Self::Members => Some(MAX_MEMBERS_LEN),
+        }
     }
 }
+
+/// A guess at members costs nothing to start, but fresh memory does.
+const MAX_MEMBERS_LEN: usize = HUGE_PAGE;
 
 /// A piece of the input.
 #[derive(Debug, Default)]
@@ -54,12 +86,13 @@ pub struct Common {
     pub options: DecompressOptions,
     /// Members need no markers, so they are sought where they are short enough to be found.
     pub seeks_members: AtomicBool,
+    pub form_of_blocks: Form,
     pub spares: Spares,
 }
 
 impl Common {
-    pub fn sought(&self) -> Unit {
-        if self.seeks_members.load(Relaxed) { Unit::Member } else { Unit::Block }
+    pub fn form(&self) -> Form {
+        if self.seeks_members.load(Relaxed) { Form::Members } else { self.form_of_blocks }
     }
 }
 
@@ -98,9 +131,9 @@ impl Guess {
     fn run(self, tools: &mut Tools) -> Option<Harvest> {
         let (chunk, next) = (self.chunk.upgrade()?, self.next.upgrade().unwrap_or_default());
         let input = Pieces { offset: chunk.offset, bytes: [&chunk.bytes, &next.bytes] };
-        let unit = self.common.sought();
-        let (mut buffer, mut from) = (self.common.spares.take()?, 0);
-        if unit == Unit::Block {
+        let form = self.common.form();
+        let (unit, mut buffer, mut from) = (form.unit(), self.common.spares.take(form.pages())?, 0);
+        if form == Form::Marked {
             stretch::mark(cast_slice_mut(&mut buffer));
         }
         let is_wanted = || !chunk.is_abandoned.load(Relaxed);
@@ -124,28 +157,28 @@ impl Guess {
                     let inflater = tools
                         .inflater
                         .get_or_insert_with(|| Box::new(Inflater::new(options.cpu, false)));
-                    let stretch = inflater.stretch(
-                        input,
-                        Seam::before_block(start.bit, chunk.bytes[found / 8]),
-                        cast_slice_mut(&mut buffer),
-                        goes_on,
-                    );
-                    stretch.map(|stretch| {
-                        (stretch.marked, stretch.plain, Landing::AfterBlocks(stretch.end))
-                    })
+                    let seam = Seam::before_block(start.bit, chunk.bytes[found / 8]);
+                    let mut stretch = inflater.stretch(input, seam, goes_on);
+                    let parts = match form {
+                        Form::Orders => stretch.decode_to_orders(cast_slice_mut(&mut buffer)),
+                        _ => stretch.decode_marked(cast_slice_mut(&mut buffer)),
+                    };
+                    (stretch.end.bit() != start.bit)
+                        .then_some((parts, Landing::AfterBlocks(stretch.end)))
                 }
                 Unit::Member => {
                     let options = DecompressOptions { single_member: true, ..options };
                     let unwrapper = tools.unwrapper.get_or_insert_with(|| {
                         Box::new(Unwrapper::new(Some(Format::Gzip), options))
                     });
-                    let output = &mut buffer[..max_output(unit)];
-                    members(unwrapper, input, start.bit / 8, output, goes_on)
-                        .map(|(len, landing)| (0..0, 0..len, landing))
+                    let output = &mut buffer[..MAX_MEMBERS_LEN];
+                    members(unwrapper, input, start.bit / 8, output, goes_on).map(
+                        |(len, landing)| (Parts { plain: 0..len, ..Parts::default() }, landing),
+                    )
                 }
             };
-            if let Some((marked, plain, landing)) = decoded {
-                return Some(Harvest::new(buffer, marked, plain, landing));
+            if let Some((parts, landing)) = decoded {
+                return Some(Harvest::new(buffer, parts, landing));
             }
             from = found + 1;
         }

@@ -4,19 +4,22 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::ops::Range;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, cast_slice_mut};
 use lempel_core::cpu::{Cpu, Isa, prefetch};
 use lempel_core::dispatch;
 
 use super::buffers::Buffer;
-use crate::decode::stretch::FIRST_MARKER;
+use crate::decode::stretch::{FIRST_MARKER, Parts};
 use crate::format::MAX_DISTANCE;
+use crate::unwrap::Unwrapper;
 use crate::unwrap::splice::Landing;
 
-/// The output that is not delivered yet lies in three ranges of the buffer, one after another.
+/// The output that is not delivered yet lies in ranges of the buffer, one after another.
 #[derive(Debug)]
 pub struct Harvest {
     buffer: Buffer,
+    /// Counted in orders.
+    orders: Range<usize>,
     /// Counted in wide values.
     marked: Range<usize>,
     plain: [Range<usize>; 2],
@@ -24,17 +27,12 @@ pub struct Harvest {
 }
 
 impl Harvest {
-    pub fn new(
-        buffer: Buffer,
-        marked: Range<usize>,
-        plain: Range<usize>,
-        landing: Landing,
-    ) -> Self {
-        Self { buffer, marked, plain: [0..0, plain], landing }
+    pub fn new(buffer: Buffer, Parts { orders, marked, plain }: Parts, landing: Landing) -> Self {
+        Self { buffer, orders, marked, plain: [0..0, plain], landing }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.marked.is_empty() && !self.is_plain()
+        self.orders.is_empty() && self.marked.is_empty() && !self.is_plain()
     }
 
     pub fn is_marked(&self) -> bool {
@@ -46,16 +44,31 @@ impl Harvest {
         !self.is_marked() && self.plain.iter().any(|range| !range.is_empty())
     }
 
-    /// Moves some of its bytes to `output`, and says how many. Markers need their `meanings`.
-    pub fn deliver(&mut self, meanings: Option<&Meanings>, output: &mut [u8]) -> usize {
-        if let (true, Some(meanings)) = (self.is_marked(), meanings) {
+    /// Moves some of its bytes to `output` as those of `decoder`, and says how many. Markers need
+    /// their `meanings`.
+    pub fn deliver(
+        &mut self,
+        decoder: &mut Unwrapper,
+        meanings: Option<&Meanings>,
+        output: &mut [u8],
+    ) -> usize {
+        if !self.orders.is_empty() {
+            let mut orders = &mut cast_slice_mut(&mut self.buffer)[self.orders.clone()];
+            let written = decoder.carry_out(&mut orders, output);
+            self.orders.start = self.orders.end - orders.len();
+            return written;
+        }
+        let written = if let (true, Some(meanings)) = (self.is_marked(), meanings) {
             let marked: &[u16] = &cast_slice(&self.buffer)[take(&mut self.marked, output.len())];
             meanings.resolve(marked, &mut output[..marked.len()]);
-            return marked.len();
-        }
-        let plain = self.lend(output.len());
-        output[..plain.len()].copy_from_slice(plain);
-        plain.len()
+            marked.len()
+        } else {
+            let plain = self.lend(output.len());
+            output[..plain.len()].copy_from_slice(plain);
+            plain.len()
+        };
+        decoder.absorb(&output[..written]);
+        written
     }
 
     /// Gives up at most `max` of its next bytes, if they are plain.

@@ -3,6 +3,7 @@
 use super::{State, Unwrapper};
 use crate::container::checksum::Checksum;
 use crate::container::gzip_header::Header;
+use crate::decode::orders::Order;
 use crate::decode::stretch::Seam;
 use crate::format::MAX_DISTANCE;
 
@@ -68,6 +69,14 @@ impl Unwrapper {
             self.checksum.update(plain);
             self.inflater.remember(plain);
         }
+    }
+
+    /// The same for what the first of some `orders` write to `output`. Says how much that is.
+    pub fn carry_out(&mut self, orders: &mut &mut [Order], output: &mut [u8]) -> usize {
+        let written = self.inflater.carry_out(orders, output);
+        self.position.advance(0, written);
+        self.checksum.update(&output[..written]);
+        written
     }
 
     /// Goes on after the units whose output it has [absorbed](Self::absorb).
