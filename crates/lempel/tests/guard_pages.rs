@@ -7,16 +7,19 @@ mod support;
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::{env, ptr};
 
-use lempel::deflate::{CompressOptions, Compressor, DecompressOptions, Decompressor, Level};
+use lempel::deflate::{
+    CompressOptions, Compressor, DecompressOptions, Decompressor, Level, ParallelDecompressor,
+};
 use lempel::lz::{lz77, lz78, lzss};
-use lempel::{Codec, Cpu, Flush, Status};
+use lempel::{Codec, Cpu, Flush, Status, Threads};
 use lempel_conform::{Format, generate, vectors};
 use rustix::mm::{MapFlags, MprotectFlags, ProtFlags, mmap_anonymous, mprotect, munmap};
-use support::mixture;
+use support::{mixture, prose};
 
 /// The end of an allocation that touches a guard page.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,6 +135,36 @@ fn inflate_stays_within_its_buffers() {
                     break;
                 }
             }
+        }
+    });
+}
+
+#[test]
+fn carrying_out_another_threads_orders_stays_within_the_output() {
+    let plain = [prose(1, 200_000), vec![0; 50_000], mixture(2, 200_000)].concat();
+    let mut compressor =
+        flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::best());
+    for piece in plain.chunks(9000) {
+        compressor.write_all(piece).and_then(|()| compressor.flush()).unwrap();
+    }
+    let packed = compressor.finish().unwrap();
+    let threads = Threads::new(2.try_into().unwrap()).in_test_chunks(8000);
+
+    at_both_edges_on_every_path(|cpu| {
+        let mut options = DecompressOptions::default();
+        options.cpu = cpu;
+        for len in [300, 3000, 33_000, 36_000, 50_001] {
+            let mut decompressor = ParallelDecompressor::with_options(options, threads);
+            let (mut room, mut input, mut output) = (vec![0; len], &packed[..], Vec::new());
+            loop {
+                let progress = decompressor.process(input, &mut room, Flush::Finish).unwrap();
+                input = &input[progress.read..];
+                output.extend_from_slice(&room[..progress.written]);
+                if progress.status == Status::Done {
+                    break;
+                }
+            }
+            assert!(output == plain && decompressor.harvested() > 200_000);
         }
     });
 }
