@@ -84,7 +84,8 @@ pub struct CompressOptions {
     /// How hard the hash chains are searched.
     pub search: Search,
     /// For [`Parsing::Optimal`]: how often each block is parsed again, at the costs that its last
-    /// parse led to. More passes also search harder for block ends and headers.
+    /// parse led to. More passes also search harder for block ends and headers. A block of very
+    /// long matches gets fewer.
     pub passes: u8,
     /// How far back matches reach.
     pub window: WindowSize,

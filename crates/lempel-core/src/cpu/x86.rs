@@ -26,6 +26,7 @@ macro_rules! instruction_set {
             #[inline(always)]
             fn enter<R>(self, body: impl FnOnce() -> R) -> R {
                 $(#[target_feature(enable = $feature)])*
+                // Within another such function it would be inlined, and share its registers.
                 #[inline(never)]
                 fn with_features<R>(body: impl FnOnce() -> R) -> R {
                     body()

@@ -176,9 +176,9 @@ impl Entry {
         (self.packed() >> 8) as u8 as usize
     }
 
-    /// The literals of an entry in its table, and how many there are; as in [`Self::copy_in`].
+    /// The literals of an entry in its table, and how many there are; as in [`Self::len_and_distance_in`].
     #[inline(always)]
-    pub fn stored_literals(&self) -> ([u8; 2], usize) {
+    pub fn literals_in_table(&self) -> ([u8; 2], usize) {
         ([self.0[2], self.0[3]], self.0[1].into())
     }
 
@@ -210,7 +210,8 @@ impl Entry {
         MIN_MATCH + self.output_len() + extra as usize
     }
 
-    /// The distance of a whole match or distance entry that was looked up with `bits`.
+    /// The distance of a whole match or distance entry that was looked up with `bits`. Only
+    /// [`Portable`] ignores the flag of one [beyond the window](Self::beyond_window).
     #[inline(always)]
     pub fn distance_in(self, isa: impl Isa, bits: u64) -> usize {
         let packed = self.packed();
@@ -219,11 +220,11 @@ impl Entry {
 
     /// The output's length and the distance of this direct entry, which for literals is any number.
     ///
-    /// `stored` is the same entry in its table. Loading a field from there takes one instruction,
+    /// `in_table` is the same entry in its table. Loading a field from there takes one instruction,
     /// and getting it out of a register two, which makes the fast loop 8% slower.
     #[inline(always)]
-    pub fn copy_in(self, isa: impl Isa, stored: &Self, bits: u64) -> (usize, usize) {
-        let ([_, len, bits_to_extra, head], own) = (&stored.0, isa.low_bits(bits, self.packed()));
+    pub fn len_and_distance_in(self, isa: impl Isa, in_table: &Self, bits: u64) -> (usize, usize) {
+        let ([_, len, bits_to_extra, head], own) = (&in_table.0, isa.low_bits(bits, self.packed()));
         ((*len).into(), self.distance_of((*head).into(), (*bits_to_extra).into(), own))
     }
 

@@ -163,7 +163,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     }
 
     #[inline(always)]
-    fn stored(&self) -> &'a Entry {
+    fn in_table(&self) -> &'a Entry {
         // SAFETY: the mask keeps the offset at an entry of the root.
         unsafe { &*self.root.byte_add(self.offset) }
     }
@@ -187,7 +187,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     #[inline(always)]
     fn move_past(&mut self, entry: u32) {
         self.offset = ((self.bits << ENTRY_SHIFT).wrapping_shr(entry) & self.root_mask) as usize;
-        self.entry = *self.stored();
+        self.entry = *self.in_table();
         self.consume(entry);
     }
 
@@ -221,7 +221,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                     if let Some(element) = E::for_direct(self.entry, 0) {
                         self.push(element);
                     } else {
-                        let (literals, len) = self.stored().stored_literals();
+                        let (literals, len) = self.in_table().literals_in_table();
                         self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
                         self.next_out = self.next_out.wrapping_add(len);
                     }
@@ -266,7 +266,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     #[inline(always)]
     unsafe fn direct(&mut self) -> bool {
         let entry = self.entry;
-        let (len, distance) = entry.copy_in(self.isa, self.stored(), self.bits);
+        let (len, distance) = entry.len_and_distance_in(self.isa, self.in_table(), self.bits);
         if AT_EDGE && distance & entry.match_mask() > self.written() {
             return false;
         }

@@ -55,7 +55,8 @@ impl Order {
 
     #[inline(always)]
     fn any_match(length: usize, distance: usize) -> Self {
-        let (one_stride, other) = (length << 8, (length / 2) << 8 | length % 2 | INDIRECT as usize);
+        let (one_stride, other) =
+            (length << 8, ((length / 2) << 8) | (length % 2) | INDIRECT as usize);
         let front = select_unpredictable(length <= distance.min(STRIDE), one_stride, other);
         Self::matched(front as u16, distance)
     }

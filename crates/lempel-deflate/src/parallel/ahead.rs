@@ -45,7 +45,7 @@ pub enum Meeting {
 
 #[derive(Debug)]
 pub struct Ahead {
-    pub common: Arc<Common>,
+    common: Arc<Common>,
     threads: Threads,
     /// Before the pool, so that their guesses are abandoned before it waits for them.
     slots: VecDeque<Slot>,
@@ -53,6 +53,8 @@ pub struct Ahead {
     filling: Chunk,
     chunk_len: usize,
     is_worth_guessing: bool,
+    /// Where the first member began since which none has proved longer than a chunk.
+    short_from: Option<u64>,
     spare: Vec<u8>,
     /// The farthest boundary that is known to be true, and the window before it.
     frontier: Option<(Boundary, Meanings)>,
@@ -74,6 +76,7 @@ impl Ahead {
             filling: Chunk::default(),
             chunk_len: 0,
             is_worth_guessing: true,
+            short_from: None,
             spare: Vec::new(),
             frontier: None,
         }
@@ -82,7 +85,7 @@ impl Ahead {
     /// Begins with the input from `offset` on.
     pub fn begin(&mut self, offset: u64) {
         self.slots.clear();
-        self.frontier = None;
+        (self.frontier, self.short_from) = (None, Some(0));
         self.filling.bytes.clear();
         self.filling.offset = offset;
     }
@@ -92,16 +95,12 @@ impl Ahead {
         self.filling.end()
     }
 
-    pub fn chunk_len(&self) -> usize {
-        self.chunk_len
-    }
-
     fn max_chunks(&self) -> usize {
         2 * self.threads.get() + 3
     }
 
-    /// Drops what lies behind the decoder, and sizes new chunks by its ratio so far.
-    pub fn follow(&mut self, decoder: Position) {
+    /// Drops what lies behind the decoder, and suits new guesses to what it has seen so far.
+    pub fn follow(&mut self, decoder: Position, member_start: u64) {
         while let Some(slot) =
             self.slots.pop_front_if(|slot| slot.chunk.end() + READ_AHEAD < decoder.input)
         {
@@ -112,11 +111,21 @@ impl Ahead {
             }
         }
         let ratio = (decoder.output as f64 / decoder.input.max(1) as f64).max(1.0);
-        let max_output = self.common.form().max_output().map_or(f64::INFINITY, |max| max as f64);
-        // Half of it leaves room for a ratio that changes.
-        let fitted = ((max_output / 2.0 / ratio) as usize).clamp(CHUNK_LENS[0], CHUNK_LENS[1]);
-        self.chunk_len = self.threads.test_chunk_len().unwrap_or(fitted);
-        self.is_worth_guessing = self.chunk_len as f64 * ratio < max_output;
+        let max_output = |form: Form| form.max_output().map_or(f64::INFINITY, |max| max as f64);
+        let chunk_len = |form| {
+            // Half of it leaves room for a ratio that changes.
+            let fitted = (max_output(form) / 2.0 / ratio) as usize;
+            self.threads.test_chunk_len().unwrap_or(fitted.clamp(CHUNK_LENS[0], CHUNK_LENS[1]))
+        };
+        let is_short = decoder.input - member_start < chunk_len(Form::Members) as u64;
+        self.short_from = is_short.then(|| self.short_from.unwrap_or(member_start));
+        // Every member is short at first, so one must have ended that way.
+        self.common
+            .seeks_members
+            .store(self.short_from.is_some_and(|start| start < member_start), Relaxed);
+        let form = self.common.form();
+        self.chunk_len = chunk_len(form);
+        self.is_worth_guessing = self.chunk_len as f64 * ratio < max_output(form);
     }
 
     /// Whether it holds all that it should beyond `offset`.

@@ -3,7 +3,6 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
-use core::sync::atomic::Ordering::Relaxed;
 
 use lempel_core::pool::{Outcome, Threads};
 use lempel_core::{Codec, Flush, Position, Progress, Status, whole};
@@ -160,11 +159,7 @@ impl<C: Writable> ParallelDecompressor<C> {
                 self.decoder.land(harvest.landing);
             }
             let position = self.position();
-            self.ahead.follow(position);
-            let member_len = position.input - self.decoder.member_start;
-            let has_short_members =
-                self.decoder.member_start > 0 && member_len < self.ahead.chunk_len() as u64;
-            self.ahead.common.seeks_members.store(has_short_members, Relaxed);
+            self.ahead.follow(position, self.decoder.member_start);
             input = &input[self.ahead.take(input, position.input)..];
             self.taken = self.ahead.end();
 

@@ -25,7 +25,7 @@ use crate::unwrap::splice::{Boundary, Landing, Unit};
 /// What a guess makes of its chunk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// Blocks as orders. That is the least work in all, but half of it stays with the decoder.
+    /// Blocks as orders. That is the least work in all, but a third of it stays with the decoder.
     Orders,
     /// Blocks as bytes and markers, which other threads can resolve too.
     Marked,
@@ -49,8 +49,8 @@ impl Form {
         if self == Self::Orders { Pages::Small } else { Pages::Huge }
     }
 
-    /// The most bytes that a guess is sure to hold, if their number matters. It leaves the rest of
-    /// its chunk to the decoder.
+    /// The most bytes that a guess is sure to hold, unless only its input limits it. It leaves the
+    /// rest of its chunk to the decoder, as it does if there are more than two orders to a byte.
     pub fn max_output(self) -> Option<usize> {
         match self {
             Self::Orders => None,

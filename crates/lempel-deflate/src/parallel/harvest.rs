@@ -1,4 +1,4 @@
-//! What a guess decoded, and turning its markers into bytes.
+//! What a guess decoded, and turning its orders or markers into bytes.
 
 use alloc::boxed::Box;
 use core::fmt;

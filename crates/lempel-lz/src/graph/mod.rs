@@ -14,7 +14,7 @@ mod path;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use lempel_core::cpu::Isa;
+use lempel_core::cpu::{Isa, LANE};
 
 pub use self::costs::Costs;
 pub(crate) use self::edge::Edge;
@@ -73,7 +73,8 @@ impl Graph {
         }
         if search.depth.get() < MIN_TREE_DEPTH || is_repetitive(view, trees, span.clone()) {
             let mut waiting = [Edge::NONE; _];
-            let scout = Scout::new(view, trees.chains(), search.depth.get(), &mut waiting);
+            let depth = search.depth.get().min(MIN_TREE_DEPTH);
+            let scout = Scout::new(view, trees.chains(), depth, &mut waiting);
             return self.add(view, span, Breadth::NARROW, scout);
         }
         let is_crowded = self.used() > MEAN_EDGES * self.starts.len();
@@ -118,18 +119,19 @@ impl Graph {
     }
 }
 
-/// Whether `span` is mostly very long matches. Trees measure those again at every position, and
-/// there is hardly a bit left for them to gain.
+/// Whether nearly all of `span` lies in very long matches. Trees measure those again at every
+/// position, and there is hardly a bit left for them to gain.
 #[inline(always)]
 fn is_repetitive(view: View<'_, impl Isa>, trees: &Trees, span: Range<usize>) -> bool {
     const SAMPLE_STEP: usize = 127;
     let ((_, long), samples) = (trees.chains(), span.step_by(SAMPLE_STEP));
-    let enough = samples.len() * MAX_LENGTH / 2;
-    let lengths = samples.map(|position| match long.nearest(position) {
-        distance if distance.wrapping_sub(1) >= view.reach(position) => 0,
-        distance => view.length(position, distance, view.room(position)),
-    });
-    lengths.sum::<usize>() > enough
+    let (allowed, mut short) = (samples.len() / 16, 0);
+    for position in samples {
+        let distance = long.nearest(position);
+        let is_near = distance.wrapping_sub(1) < view.reach(position);
+        short += usize::from(!is_near || view.short_length(position, distance) < LANE);
+    }
+    short <= allowed
 }
 
 /// A finder of edges. It must be given consecutive positions.

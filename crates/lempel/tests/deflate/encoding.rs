@@ -284,6 +284,15 @@ fn data_of_mostly_one_byte_is_not_left_to_literals() {
 }
 
 #[test]
+fn level_12_still_searches_deeply_between_runs() {
+    let bits = |seed| noise(seed, 1400).into_iter().map(|byte| byte % 2);
+    let plain: Vec<u8> = (0..16).flat_map(|seed| [0; 2600].into_iter().chain(bits(seed))).collect();
+    let [chains, trees] =
+        [11, 12].map(|level| Compressor::new(Level::new(level).unwrap()).compress(&plain).len());
+    assert!(100 * trees < 97 * chains, "{trees} against {chains}");
+}
+
+#[test]
 fn the_optimal_levels_pass_over_runs_and_noise_without_loss() {
     // Runs of one byte that begin like earlier ones, with every awkward remainder.
     let runs: Vec<u8> = (0..60).flat_map(|run| vec![run as u8 % 2; 20 * 258 + run % 5]).collect();

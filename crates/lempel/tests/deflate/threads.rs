@@ -62,6 +62,11 @@ pub fn files() -> Vec<(&'static str, Vec<u8>, f64)> {
             0.0,
         ),
         ("many members", members, 0.5),
+        (
+            "members of a few chunks",
+            text.chunks(140_000).flat_map(|piece| their_member(piece, 6, 3000)).collect(),
+            0.3,
+        ),
         ("two long members", their_member(&text, 6, 3000).repeat(2), 0.5),
     ]
 }
@@ -157,30 +162,31 @@ fn a_file_of_real_chunks_decodes_alike_however_the_race_goes() {
 
 #[test]
 fn a_sync_lets_go_of_all_that_has_arrived() {
-    let (plain, mut sender) = (prose(9, 200_000), gzip::Compressor::default());
-    let mut receiver = gzip::ParallelDecompressor::with_options(
-        DecompressOptions::default(),
-        threads(3).in_test_chunks(5000),
-    );
-    for message in plain.chunks(7001) {
-        let sent = drive(&mut sender, message, Flush::Sync, Splits::WHOLE).output;
-        assert!(drive(&mut receiver, &sent, Flush::Sync, Splits::WHOLE).output == message);
+    let plain = prose(9, 200_000);
+    for threads in all_counts(5000) {
+        let mut sender = gzip::Compressor::default();
+        let mut receiver =
+            gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads);
+        for message in plain.chunks(7001) {
+            let sent = drive(&mut sender, message, Flush::Sync, Splits::WHOLE).output;
+            assert!(drive(&mut receiver, &sent, Flush::Sync, Splits::WHOLE).output == message);
+        }
     }
 }
 
 #[test]
 fn a_reused_decompressor_forgets_the_stream_that_it_left() {
     let [first, second] = [1, 2].map(|seed| prose(seed, 300_000));
-    let mut decompressor = gzip::ParallelDecompressor::with_options(
-        DecompressOptions::default(),
-        threads(3).in_test_chunks(4000),
-    );
-    assert!(
-        decompressor
-            .decompress_into(&their_member(&first, 6, 3000), &mut vec![0; 150_000])
-            .is_err()
-    );
-    assert!(decompressor.decompress(&their_member(&second, 6, 3000)).unwrap() == second);
+    for threads in all_counts(4000) {
+        let mut decompressor =
+            gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads);
+        assert!(
+            decompressor
+                .decompress_into(&their_member(&first, 6, 3000), &mut vec![0; 150_000])
+                .is_err()
+        );
+        assert!(decompressor.decompress(&their_member(&second, 6, 3000)).unwrap() == second);
+    }
 }
 
 #[test]
