@@ -20,6 +20,13 @@ gzip -dc lempel.gz | cmp - plain
 lempel index gnu.gz
 wc -c plain ./*.gz ./*.lmi
 
+# Two processes that share nothing show what the machine's second core is worth.
+twice() {
+  "$@" &
+  "$@"
+  wait $!
+}
+
 # The commands take turns, so that a change in the machine's load falls on all alike.
 race() {
   local first
@@ -39,6 +46,6 @@ race() {
   done
 }
 race "lempel gzip -dc -p"{2,1}" gnu.gz" "rapidgzip -dc -P2 gnu.gz" "igzip -dc gnu.gz" "pigz -dc gnu.gz"
-race "lempel gzip -dc -p"{2,1}" blocked.gz" "bgzip -dc -@2 blocked.gz"
+race "lempel gzip -dc -p"{2,1}" blocked.gz" "twice lempel gzip -dc -p1 blocked.gz" "bgzip -dc -@2 blocked.gz"
 race "lempel gzip -1 -c -p"{2,1}" plain"
 race "lempel gzip -6 -c -p"{2,1}" plain" "pigz -6 -c -p2 plain"
