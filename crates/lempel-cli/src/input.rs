@@ -4,6 +4,8 @@ use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::Path;
 
+use lempel::Codec;
+
 use crate::escape::Escaped;
 use crate::report::{Problem, Result, reason};
 use crate::{foreign, os};
@@ -47,6 +49,13 @@ impl Source {
     /// `refusal`, and what a regular file is instead, without reading from it.
     pub fn explain(&self, refusal: &str) -> String {
         foreign::explain(&os::prefix(&self.file, foreign::PREFIX_LEN), refusal)
+    }
+
+    /// Reads on. The `offset` at which it stands is for the message.
+    fn read_next(mut self: &Self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        self.read(buffer).map_err(|error| {
+            Problem::fatal(&self.name, format!("{} at byte {offset}", reason(&error)))
+        })
     }
 
     pub fn file(&self) -> &File {
@@ -128,14 +137,31 @@ impl<'a> Input<'a> {
         while self.buffered().len() < wanted && !self.ended {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
-            let count = self.source.read(&mut self.buffer[self.end..]).map_err(|error| {
-                let offset = self.consumed + self.end as u64;
-                Problem::fatal(&self.source.name, format!("{} at byte {offset}", reason(&error)))
-            })?;
+            let offset = self.consumed + self.end as u64;
+            let count = self.source.read_next(offset, &mut self.buffer[self.end..])?;
             self.end += count;
             self.ended = count == 0;
         }
         Ok(self.buffered())
+    }
+
+    /// Gets more input for `codec`. If that has room for it, it goes there and is consumed.
+    pub fn refill(&mut self, codec: &mut impl Codec) -> Result<()> {
+        let mut problem = None;
+        let mut read = |room: &mut [u8]| {
+            self.source.read_next(self.consumed, room).unwrap_or_else(|cause| {
+                problem = Some(cause);
+                0
+            })
+        };
+        let is_drained = self.buffered().is_empty() && !self.ended;
+        let Some(count) = is_drained.then(|| codec.fill(self.buffer.len(), &mut read)).flatten()
+        else {
+            return self.peek(1).map(drop);
+        };
+        problem.map_or(Ok(()), Err)?;
+        (self.consumed, self.ended) = (self.consumed + count as u64, count == 0);
+        Ok(())
     }
 
     /// The error for input that is not what was wanted, which says what it is instead.

@@ -90,7 +90,7 @@ impl<'a> Transfer<'a> {
                 Status::NeedsInput => {
                     unreadable.take().map_or(Ok(()), Err)?;
                     // What was read before an error is still delivered.
-                    unreadable = self.input.peek(1).err();
+                    unreadable = self.input.refill(&mut codec).err();
                     flush = if unreadable.is_some() { when_stalled } else { Flush::None };
                 }
             }

@@ -38,6 +38,14 @@ pub trait Codec {
         let _ = max;
         &[]
     }
+
+    /// The like for input. A codec that would copy it to memory of its own gives `read` from 1 to
+    /// `max` bytes of that to fill, and passes on how many it did. They count as read.
+    #[doc(hidden)]
+    fn fill(&mut self, max: usize, read: &mut dyn FnMut(&mut [u8]) -> usize) -> Option<usize> {
+        let _ = (max, read);
+        None
+    }
 }
 
 macro_rules! forward {
@@ -60,6 +68,14 @@ macro_rules! forward {
 
             fn lend(&mut self, max: usize) -> &[u8] {
                 (**self).lend(max)
+            }
+
+            fn fill(
+                &mut self,
+                max: usize,
+                read: &mut dyn FnMut(&mut [u8]) -> usize,
+            ) -> Option<usize> {
+                (**self).fill(max, read)
             }
         }
     };

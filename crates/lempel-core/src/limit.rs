@@ -62,6 +62,10 @@ impl<C: Codec> Codec for Limited<C> {
         bytes
     }
 
+    fn fill(&mut self, max: usize, read: &mut dyn FnMut(&mut [u8]) -> usize) -> Option<usize> {
+        self.codec.fill(max, read).inspect(|&count| self.position.advance(count, 0))
+    }
+
     fn reset(&mut self) {
         self.codec.reset();
         self.position = Position::default();

@@ -50,7 +50,9 @@ pub struct Ahead {
     /// Before the pool, so that their guesses are abandoned before it waits for them.
     slots: VecDeque<Slot>,
     pool: Pool<Errand>,
+    /// Its bytes from `filled` on are left over from an earlier chunk.
     filling: Chunk,
+    filled: usize,
     chunk_len: usize,
     is_worth_guessing: bool,
     /// Where the first member began since which none has proved longer than a chunk.
@@ -74,6 +76,7 @@ impl Ahead {
             slots: VecDeque::new(),
             pool: Pool::new(threads.get() - 1),
             filling: Chunk::default(),
+            filled: 0,
             chunk_len: 0,
             is_worth_guessing: true,
             short_from: None,
@@ -86,13 +89,12 @@ impl Ahead {
     pub fn begin(&mut self, offset: u64) {
         self.slots.clear();
         (self.frontier, self.short_from) = (None, Some(0));
-        self.filling.bytes.clear();
-        self.filling.offset = offset;
+        (self.filling.offset, self.filled) = (offset, 0);
     }
 
     /// Where its input ends.
     pub fn end(&self) -> u64 {
-        self.filling.end()
+        self.filling.offset + self.filled as u64
     }
 
     fn max_chunks(&self) -> usize {
@@ -140,27 +142,48 @@ impl Ahead {
     /// Takes `input` until it is full beyond `offset`, and says how much.
     pub fn take(&mut self, input: &[u8], offset: u64) -> usize {
         let mut rest = input;
-        while !rest.is_empty() && !self.is_full(offset) {
-            let room = self.chunk_len.saturating_sub(self.filling.bytes.len());
-            self.filling.bytes.reserve_exact(room);
-            let (taken, left) = rest.split_at(room.min(rest.len()));
-            self.filling.bytes.extend_from_slice(taken);
-            rest = left;
-            if taken.len() == room {
-                self.seal();
-            }
+        while let Some(count) = self.fill(offset, rest.len(), &mut |room| {
+            room.copy_from_slice(&rest[..room.len()]);
+            room.len()
+        }) {
+            rest = &rest[count..];
         }
         input.len() - rest.len()
     }
 
+    /// Lets `read` add up to `max` bytes, unless that is none or it is full beyond `offset`.
+    pub fn fill(
+        &mut self,
+        offset: u64,
+        max: usize,
+        read: &mut dyn FnMut(&mut [u8]) -> usize,
+    ) -> Option<usize> {
+        if max == 0 || self.is_full(offset) {
+            return None;
+        }
+        // The length for chunks may have shrunk below what this one has.
+        let (bytes, chunk_len) = (&mut self.filling.bytes, self.chunk_len.max(self.filled + 1));
+        let end = chunk_len.min(self.filled.saturating_add(max));
+        if bytes.len() < end {
+            bytes.reserve_exact(chunk_len - bytes.len());
+            bytes.resize(end, 0);
+        }
+        let count = read(&mut bytes[self.filled..end]).min(end - self.filled);
+        self.filled += count;
+        if self.filled == chunk_len {
+            self.seal();
+        }
+        Some(count)
+    }
+
     /// Ends the chunk being filled, which lets a guess at the one before it be made.
     pub fn seal(&mut self) {
-        if self.filling.bytes.is_empty() {
+        if self.filled == 0 {
             return;
         }
-        self.spare.clear();
         let next =
             Chunk { offset: self.end(), bytes: mem::take(&mut self.spare), ..Chunk::default() };
+        self.filling.bytes.truncate(mem::take(&mut self.filled));
         let chunk = Arc::new(mem::replace(&mut self.filling, next));
         self.guess_at_last(Arc::downgrade(&chunk));
         self.slots.push_back(Slot { chunk, guess: None });
@@ -192,10 +215,9 @@ impl Ahead {
 
     /// All its input from `offset` on.
     pub fn rest(&self, offset: u64) -> impl Iterator<Item = &[u8]> {
-        let chunks = self.slots.iter().map(|slot| &*slot.chunk).chain([&self.filling]);
-        chunks.filter_map(move |chunk| {
-            chunk.bytes.get(offset.saturating_sub(chunk.offset) as usize..)
-        })
+        let sealed = self.slots.iter().map(|Slot { chunk, .. }| (chunk.offset, &chunk.bytes[..]));
+        let chunks = sealed.chain([(self.filling.offset, &self.filling.bytes[..self.filled])]);
+        chunks.filter_map(move |(start, bytes)| bytes.get(offset.saturating_sub(start) as usize..))
     }
 
     /// Has the other threads resolve the guesses that join on to the decoder's `harvest`. With many

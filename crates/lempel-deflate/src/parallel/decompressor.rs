@@ -272,6 +272,15 @@ impl<C: Writable> Codec for ParallelDecompressor<C> {
         bytes
     }
 
+    fn fill(&mut self, max: usize, read: &mut dyn FnMut(&mut [u8]) -> usize) -> Option<usize> {
+        if self.ahead.end() == 0 {
+            return None;
+        }
+        let count = self.ahead.fill(self.position().input, max, read);
+        self.taken = self.ahead.end();
+        count
+    }
+
     fn reset(&mut self) {
         self.decoder.reset();
         self.decoder.set_pause(u64::MAX);

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses a part")]
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -172,7 +173,13 @@ pub fn drive<C: Codec>(
             Status::NeedsOutput => {
                 assert!(progress.read + progress.written > 0 || room == 0, "no progress")
             }
-            Status::NeedsInput if !is_last => assert_eq!(progress.read, piece.len()),
+            Status::NeedsInput if !is_last => {
+                assert_eq!(progress.read, piece.len());
+                if let Splits::Random { .. } = splits {
+                    let mut fill = |room: &mut [u8]| (&input[read..]).read(room).unwrap();
+                    read += codec.fill(offered, &mut fill).unwrap_or(0);
+                }
+            }
             status => return Outcome { output, end: Ok((status, read)) },
         }
     }
