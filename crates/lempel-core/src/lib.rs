@@ -1,7 +1,8 @@
 //! What every Lempel codec stands on: the streaming contract ([`Codec`]), its errors, the
 //! whole-buffer and I/O layers written once on top of it, bit I/O and CPU dispatch.
 //!
-//! Applications depend on the `lempel` crate, which re-exports what they need from here.
+//! Applications depend on the `lempel` crate, which re-exports what they need from here. What
+//! these pages do not show is public only for the other Lempel crates, and may change.
 
 #![no_std]
 
@@ -11,6 +12,7 @@ extern crate std;
 
 pub mod bits;
 mod codec;
+#[doc(hidden)]
 pub mod cpu;
 mod error;
 mod field;
@@ -18,13 +20,19 @@ mod field;
 pub mod io;
 mod limit;
 #[cfg(feature = "threads")]
+#[doc(hidden)]
 pub mod pool;
 pub mod whole;
 
 pub use codec::{Codec, Flush, Progress, Status};
+#[doc(inline)]
+pub use cpu::Cpu;
 pub use error::{Error, ErrorKind, FormatFault, InvalidOption, Position, Stop};
 pub use field::Field;
 pub use limit::{DEFAULT_MAX_VEC_OUTPUT, Limited};
+#[cfg(feature = "threads")]
+#[doc(inline)]
+pub use pool::Threads;
 
 use alloc::boxed::Box;
 

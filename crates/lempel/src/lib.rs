@@ -112,12 +112,12 @@ extern crate alloc;
 #[cfg(feature = "lmp")]
 pub mod lmp;
 
+pub use lempel_core::Cpu;
+#[cfg(feature = "threads")]
+pub use lempel_core::Threads;
 pub use lempel_core::bits;
-pub use lempel_core::cpu::Cpu;
 #[cfg(feature = "std")]
 pub use lempel_core::io;
-#[cfg(feature = "threads")]
-pub use lempel_core::pool::Threads;
 pub use lempel_core::{
     Codec, Error, ErrorKind, Flush, FormatFault, InvalidOption, Limited, Position, Progress,
     Status, Stop,

@@ -143,6 +143,7 @@ impl Isa for Portable {
 
 /// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
 #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+#[doc(hidden)]
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, $isa:ident => $body:expr) => {
@@ -152,6 +153,7 @@ macro_rules! dispatch {
 
 /// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
 #[cfg(not(all(target_arch = "x86_64", not(lempel_portable))))]
+#[doc(hidden)]
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, $isa:ident => $body:expr) => {
