@@ -113,10 +113,9 @@ impl Ahead {
             }
         }
         let ratio = (decoder.output as f64 / decoder.input.max(1) as f64).max(1.0);
-        let max_output = |form: Form| form.max_output().map_or(f64::INFINITY, |max| max as f64);
-        let chunk_len = |form| {
+        let chunk_len = |form: Form| {
             // Half of it leaves room for a ratio that changes.
-            let fitted = (max_output(form) / 2.0 / ratio) as usize;
+            let fitted = (form.max_output() as f64 / 2.0 / ratio) as usize;
             self.threads.test_chunk_len().unwrap_or(fitted.clamp(CHUNK_LENS[0], CHUNK_LENS[1]))
         };
         let is_short = decoder.input - member_start < chunk_len(Form::Members) as u64;
@@ -127,7 +126,7 @@ impl Ahead {
             .store(self.short_from.is_some_and(|start| start < member_start), Relaxed);
         let form = self.common.form();
         self.chunk_len = chunk_len(form);
-        self.is_worth_guessing = self.chunk_len as f64 * ratio < max_output(form);
+        self.is_worth_guessing = self.chunk_len as f64 * ratio < form.max_output() as f64;
     }
 
     /// Whether it holds all that it should beyond `offset`.

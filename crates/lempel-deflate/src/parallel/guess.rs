@@ -49,19 +49,17 @@ impl Form {
         if self == Self::Orders { Pages::Small } else { Pages::Huge }
     }
 
-    /// The most bytes that a guess is sure to hold, unless only its input limits it. It leaves the
-    /// rest of its chunk to the decoder, as it does if there are more than two orders to a byte.
-    pub fn max_output(self) -> Option<usize> {
+    /// The most bytes that a guess should stand for. What it cannot hold is left to the decoder.
+    pub fn max_output(self) -> usize {
         match self {
-            Self::Orders => None,
-            Self::Marked => Some(BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE),
-            Self::Members => Some(MAX_MEMBERS_LEN),
+            // More would fit, but in matches that long the copying is all the work.
+            Self::Orders => 8 << 20,
+            Self::Marked => BUFFER_LEN / size_of::<u16>() - MAX_DISTANCE,
+            // They cost nothing to start, but fresh memory does.
+            Self::Members => HUGE_PAGE,
         }
     }
 }
-
-/// A guess at members costs nothing to start, but fresh memory does.
-const MAX_MEMBERS_LEN: usize = HUGE_PAGE;
 
 /// A piece of the input.
 #[derive(Debug, Default)]
@@ -171,7 +169,7 @@ impl Guess {
                     let unwrapper = tools.unwrapper.get_or_insert_with(|| {
                         Box::new(Unwrapper::new(Some(Format::Gzip), options))
                     });
-                    let output = &mut buffer[..MAX_MEMBERS_LEN];
+                    let output = &mut buffer[..form.max_output()];
                     members(unwrapper, input, start.bit / 8, output, goes_on).map(
                         |(len, landing)| (Parts { plain: 0..len, ..Parts::default() }, landing),
                     )
