@@ -41,7 +41,7 @@ impl History {
     ) -> usize {
         let (buffer, start) = self.with_room(output.len().min(MAX_DISTANCE));
         let end = write(buffer, start);
-        output[..end - start].copy_from_slice(&buffer[start..end]);
+        copy_in_pieces(&buffer[start..end], &mut output[..end - start]);
         self.len = end;
         end - start
     }
@@ -64,7 +64,16 @@ impl History {
             self.clear();
         }
         let (buffer, end) = self.with_room(bytes.len());
-        buffer[end..].copy_from_slice(bytes);
+        copy_in_pieces(bytes, &mut buffer[end..]);
         self.len += bytes.len();
+    }
+}
+
+/// Past 2 KiB glibc copies with `rep movsb`. On Zen 3 that crawls when source and target lie at the
+/// same place in their pages, as ours and a caller's often do.
+fn copy_in_pieces(source: &[u8], target: &mut [u8]) {
+    const PIECE: usize = 2048;
+    for (source, target) in source.chunks(PIECE).zip(target.chunks_mut(PIECE)) {
+        target.copy_from_slice(source);
     }
 }
