@@ -13,7 +13,7 @@ mod trees;
 pub use chains::{Depths, Finder, HashChains};
 pub use effort::Effort;
 pub use hash::BATCH;
-pub use recent::{Keys, Recent};
+pub use recent::{Keys, Recent, Sightings};
 pub use scout::Scout;
 pub use tiny::TinyMatches;
 pub use trees::{Climber, Trees};

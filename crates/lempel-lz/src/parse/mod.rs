@@ -3,6 +3,7 @@
 mod loops;
 mod pace;
 mod row;
+mod sift;
 mod step;
 mod sweep;
 

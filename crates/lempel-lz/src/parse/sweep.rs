@@ -17,6 +17,7 @@ use lempel_core::cpu::{Isa, LANE};
 
 use super::pace::{MAX_TABLES, Pace};
 use super::row::{MAX_TOKENS as SPAN, Row, RowWriter};
+use super::sift::{Reach, Sieve};
 use crate::buffer::{Buffer, View, read};
 use crate::find::{BATCH, Keys, Recent};
 use crate::{Match, Token};
@@ -121,7 +122,7 @@ impl Sweep {
     #[inline(always)]
     pub fn look<I: Isa>(&mut self, buffer: &Buffer, view: View<'_, I>, span: Range<usize>) {
         let Sightings { distances, marks } = &mut *self.sightings;
-        let (mut keys, mut seen, mut less_one) = (Keys::EMPTY, [[0; _]; _], [0; BATCH]);
+        let (mut keys, mut seen, mut sieve) = (Keys::EMPTY, [[0; _]; _], Sieve::NEW);
         marks.fill(0);
         for (table, distances) in self.tables.iter_mut().zip(distances) {
             table.catch_up(buffer, span.end);
@@ -134,19 +135,11 @@ impl Sweep {
             for (start, (distances, marks)) in span.clone().step_by(BATCH).zip(batches) {
                 table.hash(view.bytes, start, &mut keys);
                 table.look(&keys, span.end - start, &mut seen);
-                let (history, window) = ((start - view.floor) as u32, view.max_distance as u32);
-                for offset in 0..BATCH {
-                    let below = u32::from_le_bytes(seen[offset]).wrapping_sub(1);
-                    let is_near = below < window.min(history + offset as u32);
-                    (distances[offset], less_one[offset]) =
-                        if is_near { (below as u16 + 1, 0) } else { (1, 1) };
-                }
-                for (marks, less_one) in
-                    marks.as_chunks_mut().0.iter_mut().zip(less_one.as_chunks().0)
-                {
-                    *marks =
-                        (u16::from_le_bytes(*marks) | view.isa.at_most(less_one, 0)).to_le_bytes();
-                }
+                let reach = Reach {
+                    history: (start - view.floor) as u32,
+                    window: view.max_distance as u32,
+                };
+                sieve.sift(view.isa, &seen, reach, distances, marks);
             }
         }
         // No run of literals goes past the end.

@@ -1,6 +1,8 @@
 //! Writing tokens with a block's codes.
 
 #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+mod avx2;
+#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
 mod avx512;
 
 use lempel_core::bits::BitWriter;
@@ -66,9 +68,10 @@ impl TokenCodes {
     #[inline(always)]
     pub fn write(&self, _isa: impl Isa, tokens: &[Token], writer: &mut BitWriter<'_>) {
         #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-        let tokens = match _isa.avx512() {
-            Some(proof) => avx512::write_groups(proof, self, tokens, writer),
-            None => tokens,
+        let tokens = match (_isa.avx512(), _isa.avx2()) {
+            (Some(proof), _) => avx512::write_groups(proof, self, tokens, writer),
+            (None, Some(proof)) => avx2::write_groups(proof, self, tokens, writer),
+            (None, None) => tokens,
         };
         self.write_each(tokens, writer);
         let (bits, len) = self.litlen[END_OF_BLOCK].followed_by(0);
@@ -83,6 +86,60 @@ impl TokenCodes {
             let (second, second_len) =
                 self.distances[token.distance_slot()].followed_by(token.distance_extra());
             writer.write(first | second << first_len, first_len + second_len);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use lempel_core::bits::BitQueue;
+    use lempel_core::cpu::Cpu;
+    use lempel_core::dispatch;
+    use lempel_lz::Match;
+
+    use super::*;
+    use crate::encode::tokens;
+
+    #[test]
+    fn every_path_writes_the_same_bits_from_the_shortest_codes_to_the_longest() {
+        let scatter = |index: usize| (index as u32).wrapping_mul(0x9E37_79B1) >> 8;
+        let token = |index| match scatter(index) {
+            number if number % 3 == 0 => lempel_lz::Token::literal(number as u8),
+            number => lempel_lz::Token::matched(Match {
+                length: 3 + number % 256,
+                distance: 1 + (number >> 9 >> (number % 16)),
+            }),
+        };
+        let mut tokens = Vec::new();
+        tokens::append(&Vec::from_iter((0..5003).map(token)), &mut tokens);
+
+        for max_len in 1..=15 {
+            let code = |symbol, span| {
+                let len = 1 + scatter(symbol) % max_len;
+                let (codeword, len) = ((scatter(symbol + 1) % (1 << len)) as u16, len as u8);
+                let extra_bits = Option::map_or(span, 0, |span: &Span| span.extra_bits);
+                SymbolCode { codeword, len, with_extra_bits: len + extra_bits }
+            };
+            let mut codes = TokenCodes::new();
+            for (symbol, entry) in codes.litlen.iter_mut().enumerate() {
+                *entry = code(symbol, LENGTH_SPANS.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)));
+            }
+            for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
+                codes.distances[symbol] = code(symbol, Some(span));
+            }
+            let written = |cpu: Cpu| {
+                let (mut queue, mut bytes) = (BitQueue::default(), Vec::new());
+                queue.write(0, max_len % 8);
+                let max_bits = 48 * (tokens.len() + 1);
+                dispatch!(cpu, isa => queue.append(max_bits, |to| codes.write(isa, &tokens, to)));
+                queue.finish_into(&mut bytes);
+                bytes
+            };
+            for cpu in Cpu::all() {
+                assert!(written(cpu) == written(Cpu::PORTABLE), "{cpu}, up to {max_len} bits");
+            }
         }
     }
 }

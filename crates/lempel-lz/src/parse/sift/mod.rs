@@ -1,0 +1,82 @@
+//! Telling the sightings of a batch that are within reach from the rest.
+
+#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+mod avx2;
+
+use lempel_core::cpu::Isa;
+
+use crate::find::{BATCH, Sightings};
+
+/// How far back a batch's matches may begin.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// The bytes before its first position.
+    pub history: u32,
+    pub window: u32,
+}
+
+pub struct Sieve {
+    is_far: [u32; BATCH],
+}
+
+impl Sieve {
+    pub const NEW: Self = Self { is_far: [0; _] };
+
+    /// Gives each position its distance and a mark if that is within reach, and otherwise a 1.
+    #[inline(always)]
+    pub fn sift(
+        &mut self,
+        isa: impl Isa,
+        seen: &Sightings,
+        reach: Reach,
+        distances: &mut [u16; BATCH],
+        marks: &mut [u8; BATCH / 8],
+    ) {
+        // Without AVX-512's masks and narrowing stores, the compiler does badly with what follows.
+        #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+        if let (None, Some(proof)) = (isa.avx512(), isa.avx2()) {
+            return avx2::sift(proof, seen, reach, distances, marks);
+        }
+        for offset in 0..BATCH {
+            let below = u32::from_le_bytes(seen[offset]).wrapping_sub(1);
+            let is_near = below < reach.window.min(reach.history + offset as u32);
+            (distances[offset], self.is_far[offset]) =
+                if is_near { (below as u16 + 1, 0) } else { (1, 1) };
+        }
+        for (marks, is_far) in marks.as_chunks_mut().0.iter_mut().zip(self.is_far.as_chunks().0) {
+            *marks = (u16::from_le_bytes(*marks) | isa.at_most(is_far, 0)).to_le_bytes();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lempel_core::cpu::Cpu;
+    use lempel_core::dispatch;
+
+    use super::*;
+
+    #[test]
+    fn every_path_keeps_just_the_distances_within_reach() {
+        const EDGES: [u32; 13] =
+            [0, 1, 2, 100, 256, 257, 32_767, 32_768, 32_769, 65_536, 65_537, 1 << 31, u32::MAX];
+        let reaches = [(0, 32_768), (90, 256), (32_700, 32_768), (65_530, 1), (500_000, 32_768)];
+        for (cpu, (history, window)) in Cpu::all().flat_map(|cpu| reaches.map(|each| (cpu, each))) {
+            for first in 0..EDGES.len() {
+                let sighting = |offset: usize| EDGES[(first + offset) % EDGES.len()];
+                let seen = core::array::from_fn(|offset| sighting(offset).to_le_bytes());
+                // An earlier table has marked every eighth position.
+                let (mut sieve, mut distances, mut marks) = (Sieve::NEW, [0; _], [1; _]);
+                let reach = Reach { history, window };
+                dispatch!(cpu, isa => sieve.sift(isa, &seen, reach, &mut distances, &mut marks));
+                for (offset, distance) in distances.into_iter().enumerate() {
+                    let within = 1..=window.min(history + offset as u32);
+                    let is_near = within.contains(&sighting(offset));
+                    assert_eq!(u32::from(distance), if is_near { sighting(offset) } else { 1 });
+                    let is_marked = marks[offset / 8] >> (offset % 8) & 1 == 1;
+                    assert_eq!(is_marked, is_near || offset % 8 == 0);
+                }
+            }
+        }
+    }
+}
