@@ -130,7 +130,7 @@ fn deflaters(level: u8, cpu: Cpu) -> Vec<Contender> {
     let always = [
         deflate::libdeflate_encoder(level),
         deflate::lempel_encoder(level, cpu),
-        deflate::zlib_rs_encoder(level),
+        deflate::zlib_rs_encoder(level.min(9)),
     ];
     always.into_iter().chain(deflate::isal_encoder(level)).collect()
 }

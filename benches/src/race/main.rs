@@ -25,8 +25,8 @@ struct Arguments {
     /// The events to run.
     #[arg(long, value_delimiter = ',', default_value = "inflate,deflate,messages,lzw,parts")]
     events: Vec<Event>,
-    /// The levels of the deflate event.
-    #[arg(long, value_delimiter = ',', default_value = "1,6,9")]
+    /// The levels of the deflate, paths and extremes events: those that libdeflate has too.
+    #[arg(long, value_delimiter = ',', default_value = "1,6,9", value_parser = clap::value_parser!(u8).range(..=12))]
     levels: Vec<u8>,
     /// Turns for each contender on each file; the best counts.
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
