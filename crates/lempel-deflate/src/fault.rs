@@ -61,7 +61,7 @@ pub enum Fault {
     /// A warning unless the decompressor is strict.
     #[error("trailing data after the end of the stream")]
     TrailingData,
-    /// A bug in this library, with the message of its panic.
+    /// The process forked in mid-stream, or a bug in this library caused a panic with this message.
     #[error("a worker thread failed: {0}")]
     WorkerFailed(String),
 }

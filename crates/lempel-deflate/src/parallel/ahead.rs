@@ -88,6 +88,7 @@ impl Ahead {
     /// Begins with the input from `offset` on.
     pub fn begin(&mut self, offset: u64) {
         self.slots.clear();
+        self.pool.recover_from_fork();
         (self.frontier, self.short_from) = (None, Some(0));
         (self.filling.offset, self.filled) = (offset, 0);
     }
@@ -98,7 +99,7 @@ impl Ahead {
     }
 
     fn max_chunks(&self) -> usize {
-        2 * self.threads.get() + 3
+        2 * self.pool.workers() + 5
     }
 
     /// Drops what lies behind the decoder, and suits new guesses to what it has seen so far.

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
+use core::num::NonZeroU64;
 
 use lempel_core::pool::Threads;
 use lempel_core::{Codec, Flush, InvalidOption, Progress, whole};
@@ -57,6 +58,12 @@ impl<C: Writable> ParallelCompressor<C> {
         let (pipeline, mut prologue) = (Pipeline::new(layout, options, threads), Vec::new());
         Self::FORMAT.write_header(&options, None, &Header::default(), &mut prologue);
         Self { pipeline, prologue, is_started: false, container: PhantomData }
+    }
+
+    /// Lets decoding start after every `interval` bytes of input, as `pigz --independent` does.
+    #[doc(hidden)]
+    pub fn set_restart_interval(&mut self, interval: NonZeroU64) {
+        self.pipeline.set_restart_interval(interval);
     }
 
     /// Compresses `input` as one stream into `output`, and returns the bytes written.

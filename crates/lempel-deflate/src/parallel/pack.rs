@@ -10,6 +10,9 @@ use crate::container::checksum::Checksum;
 use crate::encode::Deflater;
 use crate::options::CompressOptions;
 
+/// After a flush marker, this second one tells recovery tools that decoding can start, as in pigz.
+const EMPTY_STORED_BLOCK: [u8; 5] = [0, 0, 0, 0xFF, 0xFF];
+
 /// Turns the input of a job into its output.
 pub type Recipe = fn(&mut Job, &mut Deflater);
 
@@ -22,6 +25,8 @@ pub struct Job {
     pub input: Vec<u8>,
     pub history_len: usize,
     pub is_last: bool,
+    /// Whether the next chunk decodes without this one.
+    pub precedes_restart: bool,
     pub output: BitQueue,
     pub checksum: Checksum,
 }
@@ -41,6 +46,9 @@ impl Job {
             deflater.finish(&mut self.output);
         } else {
             deflater.flush(&mut self.output);
+            if self.precedes_restart {
+                self.output.write_bytes(&EMPTY_STORED_BLOCK);
+            }
         }
     }
 }

@@ -5,6 +5,7 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::mem;
+use core::num::NonZeroU64;
 
 use lempel_core::bits::BitQueue;
 use lempel_core::pool::{Pool, Task, Threads, Ticket};
@@ -32,7 +33,8 @@ pub struct Layout {
 pub struct Pipeline {
     layout: Layout,
     options: CompressOptions,
-    max_pending: usize,
+    /// The input between two places at which decoding can start, if there are to be any.
+    restart_interval: Option<NonZeroU64>,
     pool: Pool<Job>,
     /// For the jobs that the calling thread runs.
     tools: <Job as Task>::Tools,
@@ -76,8 +78,7 @@ impl Pipeline {
         Self {
             layout,
             options,
-            // Enough that a slow chunk at the front leaves no thread idle.
-            max_pending: 2 * threads.get() + 2,
+            restart_interval: None,
             pool: Pool::new(if threads.get() == 1 { 0 } else { threads.get() }),
             tools: None,
             spare: Vec::new(),
@@ -92,12 +93,28 @@ impl Pipeline {
         &self.options
     }
 
+    pub fn set_restart_interval(&mut self, interval: NonZeroU64) {
+        self.restart_interval = Some(interval);
+    }
+
+    /// The input that can still be taken before the next restart point, from 1 to the interval.
+    fn input_before_restart(&self) -> u64 {
+        let taken = self.stream.position.input;
+        self.restart_interval.map_or(u64::MAX, |interval| interval.get() - taken % interval)
+    }
+
+    /// Enough that a slow chunk at the front leaves no thread idle.
+    fn max_pending(&self) -> usize {
+        2 * self.pool.workers() + 2
+    }
+
     /// Begins a stream that opens with `header`.
     pub fn begin(&mut self, header: &[u8]) {
         self.pending.clear();
+        self.pool.recover_from_fork();
         self.stream = Stream::new(self.layout.format);
         self.filling.input.clear();
-        self.filling.history_len = 0;
+        (self.filling.history_len, self.filling.precedes_restart) = (0, false);
         self.draining.output.clear();
         self.draining.output.write_bytes(header);
     }
@@ -136,7 +153,7 @@ impl Pipeline {
                 Flush::Finish => true,
                 _ => !is_flushed,
             };
-            if is_due && !is_finished && self.pending.len() < self.max_pending {
+            if is_due && !is_finished && self.pending.len() < self.max_pending() {
                 self.dispatch(if input.is_empty() { flush } else { Flush::None });
             } else if !input.is_empty() && !is_cut && !is_finished {
                 input = &input[self.take(input)..];
@@ -152,8 +169,10 @@ impl Pipeline {
 
     /// Adds some of `input` to the chunk, and says how much.
     fn take(&mut self, input: &[u8]) -> usize {
+        let before_restart = self.input_before_restart();
         let (stream, chunk_len) = (&mut self.stream, self.layout.chunk_len);
-        let mut input = &input[..input.len().min(chunk_len - self.filling.len())];
+        let room = before_restart.min((chunk_len - self.filling.len()) as u64) as usize;
+        let mut input = &input[..input.len().min(room)];
         // Such a chunk ends at one of the encoder's own cuts, which a change to the input leaves in place.
         if self.options.rsyncable {
             match stream.cutter.next_cut(input) {
@@ -165,7 +184,8 @@ impl Pipeline {
             }
         }
         self.filling.input.extend_from_slice(input);
-        stream.is_cut |= self.filling.len() == chunk_len;
+        self.filling.precedes_restart = input.len() as u64 == before_restart;
+        stream.is_cut |= self.filling.len() == chunk_len || self.filling.precedes_restart;
         stream.is_flushed = false;
         stream.position.advance(input.len(), 0);
         input.len()
@@ -175,8 +195,9 @@ impl Pipeline {
     fn dispatch(&mut self, flush: Flush) {
         let mut next = self.spare.pop().unwrap_or_else(|| new_job(self.layout, self.options));
         let before = &self.filling.input;
-        next.history_len =
-            if flush == Flush::Full { 0 } else { before.len().min(self.layout.history_len) };
+        let is_restart = flush == Flush::Full || self.filling.precedes_restart;
+        next.history_len = if is_restart { 0 } else { before.len().min(self.layout.history_len) };
+        next.precedes_restart = false;
         next.input.clear();
         next.input.extend_from_slice(&before[before.len() - next.history_len..]);
 
@@ -222,7 +243,16 @@ impl Pipeline {
 
 fn new_job(Layout { recipe, format, .. }: Layout, options: CompressOptions) -> Job {
     let (output, checksum) = (BitQueue::default(), Checksum::new(format));
-    Job { recipe, options, input: Vec::new(), history_len: 0, is_last: false, output, checksum }
+    Job {
+        recipe,
+        options,
+        input: Vec::new(),
+        history_len: 0,
+        is_last: false,
+        precedes_restart: false,
+        output,
+        checksum,
+    }
 }
 
 #[cfg(test)]

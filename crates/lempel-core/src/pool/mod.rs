@@ -1,20 +1,32 @@
 //! Threads that work through a queue of tasks.
 
+mod address_space;
+mod ticket;
+
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::any::Any;
-use core::fmt;
+use core::hint::black_box;
 use core::num::NonZeroUsize;
 use core::panic::AssertUnwindSafe;
+use core::{fmt, mem};
 use std::panic::catch_unwind;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::mpsc::SyncSender;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use self::address_space::Claim;
+use self::ticket::Owner;
+pub use self::ticket::{Outcome, Ticket};
+
 /// How many threads work at once.
+///
+/// Where the system limits processes or address space, fewer start, or none, and the result is the
+/// same. After a `fork`, a stream that was under way on several threads fails with
+/// [`ErrorKind::Internal`](crate::ErrorKind::Internal) in the child; a codec that is reset works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Threads {
     count: NonZeroUsize,
@@ -74,34 +86,6 @@ pub trait Task: Send + 'static {
     fn run(self, tools: &mut Self::Tools) -> Self::Output;
 }
 
-/// The output of a task, or the message with which it panicked.
-pub type Outcome<T> = Result<T, String>;
-
-/// The promise of an [`Outcome`].
-#[derive(Debug)]
-pub struct Ticket<T> {
-    receiver: Receiver<Outcome<T>>,
-    outcome: Option<Outcome<T>>,
-}
-
-impl<T> Ticket<T> {
-    /// Waits for it.
-    ///
-    /// # Errors
-    ///
-    /// If the task panicked or was dropped.
-    pub fn wait(self) -> Outcome<T> {
-        let outcome = self.outcome.or_else(|| self.receiver.recv().ok());
-        outcome.unwrap_or_else(|| Err("its task was dropped".into()))
-    }
-
-    /// Whether it has come.
-    pub fn is_ready(&mut self) -> bool {
-        self.outcome = self.outcome.take().or_else(|| self.receiver.try_recv().ok());
-        self.outcome.is_some()
-    }
-}
-
 type Entry<T> = (T, SyncSender<Outcome<<T as Task>::Output>>);
 
 /// The tasks that must be done and those that may be; `None` once the pool is dropped.
@@ -117,6 +101,8 @@ pub struct Pool<T: Task> {
     shared: Arc<Shared<T>>,
     workers: Vec<JoinHandle<()>>,
     max_workers: usize,
+    /// Set when the first worker starts.
+    owner: Option<Owner>,
 }
 
 impl<T: Task> Pool<T> {
@@ -124,7 +110,23 @@ impl<T: Task> Pool<T> {
     pub fn new(max_workers: usize) -> Self {
         let shared =
             Shared { queue: Mutex::new(Some(Default::default())), has_changed: Condvar::new() };
-        Self { shared: Arc::new(shared), workers: Vec::new(), max_workers }
+        Self { shared: Arc::new(shared), workers: Vec::new(), max_workers, owner: None }
+    }
+
+    /// How many threads have started. What waits for them should be in proportion to this number.
+    pub fn workers(&self) -> usize {
+        self.workers.len()
+    }
+
+    /// Lets new threads start if the process has forked. Until then, every task fails.
+    pub fn recover_from_fork(&mut self) {
+        if self.has_forked() {
+            *self = Self::new(self.max_workers);
+        }
+    }
+
+    fn has_forked(&self) -> bool {
+        self.owner.is_some_and(|owner| !owner.is_current())
     }
 
     /// Queues `task` behind the others.
@@ -141,7 +143,7 @@ impl<T: Task> Pool<T> {
     ///
     /// # Errors
     ///
-    /// The same.
+    /// Gives the task back if there is no thread to run it.
     pub fn offer(&mut self, task: T, keep: usize) -> Result<Ticket<T::Output>, T> {
         self.enqueue(task, |[_, queue], entry| {
             queue.push_front(entry);
@@ -154,25 +156,38 @@ impl<T: Task> Pool<T> {
         task: T,
         insert: impl FnOnce(&mut [VecDeque<Entry<T>>; 2], Entry<T>),
     ) -> Result<Ticket<T::Output>, T> {
-        if self.workers.len() < self.max_workers {
-            let shared = Arc::clone(&self.shared);
-            match thread::Builder::new().spawn(move || shared.work()) {
-                Ok(worker) => self.workers.push(worker),
-                Err(_) => self.max_workers = self.workers.len(),
-            }
+        let has_forked = self.has_forked();
+        if self.workers.len() < self.max_workers && !has_forked && self.start_worker().is_none() {
+            self.max_workers = self.workers.len();
         }
-        if self.workers.is_empty() {
-            return Err(task);
+        let Some(owner) = self.owner else { return Err(task) };
+        let (ticket, sender) = Ticket::new(owner);
+        if !has_forked {
+            insert(self.shared.lock().as_mut().expect("the pool is alive"), (task, sender));
+            self.shared.has_changed.notify_one();
         }
-        let (sender, receiver) = sync_channel(1);
-        insert(self.shared.lock().as_mut().expect("the pool is alive"), (task, sender));
-        self.shared.has_changed.notify_one();
-        Ok(Ticket { receiver, outcome: None })
+        Ok(ticket)
+    }
+
+    fn start_worker(&mut self) -> Option<()> {
+        let (mut claim, shared) = (Claim::new()?, Arc::clone(&self.shared));
+        let worker = thread::Builder::new().spawn(move || {
+            // An allocator sets up its memory for a thread at the thread's first allocation.
+            black_box(Box::new(0));
+            claim.release_start_up();
+            shared.work();
+        });
+        self.workers.push(worker.ok()?);
+        self.owner = Some(Owner::current());
+        Some(())
     }
 }
 
 impl<T: Task> Drop for Pool<T> {
     fn drop(&mut self) {
+        if self.has_forked() {
+            return mem::forget(mem::take(&mut self.workers));
+        }
         *self.shared.lock() = None;
         self.shared.has_changed.notify_all();
         self.workers.drain(..).for_each(|worker| drop(worker.join()));
