@@ -12,21 +12,21 @@ use crate::support::{
 
 /// Where a built entry keeps its CRC-32 and sizes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Totals {
-    InHeader,
-    InSignedDescriptor,
-    InBareDescriptor,
+enum TotalsIn {
+    Header,
+    SignedDescriptor,
+    BareDescriptor,
 }
 
 /// A local header, its data and its descriptor, without a directory.
-fn entry(plain: &[u8], is_stored: bool, totals: Totals, is_zip64: bool) -> Vec<u8> {
+fn entry(plain: &[u8], is_stored: bool, totals: TotalsIn, is_zip64: bool) -> Vec<u8> {
     let deflated = deflate::Compressor::new(Level::DEFAULT).compress(plain);
     let (data, method) = if is_stored { (plain, 0) } else { (&deflated[..], 8) };
     let size = |len: usize| (len as u64).to_le_bytes()[..if is_zip64 { 8 } else { 4 }].to_vec();
     let (crc, flags) =
-        (crc32fast::hash(plain).to_le_bytes(), 8 * u8::from(totals != Totals::InHeader));
+        (crc32fast::hash(plain).to_le_bytes(), 8 * u8::from(totals != TotalsIn::Header));
 
-    let has_sizes = totals == Totals::InHeader || is_stored && totals == Totals::InBareDescriptor;
+    let has_sizes = totals == TotalsIn::Header || is_stored && totals == TotalsIn::BareDescriptor;
     let [compressed, uncompressed] =
         [data, plain].map(|of| size(if has_sizes { of.len() } else { 0 }));
     let (sizes, extra) = match is_zip64 {
@@ -35,9 +35,9 @@ fn entry(plain: &[u8], is_stored: bool, totals: Totals, is_zip64: bool) -> Vec<u
     };
     let descriptor = [&b"PK\x07\x08"[..], &crc, &size(data.len()), &size(plain.len())].concat();
     let descriptor = match totals {
-        Totals::InHeader => &[],
-        Totals::InSignedDescriptor => &descriptor[..],
-        Totals::InBareDescriptor => &descriptor[4..],
+        TotalsIn::Header => &[],
+        TotalsIn::SignedDescriptor => &descriptor[..],
+        TotalsIn::BareDescriptor => &descriptor[4..],
     };
     let (fields, lengths) =
         ([45, 0, flags, 0, method, 0, 0, 0, 0, 0], [1, 0, extra.len() as u8, 0]);
@@ -45,7 +45,7 @@ fn entry(plain: &[u8], is_stored: bool, totals: Totals, is_zip64: bool) -> Vec<u
 }
 
 fn every_layout(plain: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    let totals = [Totals::InHeader, Totals::InSignedDescriptor, Totals::InBareDescriptor];
+    let totals = [TotalsIn::Header, TotalsIn::SignedDescriptor, TotalsIn::BareDescriptor];
     (0..12).map(move |index| entry(plain, index & 1 == 1, totals[index / 4], index & 2 == 2))
 }
 
@@ -68,7 +68,7 @@ fn every_layout_decodes_in_any_pieces() {
             assert!(!decompressor.has_directory() && !decompressor.has_more_entries());
         }
     }
-    for totals in [Totals::InHeader, Totals::InSignedDescriptor] {
+    for totals in [TotalsIn::Header, TotalsIn::SignedDescriptor] {
         assert_decodes(&mut Decompressor::new(), &entry(b"", true, totals, false), b"");
     }
 }
@@ -142,7 +142,7 @@ fn a_cut_is_truncation_in_the_entry_and_loses_the_directory_after_it() {
 
 #[test]
 fn faults_name_cause_and_position() {
-    let (file, crc) = (entry(b"aaaa", false, Totals::InHeader, false), crc32fast::hash(b"aaaa"));
+    let (file, crc) = (entry(b"aaaa", false, TotalsIn::Header, false), crc32fast::hash(b"aaaa"));
     let (found, end) = (file.len() as u64 - 31, file.len() as u64);
     let cases = [
         (3, 5, Fault::NotZip(*b"PK\x03\x05"), 0),
