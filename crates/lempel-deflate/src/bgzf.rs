@@ -23,9 +23,10 @@ use crate::parallel::pipeline::{Layout, Pipeline};
 const BLOCK_LEN: usize = 0xFF00;
 const TRAILER_LEN: usize = 8;
 
-/// Whether a file that begins with `prefix` is BGZF. It takes 18 bytes to tell.
+/// Whether a file that begins with `prefix` is BGZF. It takes the header up to the end of the `BC`
+/// subfield to tell: 18 bytes, unless other subfields come first.
 pub fn is_bgzf(prefix: &[u8]) -> bool {
-    prefix.first_chunk().copied().and_then(bgzf::block_len).is_some()
+    bgzf::block_len(prefix).is_some_and(|len| len >= bgzf::MIN_BLOCK_LEN)
 }
 
 /// Writes BGZF on several threads. The bytes are the same for any number of them, and a flush ends a block.

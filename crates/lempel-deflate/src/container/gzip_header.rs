@@ -55,12 +55,7 @@ impl Header {
 
     /// The identifier and data of each subfield of the extra field, as far as it is well formed.
     pub fn subfields(&self) -> impl Iterator<Item = ([u8; 2], &[u8])> {
-        let mut rest = self.extra.as_deref().unwrap_or_default();
-        core::iter::from_fn(move || {
-            let &[first, second, low, high] = rest.split_off(..4)?.first_chunk()?;
-            Some(([first, second], rest.split_off(..u16::from_le_bytes([low, high]).into())?))
-        })
-        .fuse()
+        subfields(self.extra.as_deref().unwrap_or_default())
     }
 
     pub(crate) fn check(&self) -> Result<(), InvalidOption> {
@@ -97,6 +92,15 @@ impl Header {
             bytes.extend((Checksum::of(Format::Gzip, bytes) as u16).to_le_bytes());
         }
     }
+}
+
+/// The identifier and data of each subfield in `extra`, up to the first that is cut short.
+pub fn subfields(mut extra: &[u8]) -> impl Iterator<Item = ([u8; 2], &[u8])> {
+    core::iter::from_fn(move || {
+        let &[first, second, low, high] = extra.split_off(..4)?.first_chunk()?;
+        Some(([first, second], extra.split_off(..u16::from_le_bytes([low, high]).into())?))
+    })
+    .fuse()
 }
 
 impl Default for Header {

@@ -17,6 +17,8 @@ pub enum IndexError {
     Mismatch { offset: u64 },
     #[error("no BGZF block at byte {offset}")]
     NotBgzf { offset: u64 },
+    #[error("the BGZF block at byte {offset} has {actual} bytes, but its header says {stored}")]
+    BlockSize { offset: u64, stored: u64, actual: u64 },
 }
 
 impl From<IndexError> for io::Error {

@@ -6,9 +6,9 @@ use std::io::{self, Read, Seek};
 
 use lempel_core::Position;
 
+use super::blocks::BlockScanner;
 use super::fault::IndexError;
 use super::{Span, file};
-use crate::container::bgzf;
 use crate::unwrap::Unwrapper;
 
 /// Where the blocks of a BGZF file begin.
@@ -19,17 +19,17 @@ pub struct BlockIndex {
 }
 
 impl BlockIndex {
-    /// Reads the header and the length of each block of `file`, and decodes nothing.
+    /// Decodes each block of `file`, and checks its size fields and its CRC-32.
     ///
     /// # Errors
     ///
-    /// The file's, or [`IndexError::NotBgzf`] inside an `io::Error`.
+    /// The file's, or inside an `io::Error`: [`IndexError::NotBgzf`], [`IndexError::BlockSize`], or a
+    /// [`gzip::Error`](crate::gzip::Error) if a block is damaged.
     pub fn build(mut file: impl Read + Seek) -> io::Result<Self> {
         let (file_len, mut here) = (file::len(&mut file)?, Position::default());
-        let mut starts = alloc::vec![here];
+        let (mut scanner, mut starts) = (BlockScanner::new(file)?, alloc::vec![here]);
         loop {
-            let next =
-                after_block(&mut file, here)?.ok_or(IndexError::NotBgzf { offset: here.input })?;
+            let next = scanner.decoded_end(here)?;
             if here.output > 0 && next.output > here.output {
                 starts.push(here);
             }
@@ -73,72 +73,98 @@ impl BlockIndex {
         }
     }
 
-    /// Checks the first and the last entry, and returns the length of the plain data.
-    pub(super) fn check(&self, file: &mut (impl Read + Seek)) -> io::Result<u64> {
-        let last = self.starts.len() - 1;
-        for entry in [0, last.saturating_sub(1)] {
-            self.span_of(file, entry)?;
+    /// Checks every entry against `file`, and lists the blocks.
+    ///
+    /// The format has no checksum, and an entry's offset in the plain data depends on every block
+    /// before it. So the blocks' size fields must lead from the start of the file to each entry.
+    /// Where the index does not confirm those fields, the blocks are decoded.
+    pub(super) fn check(&self, file: &mut (impl Read + Seek)) -> io::Result<Blocks> {
+        let (file_len, last) = (file::len(file)?, self.starts[self.starts.len() - 1]);
+        if last.input >= file_len {
+            return Err(IndexError::Mismatch { offset: file_len }.into());
         }
-        Ok(self.span_of(file, last)?.plain.end)
-    }
-
-    pub(super) fn verify(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
-        (0..self.starts.len()).try_for_each(|entry| self.span_of(file, entry).map(drop))
-    }
-
-    /// The format has no checksum, so an entry is believed only if the blocks lead from it to the
-    /// next, or to the end of the file.
-    fn span_of(&self, file: &mut (impl Read + Seek), entry: usize) -> io::Result<Span> {
-        let (start, next, file_len) =
-            (self.starts[entry], self.starts.get(entry + 1).copied(), file::len(file)?);
-        let (mut here, end) = (start, next.map_or(file_len, |next| next.input));
-        while here.input < end.min(file_len)
-            && let Some(after) = after_block(file, here)?
-        {
-            here = after;
-        }
-        if here.input != end || next.is_some_and(|next| next != here) {
-            return Err(IndexError::Mismatch { offset: start.input }.into());
-        }
-        Ok(Span { plain: start.output..here.output, packed: start.input..end })
-    }
-
-    /// Checks the entry that holds `offset`, and sets `decoder` to the start of the very block.
-    pub(super) fn enter(
-        &self,
-        file: &mut (impl Read + Seek),
-        offset: u64,
-        decoder: &mut Unwrapper,
-    ) -> io::Result<Span> {
-        let entry = self.starts.partition_point(|start| start.output <= offset) - 1;
-        self.span_of(file, entry)?;
-        let mut start = self.starts[entry];
-        loop {
-            let end =
-                after_block(file, start)?.ok_or(IndexError::Mismatch { offset: start.input })?;
-            if end.output > offset {
-                decoder.reset();
-                decoder.position = start;
-                return Ok(Span {
-                    plain: start.output..end.output,
-                    packed: start.input..end.input,
-                });
+        let mut scanner = BlockScanner::new(file)?;
+        let mut blocks = Blocks { bounds: alloc::vec![Position::default()] };
+        for &[start, next] in self.starts.array_windows() {
+            let known = blocks.bounds.len();
+            blocks.skip_to(&mut scanner, next.input)?;
+            if blocks.end() != next {
+                // A damaged block gives its own error. If there is none, the index is wrong.
+                blocks.bounds.truncate(known);
+                blocks.decode_to(&mut scanner, next.input)?;
+                return Err(IndexError::Mismatch { offset: start.input }.into());
             }
-            start = end;
         }
+        blocks.decode_to(&mut scanner, file_len)?;
+        Ok(blocks)
     }
 }
 
-/// Where the block at `start` ends, if there is a whole one.
-fn after_block(file: &mut (impl Read + Seek), start: Position) -> io::Result<Option<Position>> {
-    let Some(len) = file::array_at(file, start.input)?.and_then(bgzf::block_len) else {
-        return Ok(None);
-    };
-    let input = start.input + len as u64;
-    let plain_len = file::array_at(file, input - 4)?
-        .map(u32::from_le_bytes)
-        .filter(|&len| len <= bgzf::MAX_PLAIN_LEN);
-    Ok(plain_len
-        .and_then(|len| start.output.checked_add(len.into()))
-        .map(|output| Position { input, output }))
+/// All blocks of a BGZF file, of which an index may list only some.
+#[derive(Debug)]
+pub(super) struct Blocks {
+    /// The start of each block, and the end of the last.
+    bounds: Vec<Position>,
+}
+
+impl Blocks {
+    pub fn end(&self) -> Position {
+        self.bounds[self.bounds.len() - 1]
+    }
+
+    /// Adds the blocks that begin before `offset`, as far as their size fields are possible.
+    fn skip_to(
+        &mut self,
+        scanner: &mut BlockScanner<impl Read + Seek>,
+        offset: u64,
+    ) -> io::Result<()> {
+        while self.end().input < offset
+            && let Some(end) = scanner.claimed_end(self.end())?
+        {
+            // No read ever enters a block that claims to be empty, so it is decoded here.
+            let is_empty = end.output == self.end().output;
+            self.bounds.push(if is_empty { scanner.decoded_end(self.end())? } else { end });
+        }
+        Ok(())
+    }
+
+    /// Decodes and adds the blocks that begin before `offset`.
+    fn decode_to(
+        &mut self,
+        scanner: &mut BlockScanner<impl Read + Seek>,
+        offset: u64,
+    ) -> io::Result<()> {
+        while self.end().input < offset {
+            let start = self.end();
+            self.bounds.push(scanner.decoded_end(start).map_err(
+                |error| match error.downcast() {
+                    Ok(IndexError::NotBgzf { offset }) => IndexError::Mismatch { offset }.into(),
+                    Ok(other) => other.into(),
+                    Err(error) => error,
+                },
+            )?);
+        }
+        Ok(())
+    }
+
+    /// Decodes every block, and compares where it ends.
+    pub fn verify(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
+        let mut scanner = BlockScanner::new(file)?;
+        for &[start, end] in self.bounds.array_windows() {
+            if scanner.decoded_end(start)? != end {
+                return Err(IndexError::Mismatch { offset: start.input }.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets `decoder` to the start of the block that holds `offset`, which is before the end.
+    pub fn enter(&self, offset: u64, decoder: &mut Unwrapper) -> Span {
+        let next = self.bounds.partition_point(|start| start.output <= offset);
+        let (start, end) = (self.bounds[next - 1], self.bounds[next]);
+        decoder.reset();
+        decoder.options.single_member = true;
+        decoder.position = start;
+        Span { plain: start.output..end.output, packed: start.input..end.input }
+    }
 }

@@ -18,6 +18,8 @@ const STEP: usize = 256 << 10;
 const END_LEN: u64 = 64 << 10;
 /// A window, the lengths of two codes and some fields.
 const MAX_BOOKMARK: u64 = 34 << 10;
+/// The header and the trailer of a gzip member.
+const MIN_FRAMING: u64 = 18;
 
 /// The places at which a [`SeekReader`](crate::gzip::SeekReader) can start decoding a gzip file.
 ///
@@ -149,9 +151,21 @@ impl Index {
             [head, _] if head != self.ends_crc[0] => 0,
             _ if file_len != self.file_len => file_len.min(self.file_len),
             [_, tail] if tail != self.ends_crc[1] => file_len.saturating_sub(END_LEN),
+            _ if self.is_one_member()
+                && file::array_at(file, file_len - 4)?
+                    != Some((self.plain_len as u32).to_le_bytes()) =>
+            {
+                file_len - 4
+            }
             _ => return Ok(()),
         };
         Err(IndexError::Mismatch { offset }.into())
+    }
+
+    /// In a file of one member, ISIZE repeats the plain length and each bookmark repeats its own
+    /// offset in the plain data, so both can be checked without decoding.
+    pub(super) fn is_one_member(&self) -> bool {
+        self.file_len - self.points[0].trailer_offset == 8
     }
 
     pub(super) fn verify(&self, file: &mut (impl Read + Seek)) -> io::Result<()> {
@@ -182,14 +196,33 @@ impl Index {
         }
         decoder.reset();
         if number > 0 {
-            let options = DecompressOptions { max_vec_output: MAX_BOOKMARK, ..decoder.options };
-            let bookmark = Decompressor::with_options(options).decompress(&point.bookmark).ok();
-            bookmark
-                .and_then(|bookmark| decoder.read_bookmark(&bookmark))
-                .ok_or_else(|| IndexError::Damaged { offset: self.offset_of(number) })?;
+            decoder.read_bookmark(&self.bookmark(number)?).ok_or_else(|| self.damage_at(number))?;
+            if self.is_one_member() && decoder.checksum.wrapped_len() != span.plain.start as u32 {
+                return Err(self.damage_at(number).into());
+            }
         }
         decoder.position = Position { input: span.packed.start, output: span.plain.start };
         Ok(span)
+    }
+
+    /// Whether `decoder`, which has written a whole span other than the last, is at the next point.
+    pub(super) fn is_at_point(&self, decoder: &Unwrapper) -> Result<bool, IndexError> {
+        let number = (decoder.position.output / self.span) as usize;
+        // Equal members have equal checksums, but lie further apart than a decoder reads ahead.
+        Ok(self.points[number].offset - decoder.position.input < MIN_FRAMING
+            && decoder.has_checksum_of(&self.bookmark(number)?))
+    }
+
+    fn bookmark(&self, number: usize) -> Result<Vec<u8>, IndexError> {
+        let options =
+            DecompressOptions { max_vec_output: MAX_BOOKMARK, ..DecompressOptions::default() };
+        let bookmark =
+            Decompressor::with_options(options).decompress(&self.points[number].bookmark);
+        bookmark.map_err(|_| self.damage_at(number))
+    }
+
+    fn damage_at(&self, number: usize) -> IndexError {
+        IndexError::Damaged { offset: self.offset_of(number) }
     }
 }
 

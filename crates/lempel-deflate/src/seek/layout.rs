@@ -63,7 +63,8 @@ impl Index {
         let mut earliest = 0;
         for _ in 0..plain_len.div_ceil(span).max(1) {
             let [offset, trailer_offset] = [field(rest)?, field(rest)?].map(u64::from_le_bytes);
-            if !(earliest..=trailer_offset).contains(&offset) || trailer_offset > file_len {
+            let latest = if index.points.is_empty() { 0 } else { trailer_offset };
+            if !(earliest..=latest).contains(&offset) || trailer_offset > file_len {
                 return None;
             }
             let (trailer, [crc, len]) =

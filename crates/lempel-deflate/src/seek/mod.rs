@@ -3,6 +3,7 @@
 //! An [`index`] of our own, or a BGZF file's [`gzi`], cuts the plain data into *spans* at which
 //! decoding can start. The [`reader`] has either check a span against the file before it decodes it.
 
+mod blocks;
 pub mod fault;
 mod file;
 pub mod gzi;

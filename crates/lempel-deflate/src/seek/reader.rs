@@ -4,14 +4,13 @@ use alloc::vec::Vec;
 use core::ops::Range;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
-use lempel_core::{Position, Status};
+use lempel_core::Status;
 
 use super::fault::IndexError;
-use super::gzi::BlockIndex;
+use super::gzi::{BlockIndex, Blocks};
 use super::index::Index;
 use super::{Span, file};
 use crate::container::Format;
-use crate::fault::{Error, Fault};
 use crate::options::DecompressOptions;
 use crate::unwrap::Unwrapper;
 
@@ -21,7 +20,7 @@ const STEP: usize = 64 << 10;
 #[derive(Debug)]
 enum Map {
     Points(Index),
-    Blocks(BlockIndex),
+    Blocks(Blocks),
 }
 
 /// Reads and seeks in the plain data of a gzip file. A seek costs nothing, and the read after it
@@ -59,24 +58,35 @@ pub struct SeekReader<R> {
 }
 
 impl<R: Read + Seek> SeekReader<R> {
-    /// Reads `file` by its `index`.
+    /// Reads `file` by its `index`. Of a file with several members, it decodes the first and the
+    /// last span to confirm the lengths in the index.
     ///
     /// # Errors
     ///
-    /// The file's, or if its length or its ends are not those of the indexed file.
+    /// The file's, or if its lengths or its ends are not those of the indexed file.
     pub fn new(mut file: R, index: Index) -> io::Result<Self> {
         index.check(&mut file)?;
-        Ok(Self::with_map(file, index.plain_len(), Map::Points(index)))
+        let (is_confirmed, span_len) = (index.is_one_member(), index.span.get());
+        let mut reader = Self::with_map(file, index.plain_len(), Map::Points(index));
+        if !is_confirmed {
+            reader.decode_span(0)?;
+            if reader.plain_len > span_len {
+                reader.decode_span(reader.plain_len - 1)?;
+            }
+            (reader.span, reader.buffered, reader.decoded) = (Span::default(), 0..0, 0);
+        }
+        Ok(reader)
     }
 
-    /// Reads a BGZF `file` by its `index`.
+    /// Reads a BGZF `file` by its `index`. To confirm the index, it reads the header and the trailer
+    /// of every block, and decodes the empty blocks and those from the last entry on.
     ///
     /// # Errors
     ///
-    /// The file's, or if its first and last blocks are not where the index has them.
+    /// The file's, or if its blocks are damaged or not where the index has them.
     pub fn bgzf(mut file: R, index: BlockIndex) -> io::Result<Self> {
-        let plain_len = index.check(&mut file)?;
-        Ok(Self::with_map(file, plain_len, Map::Blocks(index)))
+        let blocks = index.check(&mut file)?;
+        Ok(Self::with_map(file, blocks.end().output, Map::Blocks(blocks)))
     }
 
     fn with_map(file: R, plain_len: u64, map: Map) -> Self {
@@ -98,22 +108,25 @@ impl<R: Read + Seek> SeekReader<R> {
         self.plain_len
     }
 
-    /// How many plain bytes it has decoded, wanted or not.
+    /// How many plain bytes its reads have decoded, wanted or not.
     pub fn decoded_len(&self) -> u64 {
         self.decoded
     }
 
-    /// Holds the whole index against the whole file, without decoding it. That also finds a change
-    /// before a span which leaves all the span's bytes in their place, but moves its plain data.
+    /// Checks the whole index against the whole file. That also finds a change before a span which
+    /// leaves all the span's bytes in their place, but moves its plain data.
+    ///
+    /// An [`Index`] has checksums of the file, so nothing is decoded. A [`BlockIndex`] has none, so
+    /// every block is.
     ///
     /// # Errors
     ///
-    /// The file's, or an [`IndexError`].
+    /// The file's, an [`IndexError`], or a [`gzip::Error`](crate::gzip::Error) for a damaged block.
     pub fn verify(&mut self) -> io::Result<()> {
         self.span = Span::default();
         match &self.map {
             Map::Points(index) => index.verify(self.file.get_mut()),
-            Map::Blocks(index) => index.verify(self.file.get_mut()),
+            Map::Blocks(blocks) => blocks.verify(self.file.get_mut()),
         }
     }
 
@@ -125,12 +138,7 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Decodes until the buffer holds the byte at the offset.
     fn reach_offset(&mut self) -> io::Result<()> {
         if !(self.decoder.position.output..self.span.plain.end).contains(&self.offset) {
-            let file = self.file.get_mut();
-            self.span = match &self.map {
-                Map::Points(index) => index.enter(file, self.offset, &mut self.decoder),
-                Map::Blocks(index) => index.enter(file, self.offset, &mut self.decoder),
-            }?;
-            self.file.seek(SeekFrom::Start(self.span.packed.start))?;
+            self.enter(self.offset)?;
         }
         while self.decoder.position.output <= self.offset {
             self.decode_step()?;
@@ -138,34 +146,58 @@ impl<R: Read + Seek> SeekReader<R> {
         Ok(())
     }
 
+    /// Decodes the whole span that holds `offset`, which checks its length.
+    fn decode_span(&mut self, offset: u64) -> io::Result<()> {
+        self.enter(offset)?;
+        loop {
+            self.decode_step()?;
+            if self.buffered.end == self.span.plain.end {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Moves the decoder and the file to the start of the span that holds `offset`.
+    fn enter(&mut self, offset: u64) -> io::Result<()> {
+        self.span = match &self.map {
+            Map::Points(index) => index.enter(self.file.get_mut(), offset, &mut self.decoder)?,
+            Map::Blocks(blocks) => blocks.enter(offset, &mut self.decoder),
+        };
+        self.file.seek(SeekFrom::Start(self.span.packed.start)).map(drop)
+    }
+
     /// Fills the buffer, and goes on through any trailer that follows.
     fn decode_step(&mut self) -> io::Result<()> {
         let start = self.decoder.position.output;
         let len = (self.span.plain.end - start).min(STEP as u64) as usize;
-        // A block must come to its end, and has a byte of room to show that it does not.
-        let is_block = matches!(self.map, Map::Blocks(_));
-        let is_sound = loop {
+        let end = start + len as u64;
+        // The stream must end with a BGZF block and with the last span. A spare byte of room shows
+        // if it does not.
+        let must_end = matches!(self.map, Map::Blocks(_)) || end == self.plain_len;
+        let has_ended = loop {
             let (before, input) = (self.decoder.position, file::fill(&mut self.file)?);
             let input =
                 &input[..(self.span.packed.end - before.input).min(input.len() as u64) as usize];
             let room =
-                &mut self.buffer[(before.output - start) as usize..len + usize::from(is_block)];
-            let progress = self.decoder.process(input, room, is_block && input.is_empty())?;
+                &mut self.buffer[(before.output - start) as usize..len + usize::from(must_end)];
+            let progress = self.decoder.process(input, room, must_end && input.is_empty())?;
             self.file.consume(progress.read);
             if progress.status == Status::Done || progress.read + progress.written == 0 {
-                break progress.status == Status::Done || !is_block;
+                break progress.status == Status::Done;
             }
         };
-        let Position { input, output } = self.decoder.position;
-        if !is_sound || len == 0 || output - start != len as u64 {
-            let fault = Fault::Length { stored: len as u32, decoded: (output - start) as u32 };
-            return Err(if is_block {
-                Error::new(fault, Position { input, output }).into()
-            } else {
-                IndexError::Mismatch { offset: input }.into()
-            });
+        let here = self.decoder.position;
+        let agrees = here.output == end
+            && has_ended == must_end
+            && match &self.map {
+                Map::Blocks(_) => here.input == self.span.packed.end,
+                Map::Points(_) if must_end || end < self.span.plain.end => true,
+                Map::Points(index) => index.is_at_point(&self.decoder)?,
+            };
+        if !agrees {
+            return Err(IndexError::Mismatch { offset: self.span.packed.start }.into());
         }
-        self.buffered = start..self.decoder.position.output;
+        self.buffered = start..end;
         self.decoded += len as u64;
         Ok(())
     }

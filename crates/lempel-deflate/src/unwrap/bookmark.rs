@@ -11,11 +11,7 @@ impl Unwrapper {
     /// stands within a block.
     pub fn write_bookmark(&self, bytes: &mut Vec<u8>) -> Option<u64> {
         let State::Body = self.state else { return None };
-        bytes.extend(
-            [self.checksum.value(), self.checksum.wrapped_len()]
-                .map(u32::to_le_bytes)
-                .as_flattened(),
-        );
+        bytes.extend(self.checksum_fields().as_flattened());
         Some(self.position.input - self.inflater.write_bookmark(bytes)?)
     }
 
@@ -29,6 +25,15 @@ impl Unwrapper {
             Checksum::resume(Format::Gzip, u32::from_le_bytes(value), u32::from_le_bytes(len));
         self.state = State::Body;
         Some(())
+    }
+
+    /// Whether the member's data so far has the CRC-32 and the length that `bookmark` records.
+    pub fn has_checksum_of(&self, bookmark: &[u8]) -> bool {
+        bookmark.starts_with(self.checksum_fields().as_flattened())
+    }
+
+    fn checksum_fields(&self) -> [[u8; 4]; 2] {
+        [self.checksum.value(), self.checksum.wrapped_len()].map(u32::to_le_bytes)
     }
 
     /// Goes on after a single member.

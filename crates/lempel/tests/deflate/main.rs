@@ -8,6 +8,7 @@ mod encoding;
 mod oracle;
 mod properties;
 mod seeking;
+mod size_fields;
 #[path = "../support/mod.rs"]
 mod support;
 mod threads;

@@ -8,7 +8,7 @@ use lempel::gzip::{BlockIndex, Compressor, Index, IndexError, Level, SeekReader}
 use crate::support::{Rng, mixture, noise, prose};
 use crate::threads::{files, their_member};
 
-fn index(packed: &[u8], span: u64) -> Index {
+pub fn index(packed: &[u8], span: u64) -> Index {
     let index = Index::build(Cursor::new(packed), span.try_into().unwrap()).unwrap();
     Index::from_bytes(&index.to_bytes()).unwrap()
 }
@@ -19,13 +19,13 @@ fn plain_of(packed: &[u8]) -> Vec<u8> {
     plain
 }
 
-fn read_at(reader: &mut (impl Read + Seek), offset: usize, len: usize) -> io::Result<Vec<u8>> {
+pub fn read_at(reader: &mut (impl Read + Seek), offset: usize, len: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.seek(SeekFrom::Start(offset as u64))?;
     reader.take(len as u64).read_to_end(&mut bytes).map(|_| bytes)
 }
 
-fn assert_reads_anywhere(mut reader: SeekReader<Cursor<&[u8]>>, plain: &[u8], span: usize) {
+pub fn assert_reads_anywhere(mut reader: SeekReader<Cursor<&[u8]>>, plain: &[u8], span: usize) {
     let mut rng = Rng(span as u64);
     assert_eq!(reader.seek(SeekFrom::End(0)).unwrap(), plain.len() as u64);
     for _ in 0..60 {
@@ -39,7 +39,7 @@ fn assert_reads_anywhere(mut reader: SeekReader<Cursor<&[u8]>>, plain: &[u8], sp
     assert!(reader.seek(SeekFrom::Current(-1 - plain.len() as i64)).is_err());
 }
 
-fn cause(error: io::Error) -> IndexError {
+pub fn cause(error: io::Error) -> IndexError {
     error.downcast().unwrap()
 }
 
