@@ -18,13 +18,16 @@ pub enum Pages {
 }
 
 /// The buffers that are not in use.
+///
+/// Nothing waits for the lock: in a child of `fork`, the thread that holds it may not exist. While
+/// it is held, a buffer is mapped or unmapped instead.
 #[derive(Clone, Debug, Default)]
 pub struct Spares(Arc<Mutex<Vec<MmapMut>>>);
 
 impl Spares {
     /// Without memory there is simply no guess.
     pub fn take(&self, pages: Pages) -> Option<Buffer> {
-        let spare = self.0.lock().ok()?.pop();
+        let spare = self.0.try_lock().ok().and_then(|mut spares| spares.pop());
         Some(Buffer { memory: Some(spare.or_else(|| fresh(pages))?), home: self.clone() })
     }
 }
@@ -61,8 +64,25 @@ impl DerefMut for Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        if let Ok(mut spares) = self.home.0.lock() {
+        if let Ok(mut spares) = self.home.0.try_lock() {
             spares.extend(self.memory.take());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_buffer_is_reused_unless_the_lock_is_held() {
+        let spares = Spares::default();
+        spares.take(Pages::Small).unwrap()[0] = 7;
+
+        let held = spares.0.lock().unwrap();
+        assert_eq!(spares.take(Pages::Small).unwrap()[0], 0);
+        assert_eq!(held.len(), 1);
+        drop(held);
+        assert_eq!(spares.take(Pages::Small).unwrap()[0], 7);
     }
 }
