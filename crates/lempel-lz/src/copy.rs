@@ -51,6 +51,7 @@ pub(crate) fn copy_checked(
 ) -> Result<(), Fault> {
     let room = output[start..].len();
     if distance.wrapping_sub(1) < start && length.saturating_add(SLACK) <= room {
+        debug_assert!(reach(length) <= room, "a wide copy would pass the end of the output");
         // SAFETY: both ends were just tested.
         unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
     } else if length > room {
@@ -82,6 +83,7 @@ pub unsafe fn copy_stride<T: Copy>(source: *const T, target: *mut T) {
 /// the match's [`reach`] from it on.
 #[inline(always)]
 pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: usize) {
+    debug_assert!(distance > 0);
     // SAFETY: every stride starts below `length`, or is one of the first two.
     unsafe {
         let source = target.sub(distance);
@@ -96,6 +98,7 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
                     done += STRIDE;
                 }
             }
+            debug_assert!(done <= reach(length), "a wide copy passed its reach");
             return;
         }
         // The pattern stays in a register: reading back fresh stores would stall.
@@ -105,6 +108,7 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
         };
         let mut done = 0;
         while done < length {
+            debug_assert!(done + STRIDE <= reach(length), "a wide copy would pass its reach");
             target.add(done).cast::<[T; STRIDE]>().write(pattern);
             done += step;
         }

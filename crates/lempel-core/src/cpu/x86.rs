@@ -8,6 +8,9 @@ use core::arch::x86_64::*;
 
 use super::{Isa, LANE};
 
+// `common_prefix` loads a whole vector from an array of `LANE` bytes.
+const _: () = assert!(LANE == size_of::<__m256i>());
+
 macro_rules! instruction_set {
     ($(#[$doc:meta])* $name:ident: $($feature:tt),*) => {
         $(#[$doc])*

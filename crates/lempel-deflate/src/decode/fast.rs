@@ -102,10 +102,12 @@ fn run<E: Element, const AT_EDGE: bool>(
         bits,
         count,
         next_in: input.as_ptr(),
+        input_end: input.as_ptr_range().end,
         next_out: output.start.wrapping_add(written),
         output_start: output.start,
         output_end: output.end,
         root: root.as_ptr(),
+        root_size: size_of_val(root),
         root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
         distance_root: tables.distance().root().try_into().expect("its width is fixed"),
         literals: E::literals(tables),
@@ -144,10 +146,14 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
     next_in: *const u8,
+    /// Only debug assertions read it.
+    input_end: *const u8,
     next_out: *mut E,
     output_start: *mut E,
     output_end: *mut E,
     root: *const Entry,
+    /// The bytes of the root with its padding. Only debug assertions read it.
+    root_size: usize,
     literals: *const u8,
     root_mask: u64,
     distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
@@ -162,8 +168,23 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         (self.next_out.addr() - self.output_start.addr()) / size_of::<E>()
     }
 
+    /// Asserts in debug builds that the output holds the `distance` elements before `target` and
+    /// `len` from it on.
+    #[inline(always)]
+    fn debug_assert_in_output(&self, target: *mut E, distance: usize, len: usize) {
+        debug_assert!(
+            distance * size_of::<E>() <= target.addr() - self.output_start.addr(),
+            "a match would begin before the output"
+        );
+        debug_assert!(
+            target.wrapping_add(len) <= self.output_end,
+            "a store would pass the end of the output"
+        );
+    }
+
     #[inline(always)]
     fn in_table(&self) -> &'a Entry {
+        debug_assert!(self.offset < self.root_size, "a lookup would pass the end of the root");
         // SAFETY: the mask keeps the offset at an entry of the root.
         unsafe { &*self.root.byte_add(self.offset) }
     }
@@ -173,6 +194,10 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// Eight bytes of input remain.
     #[inline(always)]
     unsafe fn refill(&mut self) {
+        debug_assert!(
+            self.next_in.wrapping_add(8) <= self.input_end,
+            "a refill would pass the end of the input"
+        );
         // SAFETY: the caller's promise.
         let word = unsafe { self.next_in.cast::<[u8; 8]>().read() };
         self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
@@ -202,6 +227,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// The output has room for it.
     #[inline(always)]
     unsafe fn push(&mut self, element: E) {
+        self.debug_assert_in_output(self.next_out, 0, 1);
         // SAFETY: the caller's promise.
         unsafe { self.next_out.write(element) };
         self.next_out = self.next_out.wrapping_add(1);
@@ -222,6 +248,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                         self.push(element);
                     } else {
                         let (literals, len) = self.in_table().literals_in_table();
+                        self.debug_assert_in_output(self.next_out, 0, 2);
                         self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
                         self.next_out = self.next_out.wrapping_add(len);
                     }
@@ -273,12 +300,19 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         let matched = self.next_out.wrapping_sub(distance).cast_const().cast();
         let literals = self.literals.wrapping_byte_add(self.offset);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
+        debug_assert!(
+            self.offset + Entry::LITERALS_OFFSET + STRIDE <= self.root_size,
+            "a copy of literals would pass the root's padding"
+        );
         self.move_past(entry.packed());
         if let Some(element) = E::for_direct(entry, distance) {
             // SAFETY: the caller's promise.
             unsafe { self.push(element) };
             return true;
         }
+        let stride = STRIDE / size_of::<E>();
+        debug_assert!(len <= stride, "a direct entry is longer than one copy");
+        self.debug_assert_in_output(self.next_out, distance & entry.match_mask(), stride);
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
         unsafe { copy_stride(source, self.next_out.cast()) };
@@ -341,12 +375,14 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         // SAFETY: the room and the distance were tested or need no test, and no distance entry yields 0.
         unsafe {
             if gait == Gait::Branching {
+                self.debug_assert_in_output(self.next_out, 0, 1);
                 self.next_out.write(lead.into());
             }
             self.next_out = target;
             match E::for_match(length, distance) {
                 Some(element) => self.push(element),
                 None => {
+                    self.debug_assert_in_output(target, distance, reach(length));
                     copy_match_wide(target, distance, length);
                     self.next_out = target.wrapping_add(length);
                 }

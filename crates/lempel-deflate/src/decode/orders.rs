@@ -10,7 +10,7 @@ use core::mem;
 use bytemuck::{Pod, Zeroable};
 use lempel_core::cpu::prefetch;
 use lempel_core::dispatch;
-use lempel_lz::copy::{SLACK, STRIDE, copy_match, copy_match_wide, copy_stride};
+use lempel_lz::copy::{SLACK, STRIDE, copy_match, copy_match_wide, copy_stride, reach};
 
 use super::Inflater;
 use super::element::Element;
@@ -162,6 +162,19 @@ fn carry_out_bulk(orders: &mut &mut [Order], output: &mut [u8], written: usize) 
         // They come from the cache of another core.
         prefetch(first.wrapping_add(done + 512));
         for _ in 0..GROUP {
+            if cfg!(debug_assertions) {
+                let (order, written) = (orders[done], target.addr() - start.addr());
+                let stored = if order.is_one_stride() { STRIDE } else { reach(order.len()) };
+                assert!(
+                    written + stored <= output.len(),
+                    "a store would pass the end of the output"
+                );
+                assert!(order.distance() <= written, "a match would begin before the output");
+                assert!(
+                    Entry::LITERALS_OFFSET + STRIDE <= size_of_val(&orders[done..]),
+                    "a copy of literals would pass the last order"
+                );
+            }
             // SAFETY: a stride can be read from each order of the group. The output has a window
             // before the target, and after it room for the group at its longest, with slack.
             unsafe {
@@ -221,6 +234,24 @@ mod tests {
                 output.truncate(written);
             }
             assert!(output == expected, "in steps of {step}");
+        }
+    }
+
+    #[test]
+    fn the_margins_hold_for_the_longest_orders_and_for_the_last_literals() {
+        for (order, byte) in [(Order::any_match(MAX_LEN, MAX_DISTANCE), 7), (5.into(), 5)] {
+            for (count, room) in (0..20)
+                .map(|count| (count, 20 * MAX_LEN))
+                .chain((0..9 * MAX_LEN).map(|room| (30, room)))
+            {
+                let (mut orders, mut output) =
+                    (alloc::vec![order; count], alloc::vec![7; MAX_DISTANCE]);
+                output.resize(MAX_DISTANCE + room, 0);
+                let mut rest = &mut orders[..];
+                let written = carry_out_bulk(&mut rest, &mut output, MAX_DISTANCE);
+                assert_eq!(written - MAX_DISTANCE, (count - rest.len()) * order.len());
+                assert!(output[MAX_DISTANCE..written].iter().all(|&found| found == byte));
+            }
         }
     }
 }

@@ -213,3 +213,66 @@ impl BlockDecoder {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use bytemuck::{Pod, cast_slice};
+    use lempel_core::cpu::Cpu;
+
+    use super::*;
+    use crate::deflate::Compressor;
+
+    /// A stream of `literals` random bytes and a match of one of the `lengths`, by turns.
+    fn stream(literals: usize, lengths: &[usize]) -> Vec<u8> {
+        let mut state = 1_u32;
+        let mut random = || {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (state >> 16) as usize
+        };
+        let mut plain: Vec<u8> = (0..600).map(|_| random() as u8).collect();
+        while plain.len() < 200_000 {
+            plain.extend((0..random() % (literals + 1)).map(|_| random() as u8 % 16));
+            let distance = 300 + random() % 300;
+            (0..lengths[random() % lengths.len()])
+                .for_each(|_| plain.push(plain[plain.len() - distance]));
+        }
+        Compressor::default().compress(&plain)
+    }
+
+    /// Ends the output, and then the input, at every place in a range. The debug
+    /// assertions of the fast loop check each access; this checks what lies behind the output.
+    fn sweep<E: Element + Pod>(cpu: Cpu, packed: &[u8]) {
+        const BEHIND: usize = 512;
+        let mut inflater = Inflater::new(cpu, false);
+        let mut output = alloc::vec![E::from(0xAA); MAX_DISTANCE + 100_000 + BEHIND];
+        let untouched = output[..BEHIND].to_vec();
+        let output_ends = (0..5000).map(|room| (packed.len(), room));
+        for (cut, room) in output_ends.chain((900..1600).map(|cut| (cut, 100_000))) {
+            let input = Pieces { offset: 0, bytes: [&packed[..cut], &[]] };
+            let (output, behind) = output.split_at_mut(MAX_DISTANCE + room);
+            inflater
+                .stretch(input, Seam::before_block(0, packed[0]), || true)
+                .decode(output, |_| false);
+            assert!(
+                cast_slice::<E, u8>(&behind[..BEHIND]) == cast_slice(&untouched),
+                "room {room}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_fast_loop_keeps_its_margins_for_every_element_wherever_a_buffer_ends() {
+        let short_and_long = [4, 4, 4, 4, 5, 5, 6, 6, 8, 8, 16, 16, 32, 32, 32, 258];
+        for packed in
+            [stream(1, &short_and_long), stream(1, &[4, 5, 16, 32]), stream(40, &[4, 258])]
+        {
+            for cpu in Cpu::all() {
+                sweep::<u8>(cpu, &packed);
+                sweep::<u16>(cpu, &packed);
+                sweep::<Order>(cpu, &packed);
+            }
+        }
+    }
+}

@@ -54,6 +54,7 @@ fn chain<const N: usize>(
     row: &mut [u8],
     predict: impl Fn(__m128i, __m128i, __m128i) -> __m128i,
 ) -> usize {
+    const { assert!(N <= 8, "a pixel must fit in the eight bytes that are loaded and stored") };
     let (above, residuals) = (&above[..row.len()], &residuals[..row.len()]);
     let widen = |bytes: &[u8]| {
         _mm_cvtepu8_epi16(_mm_cvtsi64_si128(i64::from_le_bytes(

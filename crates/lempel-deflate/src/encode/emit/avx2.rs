@@ -52,6 +52,7 @@ fn write(codes: &TokenCodes, groups: &[[Token; GROUP]], writer: &mut BitWriter<'
         if lens.iter().fold(true, |fits, &len| fits & (len as i64 <= <BitWriter>::MAX_PUSH.into()))
         {
             for (word, len) in words.into_iter().zip(lens) {
+                debug_assert!(len + 7 < 64, "a word would not fit behind a partial byte");
                 writer.write(word, len as u32);
             }
         } else {

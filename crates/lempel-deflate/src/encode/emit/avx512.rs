@@ -18,6 +18,7 @@ use crate::format::END_OF_BLOCK;
 const GROUP: usize = 16;
 /// What a word can hold and still be shifted within a byte.
 const MAX_WORD_BITS: i64 = 56;
+const _: () = assert!(MAX_WORD_BITS + 7 < 64);
 
 /// Writes the whole groups of `tokens`, and returns the rest.
 #[inline(always)]
@@ -149,6 +150,10 @@ fn pack(words: Fields, before: Carry) -> (__m512i, Carry) {
 
     // A word owns the bytes that it completes. Its tail goes to the next word that completes one.
     let shift = _mm512_and_si512(starts, seven);
+    debug_assert!(
+        _mm512_cmpge_epi64_mask(_mm512_add_epi64(words.len, shift), _mm512_set1_epi64(64)) == 0,
+        "a shifted word would not fit in its lane"
+    );
     let (bits, owned) = (
         _mm512_sllv_epi64(words.bits, shift),
         _mm512_andnot_si512(seven, _mm512_add_epi64(words.len, shift)),

@@ -34,7 +34,9 @@ fn with_avx2(
     // Packing interleaves the halves of its operands.
     let in_order = |packed| _mm256_permute4x64_epi64::<0b11_01_10_00>(packed);
     let offsets = _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    let mut before = _mm256_add_epi16(splat(history.min(window)), offsets);
+    let history = history.min(window);
+    debug_assert!(window.max(history + BATCH as u32) <= u16::MAX.into(), "a lane would overflow");
+    let mut before = _mm256_add_epi16(splat(history), offsets);
 
     let groups = seen.as_chunks::<32>().0.iter().zip(distances.as_chunks_mut().0);
     for ((seen, distances), marks) in groups.zip(marks.as_chunks_mut().0) {
