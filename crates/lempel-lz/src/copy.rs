@@ -143,4 +143,16 @@ mod tests {
             assert_eq!(wide[START + reach(length)..], before[START + reach(length)..]);
         }
     }
+
+    #[test]
+    fn a_checked_copy_writes_nothing_behind_its_output() {
+        const START: usize = 100;
+        for (length, spare) in (1..=300).flat_map(|l| (0..=SLACK).map(move |s| (l, s))) {
+            let mut buffer = [[1; START].as_slice(), &[0; 300 + 2 * SLACK]].concat();
+            let (output, behind) = buffer.split_at_mut(START + length + spare);
+            copy_checked(output, START, 40, length).unwrap();
+            assert!(output[..START + length].iter().all(|&byte| byte == 1));
+            assert!(behind.iter().all(|&byte| byte == 0), "length {length}, {spare} to spare");
+        }
+    }
 }

@@ -107,13 +107,16 @@ fn run<E: Element, const AT_EDGE: bool>(
         output_start: output.start,
         output_end: output.end,
         root: root.as_ptr(),
-        root_size: size_of_val(root),
         root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
         distance_root: tables.distance().root().try_into().expect("its width is fixed"),
         literals: E::literals(tables),
         offset: 0,
         entry: root[0],
     };
+    debug_assert!(
+        cursor.root_mask as usize + Entry::LITERALS_OFFSET + STRIDE <= size_of_val(root),
+        "a copy of the last entry's literals would pass the root's padding"
+    );
     let input_limit = input[input.len() - INPUT_MARGIN..].as_ptr();
     let output_limit = output.start.wrapping_add(write_limit);
 
@@ -122,6 +125,7 @@ fn run<E: Element, const AT_EDGE: bool>(
     // allow.
     unsafe {
         cursor.refill();
+        debug_assert!(cursor.can_refill(), "the input margin does not cover a round's two refills");
         cursor.move_past(0);
         while match gait {
             Gait::Branching => cursor.branching_round(tables),
@@ -152,8 +156,6 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
     output_start: *mut E,
     output_end: *mut E,
     root: *const Entry,
-    /// The bytes of the root with its padding. Only debug assertions read it.
-    root_size: usize,
     literals: *const u8,
     root_mask: u64,
     distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
@@ -166,6 +168,11 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     #[inline(always)]
     fn written(&self) -> usize {
         (self.next_out.addr() - self.output_start.addr()) / size_of::<E>()
+    }
+
+    #[inline(always)]
+    fn can_refill(&self) -> bool {
+        self.next_in.wrapping_add(8) <= self.input_end
     }
 
     /// Asserts in debug builds that the output holds the `distance` elements before `target` and
@@ -184,7 +191,6 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
 
     #[inline(always)]
     fn in_table(&self) -> &'a Entry {
-        debug_assert!(self.offset < self.root_size, "a lookup would pass the end of the root");
         // SAFETY: the mask keeps the offset at an entry of the root.
         unsafe { &*self.root.byte_add(self.offset) }
     }
@@ -194,10 +200,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// Eight bytes of input remain.
     #[inline(always)]
     unsafe fn refill(&mut self) {
-        debug_assert!(
-            self.next_in.wrapping_add(8) <= self.input_end,
-            "a refill would pass the end of the input"
-        );
+        debug_assert!(self.can_refill(), "a refill would pass the end of the input");
         // SAFETY: the caller's promise.
         let word = unsafe { self.next_in.cast::<[u8; 8]>().read() };
         self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
@@ -300,10 +303,6 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         let matched = self.next_out.wrapping_sub(distance).cast_const().cast();
         let literals = self.literals.wrapping_byte_add(self.offset);
         let source = select_unpredictable(entry.holds_literals(), literals, matched);
-        debug_assert!(
-            self.offset + Entry::LITERALS_OFFSET + STRIDE <= self.root_size,
-            "a copy of literals would pass the root's padding"
-        );
         self.move_past(entry.packed());
         if let Some(element) = E::for_direct(entry, distance) {
             // SAFETY: the caller's promise.

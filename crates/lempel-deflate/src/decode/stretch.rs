@@ -249,7 +249,7 @@ mod tests {
         let mut output = alloc::vec![E::from(0xAA); MAX_DISTANCE + 100_000 + BEHIND];
         let untouched = output[..BEHIND].to_vec();
         let output_ends = (0..5000).map(|room| (packed.len(), room));
-        for (cut, room) in output_ends.chain((900..1600).map(|cut| (cut, 100_000))) {
+        for (cut, room) in output_ends.chain((1..1600).map(|cut| (cut, 100_000))) {
             let input = Pieces { offset: 0, bytes: [&packed[..cut], &[]] };
             let (output, behind) = output.split_at_mut(MAX_DISTANCE + room);
             inflater
