@@ -51,6 +51,7 @@ pub(crate) fn copy_checked(
 ) -> Result<(), Fault> {
     let room = output[start..].len();
     if distance.wrapping_sub(1) < start && length.saturating_add(SLACK) <= room {
+        debug_assert!(reach(length) <= room, "a wide copy would pass the end of the output");
         // SAFETY: both ends were just tested.
         unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
     } else if length > room {
@@ -82,6 +83,7 @@ pub unsafe fn copy_stride<T: Copy>(source: *const T, target: *mut T) {
 /// the match's [`reach`] from it on.
 #[inline(always)]
 pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: usize) {
+    debug_assert!(distance > 0);
     // SAFETY: every stride starts below `length`, or is one of the first two.
     unsafe {
         let source = target.sub(distance);
@@ -96,6 +98,7 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
                     done += STRIDE;
                 }
             }
+            debug_assert!(done <= reach(length), "a wide copy passed its reach");
             return;
         }
         // The pattern stays in a register: reading back fresh stores would stall.
@@ -105,6 +108,7 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
         };
         let mut done = 0;
         while done < length {
+            debug_assert!(done + STRIDE <= reach(length), "a wide copy would pass its reach");
             target.add(done).cast::<[T; STRIDE]>().write(pattern);
             done += step;
         }
@@ -137,6 +141,18 @@ mod tests {
             unsafe { copy_match_wide(base.add(START), distance, length) };
             assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
             assert_eq!(wide[START + reach(length)..], before[START + reach(length)..]);
+        }
+    }
+
+    #[test]
+    fn a_checked_copy_writes_nothing_behind_its_output() {
+        const START: usize = 100;
+        for (length, spare) in (1..=300).flat_map(|l| (0..=SLACK).map(move |s| (l, s))) {
+            let mut buffer = [[1; START].as_slice(), &[0; 300 + 2 * SLACK]].concat();
+            let (output, behind) = buffer.split_at_mut(START + length + spare);
+            copy_checked(output, START, 40, length).unwrap();
+            assert!(output[..START + length].iter().all(|&byte| byte == 1));
+            assert!(behind.iter().all(|&byte| byte == 0), "length {length}, {spare} to spare");
         }
     }
 }

@@ -102,6 +102,7 @@ fn run<E: Element, const AT_EDGE: bool>(
         bits,
         count,
         next_in: input.as_ptr(),
+        input_end: input.as_ptr_range().end,
         next_out: output.start.wrapping_add(written),
         output_start: output.start,
         output_end: output.end,
@@ -112,6 +113,10 @@ fn run<E: Element, const AT_EDGE: bool>(
         offset: 0,
         entry: root[0],
     };
+    debug_assert!(
+        cursor.root_mask as usize + Entry::LITERALS_OFFSET + STRIDE <= size_of_val(root),
+        "a copy of the last entry's literals would pass the root's padding"
+    );
     let input_limit = input[input.len() - INPUT_MARGIN..].as_ptr();
     let output_limit = output.start.wrapping_add(write_limit);
 
@@ -120,6 +125,7 @@ fn run<E: Element, const AT_EDGE: bool>(
     // allow.
     unsafe {
         cursor.refill();
+        debug_assert!(cursor.can_refill(), "the input margin does not cover a round's two refills");
         cursor.move_past(0);
         while match gait {
             Gait::Branching => cursor.branching_round(tables),
@@ -144,6 +150,8 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
     count: u32,
     next_in: *const u8,
+    /// Only debug assertions read it.
+    input_end: *const u8,
     next_out: *mut E,
     output_start: *mut E,
     output_end: *mut E,
@@ -163,6 +171,25 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     }
 
     #[inline(always)]
+    fn can_refill(&self) -> bool {
+        self.next_in.wrapping_add(8) <= self.input_end
+    }
+
+    /// Asserts in debug builds that the output holds the `distance` elements before `target` and
+    /// `len` from it on.
+    #[inline(always)]
+    fn debug_assert_in_output(&self, target: *mut E, distance: usize, len: usize) {
+        debug_assert!(
+            distance * size_of::<E>() <= target.addr() - self.output_start.addr(),
+            "a match would begin before the output"
+        );
+        debug_assert!(
+            target.wrapping_add(len) <= self.output_end,
+            "a store would pass the end of the output"
+        );
+    }
+
+    #[inline(always)]
     fn in_table(&self) -> &'a Entry {
         // SAFETY: the mask keeps the offset at an entry of the root.
         unsafe { &*self.root.byte_add(self.offset) }
@@ -173,6 +200,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// Eight bytes of input remain.
     #[inline(always)]
     unsafe fn refill(&mut self) {
+        debug_assert!(self.can_refill(), "a refill would pass the end of the input");
         // SAFETY: the caller's promise.
         let word = unsafe { self.next_in.cast::<[u8; 8]>().read() };
         self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
@@ -202,6 +230,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// The output has room for it.
     #[inline(always)]
     unsafe fn push(&mut self, element: E) {
+        self.debug_assert_in_output(self.next_out, 0, 1);
         // SAFETY: the caller's promise.
         unsafe { self.next_out.write(element) };
         self.next_out = self.next_out.wrapping_add(1);
@@ -222,6 +251,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                         self.push(element);
                     } else {
                         let (literals, len) = self.in_table().literals_in_table();
+                        self.debug_assert_in_output(self.next_out, 0, 2);
                         self.next_out.cast::<[E; 2]>().write(literals.map(E::from));
                         self.next_out = self.next_out.wrapping_add(len);
                     }
@@ -279,6 +309,9 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
             unsafe { self.push(element) };
             return true;
         }
+        let stride = STRIDE / size_of::<E>();
+        debug_assert!(len <= stride, "a direct entry is longer than one copy");
+        self.debug_assert_in_output(self.next_out, distance & entry.match_mask(), stride);
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
         unsafe { copy_stride(source, self.next_out.cast()) };
@@ -341,12 +374,14 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         // SAFETY: the room and the distance were tested or need no test, and no distance entry yields 0.
         unsafe {
             if gait == Gait::Branching {
+                self.debug_assert_in_output(self.next_out, 0, 1);
                 self.next_out.write(lead.into());
             }
             self.next_out = target;
             match E::for_match(length, distance) {
                 Some(element) => self.push(element),
                 None => {
+                    self.debug_assert_in_output(target, distance, reach(length));
                     copy_match_wide(target, distance, length);
                     self.next_out = target.wrapping_add(length);
                 }
