@@ -1,64 +1,41 @@
 //! The `lempel` program: arguments, files, progress and reports around the `lempel` library.
 //!
-//! Every command opens an [`input`], creates an [`output`] and runs a codec between them in a
-//! [`transfer`]. What goes wrong on the way is a [`report::Problem`].
+//! Each layer uses only those below it:
+//!
+//! | Layer | Job |
+//! | --- | --- |
+//! | [`commands`] | One module for each command, with its flags |
+//! | [`coding`] | Running a codec from an input to an output |
+//! | [`files`] | Opening inputs, committing outputs, and removing inputs safely |
+//! | [`report`], [`flags`] | Messages and exit codes; parsers for flag values |
+//! | [`os`] | System calls |
 
-mod analyze;
-mod args;
-mod conform;
-mod convert;
-mod escape;
-mod foreign;
-mod gzip;
-mod help;
-mod input;
-mod inspect;
-mod memory;
-mod method;
-mod optimize;
+// Rust's own start-up ignores SIGPIPE and opens /dev/null for a closed standard output. After
+// that, what the parent process asked for can no longer be told.
+#![cfg_attr(not(test), no_main)]
+#![allow(missing_debug_implementations, reason = "a program exports no types")]
+
+mod coding;
+mod commands;
+mod files;
+mod flags;
 mod os;
-mod output;
-mod progress;
 mod report;
-mod seek;
-mod single_file;
-mod suffix;
-mod transfer;
-mod tuning;
 
-use std::process::ExitCode;
+use std::ffi::{c_char, c_int};
+use std::panic;
 
-use args::{Command, Invocation};
-use report::Reporter;
+/// The exit code of a Rust program that panics.
+const PANICKED: c_int = 101;
 
-fn main() -> ExitCode {
-    let Invocation { program, command } = match Invocation::from_env() {
-        Ok(invocation) => invocation,
-        Err(usage) => {
-            // Help and version arrive here too. clap would exit 2, which means a warning to us.
-            let printed = usage.print().is_ok();
-            return ExitCode::from(u8::from(usage.use_stderr() || !printed));
-        }
-    };
-
-    let mut reporter = Reporter::new(program);
-    let outcome = match command {
-        Command::Gzip(args) => gzip::run(args, &mut reporter),
-        Command::Compress(args) => single_file::compress(&args, &mut reporter),
-        Command::Decompress(args) => single_file::decompress(&args, &mut reporter),
-        Command::Index(args) => seek::index(&args, &mut reporter),
-        Command::Extract(args) => seek::extract(&args, &mut reporter),
-        Command::Analyze(args) => analyze::run(&args, &mut reporter),
-        Command::Inspect(args) => inspect::run(&args, &mut reporter),
-        Command::Conform(args) => conform::run(&args),
-        Command::Completions(args) => help::completions(&args),
-        Command::Manual(args) => help::manual(&args),
-        Command::Convert(args) => convert::run(&args, &mut reporter),
-        Command::Optimize(args) => optimize::run(&args, &mut reporter),
-    };
-    if let Err(problem) = outcome {
-        reporter.report(problem);
+#[allow(unsafe_code)]
+#[cfg_attr(not(test), unsafe(no_mangle))]
+unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
+    // SAFETY: the C runtime passes `argc` pointers to strings.
+    let words = unsafe { os::arguments(argc, argv) };
+    if os::reserve_standard_descriptors().is_err() {
+        return 1;
     }
-    os::die_if_signalled();
-    reporter.exit_code()
+    os::catch_signals();
+    panic::catch_unwind(|| commands::run(words).into()).unwrap_or(PANICKED)
 }

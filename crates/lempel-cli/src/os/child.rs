@@ -9,7 +9,7 @@ use std::{env, thread};
 use lempel_conform::check::Answer;
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::Unfinished;
+use super::signals::SignalsDeferred;
 
 /// How Rust's panics end a program, and how a shell passes on a failure to run or a death by signal.
 const PANIC: i32 = 101;
@@ -36,16 +36,16 @@ pub fn answer_of(
     }
 
     let mut child = {
-        let mut unfinished = Unfinished::lock()?;
+        let signals = SignalsDeferred::new();
         let child = command.spawn()?;
-        unfinished.set_process_group(Some(Pid::from_child(&child)));
+        signals.set_process_group(Some(Pid::from_child(&child)));
         child
     };
     let answer = watch(&mut child, max_output, patience);
     let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
     let _ = child.kill();
     child.wait()?;
-    Unfinished::lock()?.set_process_group(None);
+    SignalsDeferred::new().set_process_group(None);
     answer
 }
 

@@ -1,48 +1,27 @@
-//! Files on Unix.
+//! Opening files, and telling what kind they are and whether they changed.
 
 use std::ffi::OsStr;
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{
-    FileExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown,
-};
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::{FileType, Mode, OFlags, Stat};
 
-/// How [`open`] treats what is not a plain file.
-#[derive(Clone, Copy)]
-pub struct Opening {
-    /// If not, a symbolic link is an error.
-    pub follow_links: bool,
-    /// If not, a named pipe opens at once, although nobody writes to it yet.
-    pub wait_for_writer: bool,
+/// Whether a symbolic link stands for its target.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Links {
+    Follow,
+    NoFollow,
 }
 
-/// A standard stream as a plain file, free of Rust's buffering by lines.
-pub fn unbuffered(stream: impl AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
-}
-
-pub fn open(path: &Path, opening: Opening) -> io::Result<File> {
+/// Opens `path` to read. Unless `wait_for_writer`, a named pipe opens although nobody writes to it.
+pub fn open(path: &Path, links: Links, wait_for_writer: bool) -> io::Result<File> {
     let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
-    flags.set(OFlags::NOFOLLOW, !opening.follow_links);
-    flags.set(OFlags::NONBLOCK, !opening.wait_for_writer);
+    flags.set(OFlags::NOFOLLOW, links == Links::NoFollow);
+    flags.set(OFlags::NONBLOCK, !wait_for_writer);
     Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
-}
-
-/// Makes reads of `file` wait for data.
-pub fn make_blocking(file: &File) -> io::Result<()> {
-    Ok(rustix::io::ioctl_fionbio(file, false)?)
-}
-
-/// Whether `file` has data, or ends, within a time that nobody would notice.
-pub fn is_readable_soon(file: &File) -> bool {
-    let patience = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
-    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
 }
 
 /// Up to `len` bytes from the start of `file`, whose position stays; none of a pipe.
@@ -53,29 +32,71 @@ pub fn prefix(file: &File, len: usize) -> Vec<u8> {
     bytes
 }
 
-/// Creates a file that must not exist yet. Only its owner can read a `private` one.
-pub fn create(path: &Path, private: bool) -> io::Result<File> {
-    let mode = if private { 0o600 } else { 0o666 };
-    File::options().write(true).create_new(true).mode(mode).open(path)
+/// What tells a file from all others, whichever name it has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
 }
 
-pub fn copy_owner_and_mode(from: &Metadata, to: &File) -> io::Result<()> {
-    // Most users may not give files away, which is no reason to complain. The group goes first so
-    // that its permissions never apply to another; the owner last, while we may still set the mode.
-    let _ = fchown(to, None, Some(from.gid()));
-    let result = to.set_permissions(Permissions::from_mode(from.mode() & 0o777));
-    let _ = fchown(to, Some(from.uid()), None);
-    result
+impl FileId {
+    pub fn of(file: &Metadata) -> Self {
+        Self { device: file.dev(), inode: file.ino() }
+    }
 }
 
-/// Unlike dropping, this tells of errors. NFS reports a full disk as late as this.
-pub fn close(file: File) -> io::Result<()> {
-    Ok(nix::unistd::close(file)?)
+/// The state of a file at one moment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stamp {
+    pub id: FileId,
+    pub is_directory: bool,
+    len: u64,
+    links: u64,
+    /// Seconds and nanoseconds, as is `status_changed`.
+    modified: (i64, i64),
+    status_changed: (i64, i64),
 }
 
-/// Makes the names in `directory` survive a crash.
-pub fn sync_directory(directory: &Path) -> io::Result<()> {
-    File::open(directory)?.sync_all()
+impl Stamp {
+    pub fn of(file: &Metadata) -> Self {
+        Self {
+            id: FileId::of(file),
+            is_directory: file.is_dir(),
+            len: file.len(),
+            links: file.nlink(),
+            modified: (file.mtime(), file.mtime_nsec()),
+            status_changed: (file.ctime(), file.ctime_nsec()),
+        }
+    }
+
+    #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+    pub(super) fn from_stat(file: &Stat) -> Self {
+        Self {
+            id: FileId { device: file.st_dev as u64, inode: file.st_ino as u64 },
+            is_directory: FileType::from_raw_mode(file.st_mode) == FileType::Directory,
+            len: file.st_size as u64,
+            links: file.st_nlink as u64,
+            modified: (file.st_mtime as i64, file.st_mtime_nsec as i64),
+            status_changed: (file.st_ctime as i64, file.st_ctime_nsec as i64),
+        }
+    }
+
+    /// Whether `later` shows the same file, with no sign of a write. Renaming leaves none.
+    pub fn has_same_data(self, later: Self) -> bool {
+        (self.id, self.len, self.modified) == (later.id, later.len, later.modified)
+    }
+
+    /// Stricter than [`has_same_data`](Self::has_same_data): this also notices a write whose time
+    /// was set back. Only the coming or going of another hard link is allowed.
+    pub fn is_unchanged(self, later: Self) -> bool {
+        self.has_same_data(later)
+            && (self.status_changed == later.status_changed || self.links != later.links)
+    }
+
+    /// Whether this file changed later than `other`, by the time that no program can set.
+    pub fn is_newer_than(self, other: Self) -> bool {
+        self.status_changed > other.status_changed
+    }
 }
 
 /// Why replacing this file by another would lose something, even when forced.
@@ -94,30 +115,20 @@ pub fn other_links(file: &Metadata) -> u64 {
     file.nlink().saturating_sub(1)
 }
 
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
-}
-
-/// Whether they describe one file, which did not change in between.
-pub fn is_unchanged(one: &Metadata, other: &Metadata) -> bool {
-    let stamp = |file: &Metadata| {
-        (file.len(), file.ctime(), file.ctime_nsec(), file.mtime(), file.mtime_nsec())
-    };
-    is_same_file(one, other) && stamp(one) == stamp(other)
-}
-
-/// Whether `one` changed later than `other`, by the time that no program can set.
-pub fn is_written_after(one: &Metadata, other: &Metadata) -> bool {
-    (one.ctime(), one.ctime_nsec()) > (other.ctime(), other.ctime_nsec())
-}
-
 pub fn is_pipe(file: &File) -> bool {
     file.metadata().is_ok_and(|file| file.file_type().is_fifo())
 }
 
 /// Whether writing to the file overwrites nothing.
 pub fn is_stream(file: &Metadata) -> bool {
-    file.file_type().is_fifo() || file.file_type().is_char_device()
+    let kind = file.file_type();
+    kind.is_fifo() || kind.is_char_device() || kind.is_socket()
+}
+
+/// What follows the last slash. Unlike [`Path::file_name`], it may be empty, `.` or `..`.
+pub fn last_component(path: &Path) -> &OsStr {
+    let mut components = path.as_os_str().as_bytes().rsplit(|&byte| byte == b'/');
+    OsStr::from_bytes(components.next().unwrap_or_default())
 }
 
 pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {

@@ -1,14 +1,16 @@
-//! Everything that depends on the operating system. A port needs a twin of these modules.
+//! Everything that depends on the operating system.
 
 #[cfg(not(unix))]
 compile_error!("the lempel program needs a Unix system; the lempel library runs anywhere");
 
-#[cfg(unix)]
+mod access;
 mod child;
-#[cfg(unix)]
+mod descriptors;
+mod directory;
 mod files;
-#[cfg(unix)]
+mod process;
 mod signals;
+mod temporary;
 
-#[cfg(unix)]
-pub use {child::*, files::*, signals::*};
+pub use {access::*, child::*, descriptors::*, directory::*, files::*, process::*};
+pub use {signals::*, temporary::*};

@@ -1,112 +1,162 @@
-//! Dying by a Unix signal without leaving a temporary file or a child behind.
+//! Dying by a signal without leaving a temporary file or a child process behind.
 //!
-//! A handler may do next to nothing, so a thread waits for the signal and cleans up. Runs
-//! that create neither never start it, and keep the default actions.
+//! The handler does the cleaning itself, because a thread may be impossible to start. It uses only
+//! atomics and async-signal-safe calls. A signal that the parent process ignores stays ignored.
+
+#![allow(unsafe_code)]
 
 use std::ffi::c_int;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::{fs, io, process, thread};
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32};
+use std::{io, mem, ptr, thread};
 
-use rustix::process::{Pid, Signal, kill_process_group};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
-use signal_hook::iterator::Signals;
-use signal_hook::{flag, low_level};
+use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
+use libc::{SIGUSR1, SIGUSR2};
+use rustix::process::Pid;
 
-const TERMINATING: [c_int; 4] = [SIGHUP, SIGINT, SIGTERM, SIGXCPU];
+use super::temporary::TemporaryName;
 
-struct State {
-    watching: bool,
-    file: Option<PathBuf>,
-    group: Option<Pid>,
+const TERMINATING: [c_int; 9] =
+    [SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGALRM, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
+
+/// One of the three values below, or else the signal that arrived during a [`SignalsDeferred`].
+static STATE: AtomicI32 = AtomicI32::new(RUNNING);
+const RUNNING: c_int = 0;
+const DEFERRING: c_int = -1;
+const DYING: c_int = -2;
+
+/// The directory of the temporary file, or -1 if there is none.
+static DIRECTORY: AtomicI32 = AtomicI32::new(-1);
+static FILE_NAME: AtomicU32 = AtomicU32::new(0);
+/// The process group of the child, or 0 if there is none.
+static PROCESS_GROUP: AtomicI32 = AtomicI32::new(0);
+static EXITS_ON_CLOSED_PIPE: AtomicBool = AtomicBool::new(false);
+
+pub fn catch_signals() {
+    for signal in TERMINATING {
+        catch(signal, on_terminating);
+    }
+    catch(SIGABRT, on_abort);
+    catch(SIGXFSZ, on_file_too_large);
 }
 
-static STATE: Mutex<State> = Mutex::new(State { watching: false, file: None, group: None });
+/// Makes SIGPIPE end the program with exit code 2, as it does `gzip -q`.
+pub fn exit_on_closed_pipe() {
+    EXITS_ON_CLOSED_PIPE.store(true, SeqCst);
+}
 
-/// The signal that has arrived, or 0. Set in the handler, so it is known before the thread wakes.
-static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+/// Whether a shell without job control started us with `&`, which it marks by ignoring SIGINT.
+pub fn is_in_background() -> bool {
+    is_ignored(SIGINT)
+}
 
-/// The record of what a signal cleans up. Signals wait while it is locked, so that the thing and
-/// its record change together.
-pub struct Unfinished(MutexGuard<'static, State>);
+/// While this lives, a terminating signal waits. So a file or process and the record of it change
+/// together. Only the main thread makes one, and never two at once.
+pub struct SignalsDeferred(());
 
-impl Unfinished {
-    pub fn lock() -> io::Result<Self> {
-        // Ctrl-C also ends the program that feeds us, which must not pass for the end of the data.
-        die_if_signalled();
-        let mut state = lock_state();
-        if !state.watching {
-            watch()?;
-            state.watching = true;
+impl SignalsDeferred {
+    pub fn new() -> Self {
+        // If a handler runs on another thread, the process is about to end.
+        while STATE.compare_exchange(RUNNING, DEFERRING, SeqCst, SeqCst) == Err(DYING) {
+            thread::park();
         }
-        Ok(Self(state))
+        Self(())
     }
 
-    pub fn set_file(&mut self, path: Option<&Path>) {
-        self.0.file = path.map(Into::into);
+    /// Records the file that a signal removes. Its directory must stay open until the next call.
+    pub(super) fn set_file(&self, file: Option<(BorrowedFd, TemporaryName)>) {
+        FILE_NAME.store(file.map_or(0, |(_, name)| name.0), SeqCst);
+        DIRECTORY.store(file.map_or(-1, |(directory, _)| directory.as_raw_fd()), SeqCst);
     }
 
-    pub(super) fn set_process_group(&mut self, leader: Option<Pid>) {
-        self.0.group = leader;
-    }
-}
-
-pub fn die_if_signalled() {
-    match RECEIVED.load(Ordering::SeqCst) {
-        0 => {}
-        signal => die_by(signal as c_int),
+    /// Records the process group that a signal kills.
+    pub(super) fn set_process_group(&self, leader: Option<Pid>) {
+        PROCESS_GROUP.store(Pid::as_raw(leader), SeqCst);
     }
 }
 
-/// Rust ignores SIGPIPE, but shells and tar know it as the harmless way for a filter to end.
-pub fn die_of_closed_pipe() -> ! {
-    die_by(SIGPIPE)
-}
-
-fn die_by(signal: c_int) -> ! {
-    // The lock is never released, so no file is created or published from here on.
-    let state = lock_state();
-    if let Some(path) = &state.file {
-        let _ = fs::remove_file(path);
-    }
-    if let Some(leader) = state.group {
-        let _ = kill_process_group(leader, Signal::KILL);
-    }
-    let _ = low_level::emulate_default_handler(signal);
-    process::exit(128 + signal)
-}
-
-fn lock_state() -> MutexGuard<'static, State> {
-    STATE.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn watch() -> io::Result<()> {
-    // With any handler in place, passing the file-size limit is a write error like a full disk.
-    flag::register(SIGXFSZ, Arc::default())?;
-
-    // Where the system does not tell, assume `nohup`: a stray file is better than a lost job.
-    let ignored = ignored_signals().unwrap_or(mask(SIGHUP));
-    let caught = TERMINATING.into_iter().filter(|&signal| ignored & mask(signal) == 0);
-    let mut signals = Signals::new(caught.clone())?;
-    for signal in caught {
-        flag::register_usize(signal, Arc::clone(&RECEIVED), signal as usize)?;
-    }
-    thread::Builder::new().spawn(move || {
-        if let Some(signal) = signals.forever().next() {
+impl Drop for SignalsDeferred {
+    fn drop(&mut self) {
+        if let Err(signal @ 1..) = STATE.compare_exchange(DEFERRING, RUNNING, SeqCst, SeqCst) {
             die_by(signal);
         }
-    })?;
-    Ok(())
+    }
 }
 
-/// The signals that our parent told us to ignore. Asking `sigaction` would take unsafe code.
-fn ignored_signals() -> Option<u128> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-    u128::from_str_radix(digits.trim(), 16).ok()
+extern "C" fn on_terminating(signal: c_int) {
+    let next = |state| match state {
+        RUNNING => Some(DYING),
+        DEFERRING => Some(signal),
+        _ => None,
+    };
+    if STATE.fetch_update(SeqCst, SeqCst, next) == Ok(RUNNING) {
+        die_by(signal);
+    }
 }
 
-fn mask(signal: c_int) -> u128 {
-    1 << (signal - 1)
+/// Rust aborts, after a message, when an allocation fails. To the user that is a plain failure.
+extern "C" fn on_abort(signal: c_int) {
+    if io::Error::last_os_error().raw_os_error() != Some(libc::ENOMEM) {
+        die_by(signal);
+    }
+    clean_up();
+    exit(1);
+}
+
+/// With any handler in place, passing the file-size limit is a write error like a full disk.
+extern "C" fn on_file_too_large(_: c_int) {}
+
+fn die_by(signal: c_int) -> ! {
+    clean_up();
+    if signal == SIGPIPE && EXITS_ON_CLOSED_PIPE.load(SeqCst) {
+        exit(2);
+    }
+    // SAFETY: neither call touches memory. The default action ends the process.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+    // Default actions do not apply to process 1.
+    exit(128 + signal)
+}
+
+fn clean_up() {
+    if let directory @ 0.. = DIRECTORY.load(SeqCst) {
+        let name = TemporaryName(FILE_NAME.load(SeqCst)).with_nul();
+        // SAFETY: `name` ends with a zero byte.
+        unsafe { libc::unlinkat(directory, name.as_ptr().cast(), 0) };
+    }
+    if let group @ 1.. = PROCESS_GROUP.load(SeqCst) {
+        // SAFETY: the call touches no memory.
+        unsafe { libc::kill(-group, libc::SIGKILL) };
+    }
+}
+
+fn exit(code: c_int) -> ! {
+    // SAFETY: unlike `exit`, this runs no handlers and takes no locks.
+    unsafe { libc::_exit(code) }
+}
+
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with a null action the call only fills it in.
+    unsafe {
+        let mut current: libc::sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut current) != 0
+            || current.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+fn catch(signal: c_int, handler: extern "C" fn(c_int)) {
+    if is_ignored(signal) {
+        return;
+    }
+    // SAFETY: zeros are a valid `sigaction`, and the handlers above are async-signal-safe.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        action.sa_sigaction = handler as libc::sighandler_t;
+        // Without SA_NODEFER, the signal that `die_by` raises would wait for the handler to return.
+        action.sa_flags = libc::SA_RESTART | libc::SA_NODEFER;
+        libc::sigaction(signal, &action, ptr::null_mut());
+    }
 }

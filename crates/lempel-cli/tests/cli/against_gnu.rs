@@ -110,13 +110,24 @@ fn digest(bytes: &[u8]) -> String {
 }
 
 #[test]
-#[ignore = "needs GNU gzip and ncompress"]
+#[ignore = "needs GNU gzip, zip and ncompress"]
 fn every_scenario_has_the_same_effect() {
     use scenarios::*;
 
     let (gnu, lempel) = (Side::gnu(), Side::lempel());
-    let scripts =
-        [COMPRESSING, RESTORING, SUFFIXES, FILE_TYPES, DAMAGE, REPORTS, UNIX_LZW].concat();
+    let scripts = [
+        COMPRESSING,
+        RESTORING,
+        SUFFIXES,
+        FILE_TYPES,
+        DAMAGE,
+        REPORTS,
+        RARE_FLAGS,
+        SURROUNDINGS,
+        OTHER_FORMATS,
+        UNIX_LZW,
+    ]
+    .concat();
     let mut differences = String::new();
     for script in scripts {
         let (theirs, ours) = (gnu.play(script, &lempel), lempel.play(script, &gnu));

@@ -2,9 +2,8 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
-use std::sync::Arc;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -14,19 +13,27 @@ fn send(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
 }
 
+/// The tests may have been started with signals ignored, which children inherit.
+#[allow(unsafe_code)]
+fn with_default_signals(command: &mut Command) -> &mut Command {
+    // SAFETY: `signal` is async-signal-safe, so a child may call it between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            Ok(())
+        })
+    }
+}
+
 /// Gives the program `signal` in the middle of a file, and returns the names that are left.
 fn interrupt(signal: Signal) -> Vec<String> {
-    if signal != Signal::KILL {
-        // The tests may have been started with it ignored, which children inherit. A handler that
-        // acts as the default does is not inherited.
-        let always = Arc::new(true.into());
-        signal_hook::flag::register_conditional_default(signal.as_raw(), always).unwrap();
-    }
     let sandbox = Sandbox::new();
     sandbox.endless_file("a");
     let before = fs::metadata(sandbox.path("a")).unwrap();
 
-    let child = sandbox.lempel("gzip a").spawn().unwrap();
+    let child = with_default_signals(&mut sandbox.lempel("gzip a")).spawn().unwrap();
     sandbox.await_draft();
     send(&child, signal);
     let output = child.wait_with_output().unwrap();
@@ -41,9 +48,7 @@ fn interrupt(signal: Signal) -> Vec<String> {
 fn a_signal_leaves_only_the_input() {
     assert_eq!(interrupt(Signal::INT), ["a"]);
     assert_eq!(interrupt(Signal::TERM), ["a"]);
-    if cfg!(target_os = "linux") {
-        assert_eq!(interrupt(Signal::HUP), ["a"]);
-    }
+    assert_eq!(interrupt(Signal::HUP), ["a"]);
 }
 
 #[test]
@@ -62,10 +67,43 @@ fn stalled(sandbox: &Sandbox, script: &str, data: &[u8]) -> Child {
 #[test]
 fn an_ignored_signal_stays_ignored() {
     let (sandbox, data) = (Sandbox::new(), text(2 << 20));
-    let child = stalled(&sandbox, "trap '' HUP; exec $LEMPEL compress - -o out", &data);
-    send(&child, Signal::HUP);
+    let script = "trap '' HUP INT TERM PIPE XCPU; exec $LEMPEL compress - -o out";
+    let child = stalled(&sandbox, script, &data);
+    for signal in [Signal::HUP, Signal::INT, Signal::TERM, Signal::PIPE, Signal::XCPU] {
+        send(&child, signal);
+    }
     child.wait_with_output().unwrap().succeeds();
     assert!(gunzip(&sandbox.read("out")) == data);
+}
+
+#[test]
+fn with_sigpipe_ignored_a_closed_pipe_is_a_write_error() {
+    let sandbox = Sandbox::new();
+    sandbox.endless_file("a");
+    let mut child = sandbox.shell("trap '' PIPE; exec $LEMPEL gzip -c a").spawn().unwrap();
+    drop(child.stdout.take());
+    child.wait_with_output().unwrap().exits(1, "stdout: Broken pipe");
+}
+
+#[test]
+fn every_mode_goes_on_after_a_bad_file() {
+    let (plain, small) = (text(1 << 20), text(100));
+    let packed = member(&plain);
+    for (flags, done) in [("-d", "good"), ("-dc", "good.gz"), ("-l", "good.gz"), ("-t", "good.gz")]
+    {
+        let sandbox = Sandbox::with(&[("bad.gz", &packed[..999]), ("good.gz", &member(&small))]);
+        let output = sandbox.run(&format!("gzip -v {flags} bad.gz good.gz"));
+        let said =
+            String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        output.exits(1, "bad.gz: unexpected end");
+        assert!(said.contains("good"), "{flags}");
+        assert_eq!(sandbox.names(), ["bad.gz", done]);
+    }
+
+    let sandbox = Sandbox::with(&[("large", &plain), ("small", &small)]);
+    let script = "ulimit -f 16; exec $LEMPEL gzip large small";
+    sandbox.shell(script).output().unwrap().exits(1, "large.gz: File too large");
+    assert_eq!(sandbox.names(), ["large", "small.gz"]);
 }
 
 #[test]

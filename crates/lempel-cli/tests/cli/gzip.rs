@@ -168,3 +168,17 @@ fn names_need_not_be_utf8() {
     sandbox.lempel("gzip -dN").arg(name).output().unwrap().succeeds();
     assert_eq!(sandbox.read(name), b"data");
 }
+
+#[test]
+fn the_gzip_variable_gives_options_but_no_files() {
+    let sandbox = Sandbox::with(&[("a", &text(50_000))]);
+    let with = |value: &str, args: &str| sandbox.lempel(args).env("GZIP", value).output().unwrap();
+    let fast = sandbox.run("gzip -1nc a").succeeds();
+    let best = sandbox.run("gzip -9nc a").succeeds();
+    assert_ne!(fast, best);
+    assert_eq!(with("-1 -n", "gzip -c a").exits(0, "GZIP"), fast);
+    assert_eq!(with("-1 -n", "gzip -9c a").exits(0, "GZIP"), best);
+    with("a", "gzip").exits(1, "GZIP");
+    with("-d", "gzip a").exits(1, "GZIP");
+    assert_eq!(sandbox.names(), ["a"]);
+}

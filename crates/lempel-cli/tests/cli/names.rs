@@ -41,6 +41,40 @@ fn every_command_takes_any_name() {
 }
 
 #[test]
+fn a_name_at_the_length_limit_is_shortened_and_stored() {
+    let long = |len: usize, ending: &str| "n".repeat(len - ending.len()) + ending;
+    for (name, shortened) in [
+        (long(252, ""), long(255, ".gz")),
+        (long(255, ""), long(255, ".gz")),
+        (long(255, ".txt"), long(255, ".txt.gz")),
+        (long(255, ".tar"), long(255, ".tgz")),
+        (long(253, "é"), long(254, ".gz")),
+    ] {
+        let sandbox = Sandbox::with(&[(&name, b"data")]);
+        sandbox.run(&format!("gzip -qn {name}")).succeeds();
+        assert_eq!(sandbox.names(), [&*shortened]);
+        sandbox.run(&format!("gzip -dN {shortened}")).succeeds();
+        assert_eq!(sandbox.read(&name), b"data");
+    }
+}
+
+#[test]
+fn two_inputs_never_end_in_one_file() {
+    let [first, second] = ["1", "2"].map(|digit| "n".repeat(254) + digit);
+    let sandbox = Sandbox::with(&[(&first, b"first"), (&second, b"second")]);
+    sandbox.run(&format!("gzip -f {first}")).exits(0, "compressed to");
+    sandbox.run(&format!("gzip -f {second}")).exits(2, "not overwritten");
+    assert_eq!(sandbox.read(&second), b"second");
+
+    let sandbox = Sandbox::with(&[("a.gz", &member(b"first")), ("a.z", &member(b"second"))]);
+    sandbox.run("gzip -df a.gz a.z").exits(2, "not overwritten");
+    assert_eq!(
+        (sandbox.names(), sandbox.read("a")),
+        (vec!["a".into(), "a.z".into()], b"first".into())
+    );
+}
+
+#[test]
 fn a_file_of_another_kind_is_called_by_its_name() {
     let kinds: [(&[u8], &str); 4] = [
         (b"PK\x03\x04", "a zip archive"),
@@ -51,8 +85,9 @@ fn a_file_of_another_kind_is_called_by_its_name() {
     for (mark, name) in kinds {
         let file = [mark, &[0; 40]].concat();
         let sandbox = Sandbox::with(&[("a.gz", &file), ("a.deflate", &file), ("a.other", &file)]);
+        // `lempel gzip` reads zip archives.
+        let is_zip = mark.starts_with(b"PK");
         for command in [
-            "gzip -d a.gz",
             "decompress a.gz",
             "inspect a.gz",
             "inspect a.deflate",
@@ -64,7 +99,10 @@ fn a_file_of_another_kind_is_called_by_its_name() {
             sandbox.run(command).exits(1, name);
         }
         sandbox.run("gzip -d a.other").exits(2, name);
-        sandbox.pipe("gzip -d", &file).exits(1, name);
+        if !is_zip {
+            sandbox.run("gzip -d a.gz").exits(1, name);
+            sandbox.pipe("gzip -d", &file).exits(1, name);
+        }
     }
     Sandbox::with(&[("a.png", &member(PICTURE))])
         .run("convert a.png b.png")

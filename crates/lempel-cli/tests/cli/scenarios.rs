@@ -115,11 +115,11 @@ pub const DAMAGE: &[&str] = &[
     "gunzip missing b",
     "gzip '' a",
     "cp a c.gz; gunzip c.gz b.gz",
-    ": > c.gz; gunzip c.gz b.gz",
-    "head -c 5 b.gz > c.gz; gunzip c.gz b.gz",
-    "head -c 100 b.gz > c.gz; gunzip c.gz b.gz",
+    ": > c.gz; gunzip b.gz c.gz",
+    "head -c 5 b.gz > c.gz; gunzip b.gz c.gz",
+    "head -c 100 b.gz > c.gz; gunzip b.gz c.gz",
     "head -c -4 b.gz | zcat",
-    "(head -c -8 b.gz; printf 12345678) > c.gz; gunzip c.gz b.gz",
+    "(head -c -8 b.gz; printf 12345678) > c.gz; gunzip b.gz c.gz",
     "(head -c -8 b.gz; printf 12345678) | zcat",
     "(head -c -4 b.gz; printf 1234) | gzip -t",
     "(printf '\\37\\213\\7'; tail -c +4 b.gz) > c.gz; gunzip c.gz b.gz",
@@ -164,6 +164,57 @@ pub const REPORTS: &[&str] = &[
     // The two compress differently, so the digits are masked.
     "gzip -v a 2>&1 | tr 0-9 '#'",
     "gzip -v < a 2>&1 > out | tr 0-9 '#'",
+];
+
+pub const RARE_FLAGS: &[&str] = &[
+    "gzip -a a",
+    "gzip --ascii -b 12 --bits=9 a",
+    "gzip -b x a",
+    "gzip -m a",
+    "gzip -nM a",
+    "gunzip -M b.gz",
+    "gunzip -Nm b.gz",
+    "gzip -H > /dev/null",
+    "gzip -Z a",
+    "gzip --keep=yes a",
+    "gzip -11 -kS.x a",
+    "touch a.gz; echo y | gzip ---presume-input-tty a",
+    "gzip ---presume-input-tty < a",
+    "GZIP=-n gzip a",
+    "GZIP=' -9  --no-name -q' gzip -N a",
+    "GZIP=-N gunzip b.gz",
+    "GZIP= gzip a",
+    "GZIP=-k gzip a",
+    "GZIP=--stdout gzip a",
+    "GZIP=-- gzip a",
+    "GZIP=b.gz gzip a",
+];
+
+pub const SURROUNDINGS: &[&str] = &[
+    "gzip -c a >&-",
+    "gzip -l b.gz >&-",
+    "gzip -V >&-",
+    "gzip <&- > /dev/null",
+    "gzip -t b.gz >&-",
+    "gzip -v a <&- >&- 2>&-",
+    "n=$(printf %0255d 0); mv a $n; gzip $n",
+    "n=$(printf %0251d.txt 0); mv a $n; gzip -n $n",
+    "n=$(printf %0250d.tar 0); mv a $n; gzip $n",
+    "seq 999999 | gzip > c; (zcat -q c; echo $? > code) | head -c 1; rm c",
+    "seq 999999 | gzip > c; (zcat c; echo $? > code) | head -c 1; rm c",
+    "seq 999999 | gzip > c; trap '' PIPE; (zcat c; echo $? > code) | head -c 1; rm c",
+];
+
+pub const OTHER_FORMATS: &[&str] = &[
+    "(printf '\\37\\236'; tail -c +3 b.gz) > c.gz; cat c.gz b.gz c.gz | zcat",
+    "gzip -c a | cat b.gz - > c.gz; gunzip -N c.gz",
+    "printf '\\37\\36\\0\\0\\0\\4\\2\\1\\0xy\\221' > c.z; gzip -l c.z; cat b.gz c.z | zcat; gunzip c.z",
+    "printf '\\37\\36\\0\\0\\0\\5\\2\\1\\0xy\\221' > c.z; gunzip c.z",
+    "zip -q c.zip a; gunzip -S .zip c.zip",
+    "zip -q0 c.zip a; zcat -f < c.zip; rm c.zip",
+    "zip -q - a | cat > c.gz; gunzip c.gz; touch c",
+    "zip -q c.zip a b.gz; zcat c.zip; code=$?; rm c.zip; exit $code",
+    "zip -q c.zip a b.gz; gunzip -S .zip c.zip; code=$?; rm c.zip; exit $code",
 ];
 
 pub const UNIX_LZW: &[&str] = &[

@@ -80,11 +80,15 @@ fn a_tree_of_small_files_ends_up_the_same() {
         // The second mention finds the files gone.
         let packing = sandbox.run(&format!("gzip -rvn -p{count} tree tree/0/00"));
         let packed: Vec<_> = names.iter().map(|name| sandbox.read(format!("{name}.gz"))).collect();
-        // Nothing after a damaged file is touched.
+        // Only the damaged file is left out.
         fs::write(sandbox.path("tree/2/30.gz"), &packed[30][..999]).unwrap();
         let restoring = sandbox.run(&format!("gzip -drv -p{count} tree"));
         let restored: Vec<_> = names.iter().map(|name| fs::read(sandbox.path(name)).ok()).collect();
-        assert!(restored[26] == Some(text(26 * 26 * 400)) && restored[34].is_none());
+        assert!(
+            restored[26] == Some(text(26 * 26 * 400))
+                && restored[30].is_none()
+                && restored[34].is_some()
+        );
         (packing, packed, restoring, restored)
     };
     let expected = run(1);

@@ -1,0 +1,51 @@
+//! Removing an input, but only if its name still leads to the very file that was read, unchanged.
+
+use std::io;
+
+use super::draft::Entry;
+use crate::os::{Existing, Links, SignalsDeferred, Stamp, TemporaryName};
+use crate::report::{Escaped, Problem, Result, reason};
+
+const CHANGED: &str = "changed while it was being read, so it is kept";
+
+/// Removes `entry` if it is still in the state `as_read`. Otherwise the result is a warning.
+pub fn remove_if_unchanged(entry: &Entry, as_read: Stamp) -> Result<()> {
+    let cause = match try_to_remove(entry, as_read) {
+        Ok(None) => return Ok(()),
+        Ok(Some(cause)) => cause,
+        Err(error) => format!("cannot remove it: {}", reason(&error)),
+    };
+    Err(Problem::warning(Escaped(&entry.path), cause))
+}
+
+/// The warning for an input that is known to have changed.
+pub fn kept(name: &str) -> Problem {
+    Problem::warning(name, CHANGED)
+}
+
+/// Returns why the file stays, if it does.
+fn try_to_remove(entry: &Entry, as_read: Stamp) -> io::Result<Option<String>> {
+    match entry.stamp(Links::Follow)? {
+        Some(now) if as_read.is_unchanged(now) => {}
+        Some(now) if now.id == as_read.id => return Ok(Some(CHANGED.into())),
+        Some(_) => return Ok(Some("is no longer the file that was read, so it is kept".into())),
+        None => return Ok(Some("was moved or removed while it was being read".into())),
+    }
+
+    // No system call removes a name only if it leads to a given file, and another process may
+    // replace the file or write to it right after the check. So the file moves to a name that
+    // nobody else knows, and is checked again there.
+    let (directory, _signals) = (&entry.directory, SignalsDeferred::new());
+    let (aside, ()) = TemporaryName::find(|to| directory.rename(entry.name(), to, Existing::Keep))?;
+    let aside = entry.sibling(entry.path.with_file_name(aside.to_os_string()));
+    let outcome = aside.stamp(Links::Follow).and_then(|now| match now {
+        Some(now) if as_read.has_same_data(now) => directory.remove(aside.name()).map(|()| None),
+        _ => Ok(Some(CHANGED.into())),
+    });
+    if !matches!(outcome, Ok(None))
+        && directory.rename(aside.name(), entry.name(), Existing::Keep).is_err()
+    {
+        return Ok(Some(format!("is kept as {}", Escaped(&aside.path))));
+    }
+    outcome
+}

@@ -1,0 +1,139 @@
+//! Creating, renaming and removing files within one open directory.
+//!
+//! Through a descriptor, every step happens in the same directory even if that is moved meanwhile,
+//! and a temporary name cannot make a path too long.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, OwnedFd};
+use std::path::Path;
+use std::rc::Rc;
+
+use rustix::fs::{self as sys, AtFlags, Mode, OFlags};
+use rustix::io::Errno;
+
+use super::files::{Links, Stamp};
+use super::signals::SignalsDeferred;
+use super::temporary::TemporaryName;
+
+/// What a rename does about a file that already has the new name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    Keep,
+    Replace,
+}
+
+#[derive(Clone)]
+pub struct Directory(Rc<OwnedFd>);
+
+impl Directory {
+    /// The directory that holds `path`.
+    pub fn of(path: &Path) -> io::Result<Self> {
+        // O_PATH needs no permission to list the directory.
+        #[cfg(target_os = "linux")]
+        let access = OFlags::PATH;
+        #[cfg(not(target_os = "linux"))]
+        let access = OFlags::RDONLY;
+        let flags = access | OFlags::DIRECTORY | OFlags::CLOEXEC;
+        Ok(Self(sys::open(parent_of(path), flags, Mode::empty())?.into()))
+    }
+
+    /// The state of the file called `name`, if there is one.
+    pub fn stamp(&self, name: &OsStr, links: Links) -> io::Result<Option<Stamp>> {
+        let flags =
+            if links == Links::Follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW };
+        match sys::statat(&self.0, name, flags) {
+            Err(Errno::NOENT) => Ok(None),
+            result => Ok(Some(Stamp::from_stat(&result?))),
+        }
+    }
+
+    pub fn rename(&self, from: &OsStr, to: &OsStr, existing: Existing) -> io::Result<()> {
+        match existing {
+            Existing::Keep => self.rename_to_free_name(from, to),
+            Existing::Replace => Ok(sys::renameat(&self.0, from, &self.0, to)?),
+        }
+    }
+
+    /// Takes the safest of three ways that the file system supports.
+    fn rename_to_free_name(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+        match sys::renameat_with(&self.0, from, &self.0, to, sys::RenameFlags::NOREPLACE) {
+            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
+            result => return Ok(result?),
+        }
+        if sys::linkat(&self.0, from, &self.0, to, AtFlags::empty()).is_ok() {
+            return self.remove(from).inspect_err(|_| drop(self.remove(to)));
+        }
+        match self.stamp(to, Links::NoFollow)? {
+            Some(_) => Err(Errno::EXIST.into()),
+            None => self.rename(from, to, Existing::Replace),
+        }
+    }
+
+    pub fn remove(&self, name: &OsStr) -> io::Result<()> {
+        Ok(sys::unlinkat(&self.0, name, AtFlags::empty())?)
+    }
+
+    /// Makes the names in the directory survive a crash.
+    pub fn sync(&self) -> io::Result<()> {
+        match sys::openat(&self.0, ".", OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty()) {
+            // A directory that may be written but not read cannot be synchronised by itself.
+            Err(Errno::ACCESS) => sys::sync(),
+            opened => sync(&opened?.into())?,
+        }
+        Ok(())
+    }
+}
+
+/// Waits until `file` is on disk. Pipes and terminals have no disk to wait for.
+pub fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
+            Ok(())
+        }
+        result => result,
+    }
+}
+
+/// The name of a new file. A drop or a terminating signal removes the file, until it is renamed.
+pub struct TemporaryFile {
+    directory: Directory,
+    name: Option<TemporaryName>,
+}
+
+impl TemporaryFile {
+    /// Only its owner can open a file that `is_private`.
+    pub fn create(directory: &Directory, is_private: bool) -> io::Result<(Self, File)> {
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+        let mode = Mode::from_raw_mode(if is_private { 0o600 } else { 0o666 });
+        let signals = SignalsDeferred::new();
+        let (name, file) =
+            TemporaryName::find(|name| Ok(sys::openat(&directory.0, name, flags, mode)?))?;
+        signals.set_file(Some((directory.0.as_fd(), name)));
+        Ok((Self { directory: directory.clone(), name: Some(name) }, file.into()))
+    }
+
+    pub fn rename(mut self, to: &OsStr, existing: Existing) -> io::Result<()> {
+        let (name, signals) = (self.name.expect("it is set until now"), SignalsDeferred::new());
+        self.directory.rename(&name.to_os_string(), to, existing)?;
+        signals.set_file(None);
+        self.name = None;
+        Ok(())
+    }
+}
+
+impl Drop for TemporaryFile {
+    fn drop(&mut self) {
+        if let Some(name) = self.name {
+            let signals = SignalsDeferred::new();
+            let _ = self.directory.remove(&name.to_os_string());
+            signals.set_file(None);
+        }
+    }
+}
+
+pub(super) fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

@@ -1,0 +1,41 @@
+//! The names that files have before they are complete, and just before they are removed.
+
+use std::ffi::{OsStr, OsString};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
+
+const PREFIX: &[u8] = b".lempel-";
+const DIGITS: usize = 8;
+
+/// `.lempel-` and eight hexadecimal digits. As a number it fits the signal handler's atomics.
+#[derive(Clone, Copy)]
+pub struct TemporaryName(pub(super) u32);
+
+impl TemporaryName {
+    /// Calls `take` with random names until one does not exist yet.
+    pub fn find<T>(mut take: impl FnMut(&OsStr) -> io::Result<T>) -> io::Result<(Self, T)> {
+        for attempt in 0..100 {
+            let name = Self(RandomState::new().hash_one(attempt) as u32);
+            match take(&name.to_os_string()) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                result => return Ok((name, result?)),
+            }
+        }
+        Err(ErrorKind::AlreadyExists.into())
+    }
+
+    pub fn to_os_string(self) -> OsString {
+        OsStr::from_bytes(&self.with_nul()[..PREFIX.len() + DIGITS]).into()
+    }
+
+    /// The name as a C string, made without allocating.
+    pub(super) fn with_nul(self) -> [u8; PREFIX.len() + DIGITS + 1] {
+        let mut name = [0; _];
+        name[..PREFIX.len()].copy_from_slice(PREFIX);
+        for (index, digit) in name[PREFIX.len()..][..DIGITS].iter_mut().enumerate() {
+            *digit = b"0123456789abcdef"[(self.0 >> (4 * index)) as usize % 16];
+        }
+        name
+    }
+}
