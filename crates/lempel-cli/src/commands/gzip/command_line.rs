@@ -58,6 +58,9 @@ impl Alias {
             }
         }
         Parser::run(&mut options, words, None).map_err(usage)?;
+        if options.suffix.is_empty() && options.request.is_none() {
+            return Err(Problem::usage(format!("{name}: invalid suffix ''\n")));
+        }
         if options.files.is_empty() {
             options.files.push("-".into());
         }

@@ -178,8 +178,8 @@ pub fn level_of(number: u32, program: Program) -> Option<Level> {
 }
 
 fn take_suffix(options: &mut Options, suffix: &OsStr) -> Result<(), BadValue> {
-    if suffix.is_empty() || suffix.as_encoded_bytes().contains(&b'/') {
-        return Err("a suffix cannot be empty or hold a slash".into());
+    if suffix.as_encoded_bytes().contains(&b'/') {
+        return Err("a suffix cannot hold a slash".into());
     }
     options.suffix = suffix.into();
     Ok(())
