@@ -2,7 +2,10 @@
 
 use alloc::vec::Vec;
 
-use crate::measure::self_information;
+/// The self-information of an event of this `probability`: −log₂ p, in bits.
+pub fn self_information(probability: f64) -> f64 {
+    0.0 - libm::log2(probability)
+}
 
 /// Why some numbers make no [`Distribution`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,7 +34,7 @@ impl Distribution {
     ///
     /// # Errors
     ///
-    /// If one is negative, or none is positive.
+    /// If a weight is negative, or no weight is positive.
     pub fn new<W: Into<f64>>(
         weights: impl IntoIterator<Item = W>,
     ) -> Result<Self, InvalidDistribution> {

@@ -2,7 +2,7 @@
 
 use lempel_core::{ErrorKind, FormatFault};
 
-use crate::huffman::CodeError;
+use crate::code_error::CodeError;
 
 /// An error of an entropy coder.
 pub type Error = lempel_core::Error<Fault>;

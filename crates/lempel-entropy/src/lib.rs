@@ -17,9 +17,11 @@
 extern crate alloc;
 
 pub mod arithmetic;
+mod code_error;
 mod distribution;
 mod fault;
 pub mod golomb;
+mod histogram;
 pub mod huffman;
 pub mod measure;
 pub mod prefix;
@@ -27,21 +29,4 @@ pub mod runs;
 
 pub use distribution::{Distribution, InvalidDistribution};
 pub use fault::{Error, Fault};
-
-/// How often each byte occurs in `bytes`.
-///
-/// # Panics
-///
-/// If there are 2^32 or more.
-pub fn byte_counts(bytes: &[u8]) -> [u32; 256] {
-    assert!(u32::try_from(bytes.len()).is_ok(), "too many bytes to count");
-    // An increment waits for the last one of the same counter.
-    const WAYS: usize = 4;
-    let mut counts = [[0; 256]; WAYS];
-    let (groups, rest) = bytes.as_chunks::<WAYS>();
-    for group in groups {
-        counts.iter_mut().zip(group).for_each(|(way, &byte)| way[usize::from(byte)] += 1);
-    }
-    rest.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
-    core::array::from_fn(|byte| counts.iter().map(|way| way[byte]).sum())
-}
+pub use histogram::byte_counts;

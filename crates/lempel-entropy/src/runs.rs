@@ -1,8 +1,8 @@
 //! Run-length coding.
 //!
-//! A block is a row of packets. Each begins with a number, seven bits to a byte from the lowest up,
-//! with the high bit set in all bytes but the last. If the number is 2n, then n + 1 bytes follow as
-//! they are; if it is 2n + 1, one byte follows that stands for n + 1 of itself.
+//! A block is a sequence of packets. Each begins with a number in LEB128: seven bits to a byte from
+//! the lowest up, with the high bit set in all bytes but the last. If the number is 2n, then n + 1
+//! literal bytes follow; if it is 2n + 1, one byte follows, which is repeated n + 1 times.
 //!
 //! ```
 //! # use lempel_entropy as entropy;

@@ -1,23 +1,27 @@
 //! Resumable decoding of a stream whose bits come highest first, as in pack and LZH.
 //!
-//! A format is decoded in steps of at most 56 bits. A step that cannot finish changes nothing and
-//! is tried again by the next call, so a format keeps no state for half a field.
+//! A format is decoded one field at a time, of at most 56 bits. An attempt that cannot finish
+//! changes nothing and is repeated by the next call, so a decoder keeps no state for half a field.
 
 use lempel_core::bits::{BitReader, Carry, HighFirst};
-use lempel_core::{Flush, Position, Progress, Status};
+use lempel_core::{Codec, Flush, Position, Progress, Status};
 use lempel_entropy::huffman::{CanonicalCode, DecodeTable, Symbol};
 
 use crate::{Alphabet, Error, Fault};
 
-/// A decoder that works in steps.
+/// The decoder of one format, which reads a field or symbol at a time.
 pub(crate) trait Decoder {
     /// Decodes one field or symbol. After an `Err`, `self` and `output` are as they were.
-    fn step(&mut self, input: &mut Input<'_>, output: &mut Output<'_>) -> Result<(), Interrupt>;
+    fn decode_next(
+        &mut self,
+        input: &mut Input<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Interrupt>;
 
     fn is_done(&self) -> bool;
 }
 
-/// Why a step could not finish.
+/// Why a field could not be decoded.
 pub(crate) enum Interrupt {
     NeedsInput,
     NeedsOutput,
@@ -30,7 +34,7 @@ impl From<Fault> for Interrupt {
     }
 }
 
-/// The bits that a step reads.
+/// The bits that a [`Decoder`] reads.
 pub(crate) struct Input<'a> {
     reader: BitReader<'a, HighFirst>,
     is_last: bool,
@@ -90,7 +94,7 @@ pub(crate) fn complete_code(lengths: &[u8], alphabet: Alphabet) -> Result<Decode
     }
 }
 
-/// The bytes that a step writes.
+/// The bytes that a [`Decoder`] writes.
 pub(crate) struct Output<'a> {
     buffer: &'a mut [u8],
     written: usize,
@@ -115,16 +119,26 @@ impl Output<'_> {
     }
 }
 
-/// Runs a [`Decoder`] over input and output that arrive in pieces.
+/// Runs the decoder `D` of [`pack`](crate::pack) or [`lzh`](crate::lzh) over input and output that
+/// arrive in pieces.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stream<D> {
+pub struct StreamDecompressor<D> {
     decoder: D,
     carry: Carry,
     position: Position,
 }
 
-impl<D: Decoder> Stream<D> {
-    pub fn process(
+impl<D: Default> StreamDecompressor<D> {
+    /// A decompressor at the start of a stream.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl<D: Decoder + Default> Codec for StreamDecompressor<D> {
+    type Fault = Fault;
+
+    fn process(
         &mut self,
         input: &[u8],
         output: &mut [u8],
@@ -137,10 +151,14 @@ impl<D: Decoder> Stream<D> {
         while result.is_ok() && !self.decoder.is_done() {
             reader.refill();
             let mut attempt = Input { reader: reader.clone(), is_last };
-            result = self.decoder.step(&mut attempt, &mut output).map(|()| reader = attempt.reader);
+            result = self
+                .decoder
+                .decode_next(&mut attempt, &mut output)
+                .map(|()| reader = attempt.reader);
         }
 
-        // A step that lacks input needs all the buffered bits. Otherwise they may lie past the end.
+        // A field that lacks input needs all the buffered bits. Otherwise those bits may lie past
+        // the end of the stream, so they are given back.
         if !matches!(result, Err(Interrupt::NeedsInput)) {
             reader.unread_whole_bytes();
         }
@@ -157,5 +175,9 @@ impl<D: Decoder> Stream<D> {
             }
         };
         Progress::report(reader.bytes_read(), output.written, outcome)
+    }
+
+    fn reset(&mut self) {
+        *self = Self::new();
     }
 }

@@ -31,4 +31,5 @@ pub mod lzh;
 pub mod pack;
 pub mod zip;
 
+pub use bitstream::StreamDecompressor;
 pub use fault::{Alphabet, Error, Fault};

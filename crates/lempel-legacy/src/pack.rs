@@ -16,11 +16,10 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use lempel_core::{Codec, Flush, Progress};
 use lempel_entropy::huffman::DecodeTable;
 
-use crate::bitstream::{Decoder, Input, Interrupt, Output, Stream, complete_code};
-use crate::{Alphabet, Error, Fault};
+use crate::bitstream::{Decoder, Input, Interrupt, Output, StreamDecompressor, complete_code};
+use crate::{Alphabet, Fault};
 
 /// The first bytes of a stream.
 pub const MAGIC: [u8; 2] = [0x1F, 0x1E];
@@ -29,32 +28,7 @@ pub const MAGIC: [u8; 2] = [0x1F, 0x1E];
 const MAX_DEPTH: u8 = 25;
 
 /// Reads one pack stream and checks its stored length.
-#[derive(Clone, Debug, Default)]
-pub struct Decompressor(Stream<PackDecoder>);
-
-impl Decompressor {
-    /// A decompressor at the start of a stream.
-    pub fn new() -> Self {
-        Self::default()
-    }
-}
-
-impl Codec for Decompressor {
-    type Fault = Fault;
-
-    fn process(
-        &mut self,
-        input: &[u8],
-        output: &mut [u8],
-        flush: Flush,
-    ) -> Result<Progress, Error> {
-        self.0.process(input, output, flush)
-    }
-
-    fn reset(&mut self) {
-        *self = Self::new();
-    }
-}
+pub type Decompressor = StreamDecompressor<PackDecoder>;
 
 /// What comes next in the stream.
 #[derive(Clone, Debug, Default)]
@@ -74,8 +48,9 @@ enum State {
     Done,
 }
 
+/// The state of a [`Decompressor`].
 #[derive(Clone, Debug, Default)]
-struct PackDecoder {
+pub struct PackDecoder {
     state: State,
     stored_len: u32,
     /// The level of each leaf above the last level, in the order of the header.
@@ -88,7 +63,11 @@ struct PackDecoder {
 }
 
 impl Decoder for PackDecoder {
-    fn step(&mut self, input: &mut Input<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+    fn decode_next(
+        &mut self,
+        input: &mut Input<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Interrupt> {
         self.state = match self.state {
             State::Magic => {
                 input.expect(MAGIC, Fault::NotPack)?;

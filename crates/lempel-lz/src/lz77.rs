@@ -29,7 +29,7 @@ pub struct Options {
     pub window: WindowSize,
     /// The look-ahead buffer holds `2^length_bits` bytes: the longest match and its symbol.
     pub length_bits: LengthBits,
-    /// How hard to search. A decoder does not need it.
+    /// How hard to search. A decoder ignores this option.
     pub search: Search,
 }
 
@@ -47,7 +47,8 @@ impl Options {
     }
 }
 
-/// `length` bytes from `offset` back, and then `next`. Without a match both are 0.
+/// A match of `length` bytes from `offset` back, and then the byte `next`. Without a match,
+/// `offset` and `length` are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "described above")]
 pub struct Triple {

@@ -1,8 +1,10 @@
 //! The dictionary of an LZ78 or LZW encoder: one open-addressed table from a phrase and a byte to
 //! the longer phrase.
 //!
-//! A slot is chosen by a rolling hash of the phrase's *bytes*, not by its code. So the lookups of
-//! a phrase's successive bytes do not wait for each other; the codes only confirm them.
+//! A slot is chosen by a rolling hash of the phrase's *bytes*, not by its code. So the lookups of a
+//! phrase's successive bytes do not wait for each other; the codes only confirm a hit. For example,
+//! the slot of `abc` follows from hashing `a`, `b` and `c` alone, and is a hit if its key is the
+//! code of `ab` and the byte `c`.
 
 #![allow(missing_docs, reason = "it is public only for the LZW crate")]
 
@@ -13,52 +15,57 @@ use core::ops::Range;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WhenFull {
-    /// Start again.
+    /// Clear the dictionary.
     Clear,
-    /// Keep it to the end.
+    /// Keep the dictionary to the end.
     Freeze,
-    /// Keep it until compression worsens, then start again.
+    /// Keep the dictionary until compression worsens, then clear it.
     Adaptive,
 }
 
-/// How well a dictionary has done: over its whole life, and lately, since it is full.
+/// Watches the compression ratio of a dictionary, as Unix `compress` does, to tell when to clear
+/// it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Performance {
-    life: Yield,
-    lately: Yield,
+pub struct RatioMonitor {
+    /// Since the dictionary was cleared.
+    overall: Totals,
+    /// Since the last check, counting only codes written with a full dictionary.
+    recent: Totals,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Yield {
+struct Totals {
     bytes: u64,
     bits: u64,
 }
 
-impl Performance {
-    /// How many codes a full dictionary of `len` phrases writes between two reviews.
-    pub fn codes_per_review(len: usize) -> usize {
+impl RatioMonitor {
+    /// How many codes a full dictionary of `len` phrases writes between two checks of the ratio.
+    pub fn check_interval(len: usize) -> usize {
         (len / 32).max(512)
     }
 
     /// Notes that `bytes` became `bits`.
     #[inline(always)]
     pub fn add(&mut self, bytes: usize, bits: u64, was_full: bool) {
-        for total in [&mut self.life, &mut self.lately].into_iter().take(1 + usize::from(was_full))
+        for total in
+            [&mut self.overall, &mut self.recent].into_iter().take(1 + usize::from(was_full))
         {
-            *total = Yield { bytes: total.bytes + bytes as u64, bits: total.bits + bits };
+            *total = Totals { bytes: total.bytes + bytes as u64, bits: total.bits + bits };
         }
     }
 
-    /// Whether it did worse since the last review than a new one should: about as well as this one
-    /// on average, learning included.
+    /// Whether the ratio since the last check is below the overall ratio, which is about what a new
+    /// dictionary would reach, filling included. Starts the next interval.
     pub fn has_worsened(&mut self) -> bool {
-        let (life, lately) = (self.life, core::mem::take(&mut self.lately));
-        u128::from(lately.bytes) * u128::from(life.bits)
-            < u128::from(life.bytes) * u128::from(lately.bits)
+        let (overall, recent) = (self.overall, core::mem::take(&mut self.recent));
+        u128::from(recent.bytes) * u128::from(overall.bits)
+            < u128::from(overall.bytes) * u128::from(recent.bits)
     }
 }
 
-/// Holds a code, and as its key the code of its prefix and its last byte. 0 is empty.
+/// A slot of the hash table. It holds a phrase's code and, above that, its key: the code of its
+/// prefix and its last byte. An empty slot is 0.
 pub trait Slot: Copy + Default + Into<u64> {
     const CODE_BITS: u32;
     /// Four slots to a code keep most lookups to one probe.
@@ -93,10 +100,10 @@ pub struct Phrase {
 }
 
 impl Phrase {
-    /// Where LZ78 starts.
+    /// The empty phrase, with which each LZ78 token starts.
     pub const EMPTY: Self = Self { code: 0, hash: 1 };
 
-    /// Where LZW starts.
+    /// The phrase of one byte, with which each LZW phrase starts.
     #[inline(always)]
     pub fn single(byte: u8) -> Self {
         Self { code: byte.into(), hash: roll(1, byte) }
@@ -111,7 +118,7 @@ fn roll(hash: u32, byte: u8) -> u32 {
 
 /// Where a phrase that is not in the dictionary would go.
 #[derive(Debug)]
-pub struct Vacancy {
+pub struct EmptySlot {
     index: usize,
     key: u64,
 }
@@ -147,22 +154,24 @@ impl<S: Slot> Dictionary<S> {
         self.next = self.codes.start;
     }
 
-    /// How many more phrases it can learn.
+    /// How many more phrases fit.
     pub fn room(&self) -> usize {
         self.codes.end - self.next
     }
 
-    /// `phrase` followed by `byte`.
+    /// Looks up `phrase` followed by `byte`.
     #[inline(always)]
-    pub fn extend(&self, phrase: Phrase, byte: u8) -> Result<Phrase, Vacancy> {
+    pub fn extend(&self, phrase: Phrase, byte: u8) -> Result<Phrase, EmptySlot> {
         lookup(&self.slots[..1 << S::INDEX_BITS], phrase, byte)
     }
 
-    /// Spends a code, if one is left, on the phrase of `vacancy` or on one that is known already.
+    /// Gives the next code, if one is left, to the phrase that belongs in `slot`. With `None` the
+    /// phrase is in the dictionary already, and the code is skipped, since the decoder uses it up
+    /// too.
     #[inline(always)]
-    pub fn learn(&mut self, vacancy: Option<Vacancy>) {
+    pub fn insert(&mut self, slot: Option<EmptySlot>) {
         if self.room() > 0 {
-            if let Some(Vacancy { index, key }) = vacancy {
+            if let Some(EmptySlot { index, key }) = slot {
                 self.slots[index] = S::from_bits(key << S::CODE_BITS | self.next as u64);
                 self.used[self.next] = index as u32;
             }
@@ -170,8 +179,9 @@ impl<S: Slot> Dictionary<S> {
         }
     }
 
-    /// Parses greedily on from `phrase` until `input` ends or `codes` is full, learning while it
-    /// can. Returns the bytes read and the codes written; the last phrase stays open.
+    /// The fast loop of the LZW encoder. Parses greedily from `phrase` on, adding entries while
+    /// they fit, until `input` ends, `codes` is full or the dictionary fills up. Returns the bytes
+    /// read and the codes written, and leaves the unfinished last phrase in `phrase`.
     #[inline(always)]
     pub fn parse(
         &mut self,
@@ -182,27 +192,27 @@ impl<S: Slot> Dictionary<S> {
         if self.room() == 0 {
             return self.parse_while::<false>(phrase, input, codes);
         }
-        let learnable = codes.len().min(self.room());
-        self.parse_while::<true>(phrase, input, &mut codes[..learnable])
+        let insertable = codes.len().min(self.room());
+        self.parse_while::<true>(phrase, input, &mut codes[..insertable])
     }
 
     #[inline(always)]
-    fn parse_while<const LEARNING: bool>(
+    fn parse_while<const INSERTS: bool>(
         &mut self,
-        open: &mut Phrase,
+        current: &mut Phrase,
         input: &[u8],
         codes: &mut [u16],
     ) -> (usize, usize) {
         let (slots, used) =
             (&mut self.slots[..1 << S::INDEX_BITS], &mut self.used[..1 << S::CODE_BITS]);
-        let (mut phrase, mut bytes, mut count, next) = (*open, input.iter(), 0, self.next);
+        let (mut phrase, mut bytes, mut count, next) = (*current, input.iter(), 0, self.next);
         'codes: while count < codes.len() {
             loop {
                 let Some(&byte) = bytes.next() else { break 'codes };
                 match lookup(slots, phrase, byte) {
                     Ok(longer) => phrase = longer,
-                    Err(Vacancy { index, key }) => {
-                        if LEARNING {
+                    Err(EmptySlot { index, key }) => {
+                        if INSERTS {
                             slots[index] =
                                 S::from_bits(key << S::CODE_BITS | (next + count) as u64);
                             used[(next + count) % used.len()] = index as u32;
@@ -215,28 +225,30 @@ impl<S: Slot> Dictionary<S> {
                 }
             }
         }
-        *open = phrase;
-        self.next += if LEARNING { count } else { 0 };
+        *current = phrase;
+        self.next += if INSERTS { count } else { 0 };
         (input.len() - bytes.len(), count)
     }
 }
 
 #[inline(always)]
-fn lookup<S: Slot>(slots: &[S], phrase: Phrase, byte: u8) -> Result<Phrase, Vacancy> {
+fn lookup<S: Slot>(slots: &[S], phrase: Phrase, byte: u8) -> Result<Phrase, EmptySlot> {
     let hash = roll(phrase.hash, byte);
     let key = u64::from(phrase.code) << 8 | u64::from(byte);
     let mut index = (hash >> (32 - S::INDEX_BITS)) as usize;
     loop {
         let slot: u64 = slots[index].into();
-        // No phrase has code 0, so an empty slot never passes.
+        // If the keys are equal, the XOR leaves the code. No phrase has code 0, so an empty slot is
+        // never a hit.
         let code = slot ^ key << S::CODE_BITS;
         if code.wrapping_sub(1) < (1 << S::CODE_BITS) - 1 {
             return Ok(Phrase { code: code as u16, hash });
         }
         if slot == 0 {
-            return Err(Vacancy { index, key });
+            return Err(EmptySlot { index, key });
         }
-        // The step depends on the key, so that phrases with one hash do not form one long queue.
+        // Double hashing: the stride depends on the key, so that phrases with one hash do not form
+        // one long probe sequence.
         index = (index + (2 * usize::from(phrase.code) + 1)) % (1 << S::INDEX_BITS);
     }
 }

@@ -27,7 +27,7 @@ pub struct Dialect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {
     Gif,
-    /// A reader tells old strips from new by their first two bytes.
+    /// A reader tells old-style strips from new ones by their first two bytes.
     Tiff,
     Pdf,
     /// A header and no end code; codes come in groups of eight that are padded when cut short.
@@ -61,7 +61,8 @@ impl Dialect {
     ///
     /// # Errors
     ///
-    /// Unless `min_code_size` is from 1 to 11. All of those are read, and 2 to 8 written.
+    /// Unless `min_code_size` is from 1 to 11. All of those sizes can be read, but only 2 to 8
+    /// written.
     pub fn gif(min_code_size: u8) -> Result<Self, InvalidOption> {
         let symbol_bits = InvalidOption::check("minimum code size", min_code_size, 1..=11)?;
         Ok(Self { family: Family::Gif, symbol_bits, ..Self::OLD_TIFF })
@@ -93,12 +94,13 @@ impl Dialect {
         [UNIX_MAGIC[0], UNIX_MAGIC[1], UNIX_BLOCK_MODE | self.table_bits]
     }
 
-    /// The dialect of the strip that begins with these bytes: a ClearCode in one order or the other.
+    /// The dialect of the TIFF strip that begins with these bytes, which hold a ClearCode in one
+    /// bit order or the other.
     pub(crate) fn of_tiff_strip([first, second]: [u8; 2]) -> Self {
         if first == 0 && second & 1 == 1 { Self::OLD_TIFF } else { Self::TIFF }
     }
 
-    /// How many symbols there are. Those above 255 have codes, but cannot be delivered.
+    /// How many symbols there are. Symbols above 255 have codes, but decoding one is an error.
     pub(crate) fn alphabet(self) -> usize {
         1 << self.symbol_bits
     }

@@ -1,8 +1,8 @@
 //! LZW in the dialects of GIF, TIFF, PDF and Unix `compress`.
 //!
 //! Both sides start with a table of all single symbols. The encoder writes the code of the longest
-//! phrase that it knows, then learns that phrase plus the next symbol; the decoder learns the same
-//! one code later. Codes widen as the table grows, and a ClearCode starts it afresh.
+//! phrase in the table, then adds that phrase plus the next symbol; the decoder adds the same entry
+//! one code later. Codes widen as the table grows, and a ClearCode resets the table.
 //!
 //! ```
 //! # use lempel_lzw as lzw;
@@ -18,7 +18,7 @@
 
 extern crate alloc;
 
-mod clock;
+mod code_width;
 mod decode;
 mod dialect;
 mod encode;
@@ -44,7 +44,7 @@ pub fn encode(input: &[u8], dialect: Dialect) -> Result<Vec<u8>, Error> {
 ///
 /// # Errors
 ///
-/// If the stream is damaged, or holds more.
+/// If the stream is damaged, or holds more than 2 GiB.
 pub fn decode(input: &[u8], dialect: Dialect) -> Result<Vec<u8>, Error> {
     Decompressor::new(dialect).decompress(input)
 }

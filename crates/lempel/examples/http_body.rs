@@ -8,7 +8,8 @@ use lempel::{Limited, gzip, zlib};
 
 const MAX_BODY: u64 = 1 << 20;
 
-/// For `Content-Encoding: gzip` and `deflate`, the second of which comes with its zlib wrapper or without.
+/// Decodes `Content-Encoding: gzip` and `deflate`. Servers send `deflate` with or without its zlib
+/// wrapper.
 fn decode(body: impl BufRead) -> io::Result<Vec<u8>> {
     let mut plain = Vec::new();
     Reader::new(body, Limited::new(AutoDecompressor::new(), MAX_BODY)).read_to_end(&mut plain)?;

@@ -15,7 +15,7 @@ fn line_after(log: &mut (impl BufRead + Seek), offset: u64) -> io::Result<String
 }
 
 fn main() -> io::Result<()> {
-    // A `File` does as well as this.
+    // A `File` works in place of the `Cursor`.
     let mut writer = Writer::new(Cursor::new(Vec::new()), Compressor::default());
     for second in 0..1_000_000_u64 {
         writeln!(writer, "{second:07} request {} served", second * second % 9973)?;

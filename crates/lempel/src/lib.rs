@@ -67,8 +67,8 @@
 //!
 //! # Errors
 //!
-//! An [`Error`] has a [kind](ErrorKind), a [position](Position) and, for a damaged stream, the
-//! rule that it broke. What was decoded before it is still delivered.
+//! An [`Error`] has a [kind](ErrorKind), a [position](Position) and, for a damaged stream, the rule
+//! that the stream broke. What was decoded before the error is still delivered.
 //!
 //! ```
 //! use lempel::ErrorKind;
@@ -93,7 +93,7 @@
 //! | --- | --- |
 //! | `std` | [`io`], and the choice of vector paths at run time |
 //! | `deflate` | [`deflate`], [`zlib`] and [`gzip`], on the calling thread |
-//! | `threads`, `seek`, `bgzf` | Their parallel types; [`gzip::SeekReader`]; [`bgzf`] |
+//! | `threads`, `seek`, `bgzf` | The parallel types of those three modules; [`gzip::SeekReader`]; [`bgzf`] |
 //! | `lzw`, `lz`, `entropy`, `lmp` | The modules of those names |
 //! | `exact` | Arithmetic coding in the rationals of `num-rational` 0.4 |
 //! | `pixels`, `gif`, `png`, `jpeg` | The image buffer with Netpbm, and the image formats |

@@ -6,12 +6,12 @@ use lempel::pixels::{OverLimit, Shape};
 
 use crate::report::{Problem, Result};
 
-/// Fails unless there is room for so many bytes for each pixel of `shape`.
+/// Fails unless `per_pixel` bytes for each pixel of `shape` can be allocated.
 pub fn require_memory(name: &str, shape: Shape, per_pixel: usize) -> Result<()> {
     let bytes = (shape.width as usize * shape.height as usize).saturating_mul(per_pixel);
     let mut room = Vec::<u8>::new();
     room.try_reserve_exact(bytes).map_err(|_| Problem::error(name, OverLimit::Memory { bytes }))?;
-    // An allocation that nobody sees may be left out.
+    // The optimiser may remove an allocation that is never used.
     black_box(room);
     Ok(())
 }

@@ -1,14 +1,11 @@
-//! The methods of `compress` and `decompress`: their names, suffixes and codecs.
+//! The methods of `compress` and `decompress`: their names, suffixes and magic numbers.
 
 use clap::ValueEnum;
-use lempel::deflate::{self, Format};
-use lempel::lzw::{self, Dialect};
-use lempel::{Error, FormatFault, Limited, Position, Threads, bgzf, generic, gzip, lmp, zlib};
+use lempel::deflate::Format;
+use lempel::{lmp, lzw};
 
-use crate::coding::transfer::Transfer;
-use crate::coding::tuning::{Tuning, default_gif};
 use crate::files::input::Input;
-use crate::report::{Problem, Result};
+use crate::report::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Method {
@@ -59,7 +56,8 @@ pub enum Family {
 }
 
 impl Method {
-    /// A method that reads `input`, if its first bytes announce one. Any `.lmp` method reads all.
+    /// A method that reads `input`, if its first bytes announce one. All `.lmp` methods share a
+    /// decoder, so `Lzss` stands for any of them.
     pub fn detect(input: &mut Input) -> Result<Option<Self>> {
         Ok(match Format::detect(input.peek(2)?) {
             Format::Gzip => Some(Self::Gzip),
@@ -95,100 +93,4 @@ impl Method {
             _ => ".lmp",
         }
     }
-
-    pub fn compress(self, mut transfer: Transfer, tuning: &Tuning, threads: Threads) -> Result<()> {
-        match self.family() {
-            Family::Gzip => {
-                transfer.run(gzip::ParallelCompressor::with_options(tuning.deflate(), threads))
-            }
-            Family::Zlib => {
-                transfer.run(zlib::ParallelCompressor::with_options(tuning.deflate(), threads))
-            }
-            Family::Deflate => {
-                transfer.run(deflate::ParallelCompressor::with_options(tuning.deflate(), threads))
-            }
-            Family::Bgzf => transfer.run(bgzf::Compressor::with_options(tuning.deflate(), threads)),
-            Family::Lmp => transfer.run(lmp::Compressor::new(tuning.lmp(self)?)),
-            Family::Lzw if tuning.wants_smallest() => {
-                let dialect = tuning.lzw(self)?.dialect;
-                return transfer.convert_whole(|plain| lzw::encode_smallest(plain, dialect));
-            }
-            Family::Lzw => transfer.run(lzw::Compressor::with_options(tuning.lzw(self)?)),
-        }
-        .map(drop)
-    }
-
-    /// Returns warnings about damage that did not stop it.
-    pub fn decompress(
-        self,
-        mut transfer: Transfer,
-        code_size: Option<Dialect>,
-        max_output: u64,
-        threads: Threads,
-    ) -> Result<Vec<Problem>> {
-        match self.family() {
-            Family::Gzip | Family::Bgzf => inflate::<generic::Gzip>(transfer, max_output, threads),
-            Family::Zlib => inflate::<generic::Zlib>(transfer, max_output, threads),
-            Family::Deflate => inflate::<generic::Raw>(transfer, max_output, threads),
-            // Files joined end to end stand for all their data, as in gzip.
-            Family::Lmp => loop {
-                let left = max_output - transfer.position().output;
-                transfer.run(Limited::new(lmp::Decompressor::new(), left))?;
-                if !transfer.input.peek(lmp::MAGIC.len())?.starts_with(&lmp::MAGIC) {
-                    return trailing_garbage(&mut transfer.input);
-                }
-            },
-            Family::Lzw => {
-                let dialect = match (self, code_size) {
-                    (Self::LzwGif, Some(dialect)) => dialect,
-                    (Self::LzwGif, None) => leading_code_size(&mut transfer.input)?,
-                    _ => Tuning::default().lzw(self)?.dialect,
-                };
-                let mut decoder = lzw::Decompressor::new(dialect);
-                transfer.run(Limited::new(&mut decoder, max_output))?;
-                remarks(&mut transfer.input, decoder.warnings())
-            }
-        }
-    }
-}
-
-/// Codes cut out of a GIF often keep the byte before them that gives their size. Bare codes of the
-/// default size begin with a zero byte, the low part of their ClearCode.
-fn leading_code_size(input: &mut Input) -> Result<Dialect> {
-    let name = &input.source.name;
-    let (size, dialect) = match *input.peek(1)? {
-        [] | [0, ..] => return Ok(default_gif()),
-        [size, ..] => (size, Dialect::gif(size)),
-    };
-    let dialect = dialect.map_err(|_| {
-        Problem::error(name, format!("its first byte, {size}, is no code size; give --code-size"))
-    })?;
-    input.consume(1);
-    Ok(dialect)
-}
-
-fn inflate<C: generic::Writable>(
-    mut transfer: Transfer,
-    max_output: u64,
-    threads: Threads,
-) -> Result<Vec<Problem>> {
-    let mut decoder = generic::ParallelDecompressor::<C>::with_options(Default::default(), threads);
-    transfer.run_ahead(Limited::new(&mut decoder, max_output), Position::default())?;
-    transfer.input.unread(&decoder.surplus());
-    remarks(&mut transfer.input, decoder.warnings())
-}
-
-fn remarks(input: &mut Input, warnings: &[Error<impl FormatFault>]) -> Result<Vec<Problem>> {
-    let name = &input.source.name;
-    match warnings {
-        [] => trailing_garbage(input),
-        // Only some formats look past their own end; those have spoken already.
-        warnings => Ok(warnings.iter().map(|warning| Problem::warning(name, warning)).collect()),
-    }
-}
-
-fn trailing_garbage(input: &mut Input) -> Result<Vec<Problem>> {
-    let text = format!("trailing garbage ignored at byte {}", input.position());
-    let warning = Problem::warning(&input.source.name, text);
-    Ok(if input.peek(1)?.is_empty() { Vec::new() } else { vec![warning] })
 }

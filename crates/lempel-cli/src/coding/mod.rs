@@ -1,5 +1,6 @@
 //! Running a codec from an input to an output.
 
+mod codecs;
 pub mod memory;
 pub mod method;
 pub mod pictures;

@@ -9,8 +9,8 @@ use lempel::{jpeg, png};
 
 use crate::coding::progress::Meter;
 use crate::coding::transfer::BUFFER_SIZE;
-use crate::files::foreign;
 use crate::files::input::InputFile;
+use crate::files::magic;
 use crate::report::{Problem, Reporter, Result, Severity};
 
 const SIGNATURE_LEN: u64 = 12;
@@ -42,7 +42,7 @@ pub struct Looping(pub Option<Repeat>);
 pub struct Picture<'a> {
     pub image: &'a Image,
     pub origin: InputFormat,
-    /// What the input says of its timing, if its format can.
+    /// The delay in hundredths of a second, if the input has timing.
     pub delay: Option<u16>,
     pub looping: Option<Looping>,
 }
@@ -53,12 +53,12 @@ impl<'a> Picture<'a> {
     }
 }
 
-/// Gives `receive` at least one picture from the `bytes` of `source`. `has_company` says that other
-/// files join it.
+/// Gives `receive` at least one picture from the `bytes` of `source`. `has_other_inputs` says that
+/// the pictures of other files go into the same output.
 pub fn for_each_picture(
     source: &InputFile,
     mut bytes: impl Read,
-    has_company: bool,
+    has_other_inputs: bool,
     reporter: &mut Reporter,
     mut receive: impl FnMut(Picture) -> Result<()>,
 ) -> Result<()> {
@@ -66,7 +66,7 @@ pub fn for_each_picture(
     (&mut bytes).take(SIGNATURE_LEN).read_to_end(&mut signature).map_err(unreadable(source))?;
     let reader = BufReader::with_capacity(BUFFER_SIZE, signature.chain(bytes));
     match InputFormat::detect(&signature) {
-        Some(InputFormat::Gif) => read_gif(source, has_company, reader, reporter, receive),
+        Some(InputFormat::Gif) => read_gif(source, has_other_inputs, reader, reporter, receive),
         Some(InputFormat::Png) => receive(Picture::still(
             &read_png(source, reader, reporter).map_err(unreadable(source))?,
             InputFormat::Png,
@@ -78,7 +78,7 @@ pub fn for_each_picture(
         Some(InputFormat::Netpbm) => read_netpbm(source, reader, receive),
         None => Err(Problem::error(
             &source.name,
-            foreign::explain(&signature, "not a GIF, PNG, JPEG or Netpbm image"),
+            magic::explain(&signature, "not a GIF, PNG, JPEG or Netpbm image"),
         )),
     }
 }
@@ -138,7 +138,7 @@ fn unreadable(source: &InputFile) -> impl Fn(io::Error) -> Problem {
 
 fn read_gif(
     source: &InputFile,
-    has_company: bool,
+    has_other_inputs: bool,
     mut reader: impl BufRead,
     reporter: &mut Reporter,
     mut receive: impl FnMut(Picture) -> Result<()>,
@@ -151,7 +151,7 @@ fn read_gif(
     {
         // A still says nothing about the timing of an animation that it becomes part of.
         let repeat = player.decoder().repeat();
-        let is_timed = delay > 0 || repeat.is_some() || !is_blank || !has_company;
+        let is_timed = delay > 0 || repeat.is_some() || !is_blank || !has_other_inputs;
         let (delay, looping) =
             (Some(delay).filter(|_| is_timed), Some(Looping(repeat)).filter(|_| is_timed));
         receive(Picture { image: player.image(), origin: InputFormat::Gif, delay, looping })?;

@@ -10,9 +10,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::files::input::InputFile;
 use crate::files::output::Output;
 
-const PATIENCE: Duration = Duration::from_secs(1);
+const SHOW_AFTER: Duration = Duration::from_secs(1);
 
-/// Follows an input's position. The bar is wiped when this is dropped.
+/// The progress bar for an input. Dropping it erases the bar.
 pub enum Meter {
     Off,
     Waiting { since: Instant },
@@ -36,14 +36,14 @@ impl Meter {
         self.show(position, || bar(source));
     }
 
-    /// For work that is no file, and is counted in runs.
+    /// Shows a count of `runs`, for work that has no input file.
     pub fn count(&mut self, name: &str, runs: u64) {
         self.show(runs, || styled(ProgressBar::no_length(), "{msg} {spinner} {pos} runs", name));
     }
 
     fn show(&mut self, position: u64, bar: impl FnOnce() -> ProgressBar) {
         match self {
-            Self::Waiting { since } if since.elapsed() >= PATIENCE => {
+            Self::Waiting { since } if since.elapsed() >= SHOW_AFTER => {
                 *self = Self::Showing(bar().with_position(position));
             }
             Self::Showing(bar) => bar.set_position(position),
@@ -61,10 +61,10 @@ pub fn while_busy<T>(source: &InputFile, output: &Output, work: impl FnOnce() ->
     thread::scope(|scope| {
         // Where no thread can start, the work is done without a spinner.
         let _ = thread::Builder::new().spawn_scoped(scope, move || {
-            if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            if ended.recv_timeout(SHOW_AFTER) == Err(RecvTimeoutError::Timeout) {
                 let spinner =
                     styled(ProgressBar::no_length(), "{msg} {spinner} {elapsed}", &source.name);
-                while ended.recv_timeout(PATIENCE / 10) == Err(RecvTimeoutError::Timeout) {
+                while ended.recv_timeout(SHOW_AFTER / 10) == Err(RecvTimeoutError::Timeout) {
                     spinner.tick();
                 }
             }

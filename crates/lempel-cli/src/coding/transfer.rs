@@ -10,11 +10,12 @@ use crate::files::input::Input;
 use crate::files::output::Output;
 use crate::report::{Problem, Result};
 
-/// Large enough to make system calls rare, small enough for both to stay in a level-2 cache.
+/// Large enough to make system calls rare, small enough for the input and the output buffer to stay
+/// in a level-2 cache.
 pub const BUFFER_SIZE: usize = 256 << 10;
 
-/// How long a trickle of input may be held back.
-const PATIENCE: Duration = Duration::from_millis(200);
+/// How long a slow pipe may go without output before a decompressor that reads ahead is flushed.
+const MAX_OUTPUT_DELAY: Duration = Duration::from_millis(200);
 
 /// The only memory that data passes through outside the codec.
 pub struct Buffers {
@@ -50,18 +51,19 @@ impl<'a> Transfer<'a> {
         Position { input: self.input.position(), output: self.output.position() }
     }
 
-    /// Runs `codec` to the end of its stream, leaves the input just past it, and says where.
+    /// Runs `codec` to the end of its stream, leaves the input just past that end, and returns the
+    /// position there.
     pub fn run(&mut self, codec: impl Codec) -> Result<Position> {
-        self.pump(codec, self.position(), Flush::None)
+        self.run_from(codec, self.position(), Flush::None)
     }
 
     /// Runs a decompressor that reads ahead, and whose stream began at `start`, to the end of that
     /// stream. The caller must give the decompressor's surplus input back.
     pub fn run_ahead(&mut self, codec: impl Codec, start: Position) -> Result<Position> {
-        self.pump(codec, start, Flush::Sync)
+        self.run_from(codec, start, Flush::Sync)
     }
 
-    fn pump(
+    fn run_from(
         &mut self,
         mut codec: impl Codec,
         start: Position,
@@ -69,7 +71,8 @@ impl<'a> Transfer<'a> {
     ) -> Result<Position> {
         let (mut flush, mut last_output, mut unreadable) = (Flush::None, Instant::now(), None);
         loop {
-            let (written, status) = step(&mut codec, &mut self.input, self.buffer, start, flush)?;
+            let (written, status) =
+                process_once(&mut codec, &mut self.input, self.buffer, start, flush)?;
             self.output.write(&self.buffer[..written])?;
             self.output.write(codec.lend(usize::MAX))?;
             self.meter.update(self.input.source, self.input.position());
@@ -77,7 +80,7 @@ impl<'a> Transfer<'a> {
                 last_output = Instant::now();
             }
             let is_overdue =
-                self.input.source.regular().is_none() && last_output.elapsed() > PATIENCE;
+                self.input.source.regular().is_none() && last_output.elapsed() > MAX_OUTPUT_DELAY;
             match status {
                 Status::Done => return Ok(self.position()),
                 Status::NeedsOutput => {}
@@ -119,9 +122,9 @@ impl<'a> Transfer<'a> {
     }
 }
 
-/// Gives `codec`, whose stream began at `start`, the input at hand. Returns how much it put in
-/// `buffer` and why it stopped.
-pub fn step(
+/// Calls `codec`, whose stream began at `start`, once with the buffered input. Returns the bytes
+/// written to `buffer` and the status.
+pub fn process_once(
     codec: &mut impl Codec,
     input: &mut Input,
     buffer: &mut [u8],

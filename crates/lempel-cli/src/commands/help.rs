@@ -9,7 +9,7 @@ use clap_mangen::Man;
 use crate::files::output;
 use crate::report::Result;
 
-/// Each begins with the name of its command.
+/// Command lines and what they do. Each line begins with the name of its command.
 const EXAMPLES: [(&str, &str); 27] = [
     ("gzip notes.txt", "Replace it with notes.txt.gz"),
     ("gzip -dc notes.txt.gz", "Write what it holds to standard output"),

@@ -23,7 +23,7 @@ use crate::report::{Problem, Reporter, Result};
 #[derive(Parser)]
 #[command(name = "lempel", version)]
 enum Command {
-    // Its words never reach clap, which cannot parse them as getopt does.
+    // gzip's arguments never reach clap, which cannot parse them as getopt does.
     #[command(skip)]
     Gzip(&'static gzip::Alias, Vec<OsString>),
     Compress(compress::CompressArgs),
@@ -64,14 +64,14 @@ impl Command {
             (_, [_, command, rest @ ..]) if command == "gzip" => {
                 Ok(Self::Gzip(&gzip::SUBCOMMAND, rest.into()))
             }
-            _ => Self::from_arg_matches(&Self::described().try_get_matches_from(words)?),
+            _ => Self::from_arg_matches(&Self::clap_command().try_get_matches_from(words)?),
         }
     }
 
     /// The definitions of all commands, with their examples.
-    fn described() -> clap::Command {
+    fn clap_command() -> clap::Command {
         let command = Self::command()
-            .subcommand(gzip::SUBCOMMAND.described().name("gzip").display_order(0))
+            .subcommand(gzip::SUBCOMMAND.clap_command().name("gzip").display_order(0))
             .after_help("`lempel COMMAND --help` shows a command's flags, with examples.");
         command.mut_subcommands(help::with_examples)
     }
@@ -88,8 +88,8 @@ impl Command {
             Self::Inspect(args) => inspect::run(&args, reporter),
             Self::Analyze(args) => analyze::run(&args, reporter),
             Self::Conform(args) => conform::run(&args),
-            Self::Completions(args) => help::completions(&args, Self::described()),
-            Self::Manual(args) => help::manual(&args, Self::described()),
+            Self::Completions(args) => help::completions(&args, Self::clap_command()),
+            Self::Manual(args) => help::manual(&args, Self::clap_command()),
         }
     }
 }
@@ -100,18 +100,18 @@ mod tests {
 
     #[test]
     fn the_definitions_agree_with_each_other() {
-        Command::described().debug_assert();
+        Command::clap_command().debug_assert();
     }
 
     #[test]
     fn every_command_has_examples_and_they_parse() {
-        for command in Command::described().get_subcommands() {
+        for command in Command::clap_command().get_subcommands() {
             let examples = command.get_after_help().unwrap().to_string();
             let mut lines = examples.lines().filter(|line| line.starts_with("  lempel")).peekable();
             assert!(lines.peek().is_some(), "{command}");
             for line in lines {
                 let words = line.split(['<', '>', '|']).next().unwrap().split_whitespace();
-                Command::described().try_get_matches_from(words).unwrap();
+                Command::clap_command().try_get_matches_from(words).unwrap();
             }
         }
     }

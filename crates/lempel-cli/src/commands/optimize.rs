@@ -8,7 +8,7 @@ use lempel::deflate::{self, Format, Level};
 use lempel::{gif, png};
 
 use crate::coding::progress;
-use crate::files::{foreign, operands};
+use crate::files::{magic, operands};
 use crate::flags::parse_level;
 use crate::report::{Problem, Reporter, Result, Severity, reason};
 
@@ -42,15 +42,15 @@ pub fn run(args: &OptimizeArgs, reporter: &mut Reporter) -> Result<()> {
     let mut file = Vec::new();
     (&source).read_to_end(&mut file).map_err(Problem::of_file(&source.name))?;
 
-    let (bytes, remarks) =
+    let (bytes, messages) =
         progress::while_busy(&source, &output, || optimize(&file, &source.name, args))?;
-    remarks.into_iter().for_each(|remark| reporter.report(remark));
+    messages.into_iter().for_each(|message| reporter.report(message));
     output.write(&bytes)?;
     source.close(reporter)?;
     output.commit(reporter)
 }
 
-/// The new file, and what there is to say about it.
+/// The new file, and the warnings and notices about it.
 fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Vec<Problem>)> {
     let notice =
         |count: u64, text: String| (count > 0).then(|| Problem::new(Severity::Notice, name, text));
@@ -92,6 +92,6 @@ fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Ve
             warnings.iter().map(|warning| Problem::warning(name, warning)).chain(kept).collect(),
         ))
     } else {
-        Err(Problem::error(name, foreign::explain(file, "not in gzip, zlib, GIF or PNG format")))
+        Err(Problem::error(name, magic::explain(file, "not in gzip, zlib, GIF or PNG format")))
     }
 }

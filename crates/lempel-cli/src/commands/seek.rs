@@ -16,7 +16,7 @@ use crate::files::input::{InputFile, is_standard_stream};
 use crate::files::output::Output;
 use crate::files::{operands, suffix};
 use crate::flags::{BadValue, parse_size};
-use crate::os::{self, Stamp};
+use crate::os::{self, FileState};
 use crate::report::Escaped;
 use crate::report::{Problem, Reporter, Result, reason};
 
@@ -70,7 +70,7 @@ pub struct ExtractArgs {
 }
 
 fn parse_span(text: &str) -> std::result::Result<NonZeroU64, BadValue> {
-    // With less, the windows would outweigh the data.
+    // With a smaller span, the index's 32 KiB windows would outweigh the data.
     const MIN_SPAN: u64 = 32 << 10;
     Ok(NonZeroU64::new(parse_size(text)?)
         .filter(|span| span.get() >= MIN_SPAN)
@@ -96,7 +96,8 @@ pub fn index(args: &IndexArgs, reporter: &mut Reporter) -> Result<()> {
         ));
     }
     let failed = |error| Problem::error(&source.name, reason(&error));
-    // extract would go on finding an old index of our own first.
+    // `extract` prefers an `.lmi` index, so an existing one is replaced rather than left to hide a
+    // new `.gzi`.
     let has_own = args.output.is_none() && suffix::append(&args.file, OWN_SUFFIX).exists();
     let blocks = if args.span.is_some() || has_own {
         None
@@ -159,7 +160,7 @@ pub fn extract(args: &ExtractArgs, reporter: &mut Reporter) -> Result<()> {
                 fs::read(path).map_err(|error| Problem::error(Escaped(path), reason(&error)))?;
             let mut reader = indexed(&source, &bytes).map_err(failed)?;
             if !fs::metadata(path)
-                .is_ok_and(|index| Stamp::of(&index).is_newer_than(source.stamp()))
+                .is_ok_and(|index| FileState::of(&index).is_newer_than(source.state()))
             {
                 reader.verify().map_err(failed)?;
             }

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use lempel::Codec;
 
-use super::draft::Attributes;
-use super::foreign;
-use crate::os::{self, Access, DescriptorName, Direction, Stamp};
+use super::magic;
+use super::pending::Attributes;
+use crate::os::{self, Access, DescriptorName, Direction, FileState};
 use crate::report::{Escaped, Problem, Reporter, Result, Severity, reason};
 
 /// Whether `path` is `-`, which stands for standard input or output.
@@ -18,13 +18,13 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// A file or standard input, open for reading.
 pub struct InputFile {
-    /// What messages call it.
+    /// The file's name in messages.
     pub name: String,
     /// Taken before the first read.
     pub metadata: Metadata,
-    /// Whether it is a pipe or terminal that we were handed. The mode of those is not the user's
+    /// Whether the file is an inherited pipe or terminal. The mode of those is not the user's
     /// choice, and says nothing about the data.
-    is_handed_stream: bool,
+    is_inherited_stream: bool,
     file: File,
 }
 
@@ -46,18 +46,18 @@ impl InputFile {
     ) -> Result<Self> {
         let file = opened.map_err(Problem::of_file(&name))?;
         let metadata = file.metadata().map_err(Problem::of_file(&name))?;
-        let is_handed_stream = os::is_stream(&metadata) && is_descriptor();
-        Ok(Self { name, metadata, is_handed_stream, file })
+        let is_inherited_stream = os::is_stream(&metadata) && is_descriptor();
+        Ok(Self { name, metadata, is_inherited_stream, file })
     }
 
     /// The state of the file before it was read.
-    pub fn stamp(&self) -> Stamp {
-        Stamp::of(&self.metadata)
+    pub fn state(&self) -> FileState {
+        FileState::of(&self.metadata)
     }
 
-    /// What a new file with this one's data takes over.
+    /// The attributes that an output inherits from this file.
     pub fn attributes(&self) -> Result<Attributes> {
-        let access = (!self.is_handed_stream).then(|| Access::of(&self.file, &self.metadata));
+        let access = (!self.is_inherited_stream).then(|| Access::of(&self.file, &self.metadata));
         Ok(Attributes {
             access: access.transpose().map_err(Problem::of_file(&self.name))?,
             accessed: self.regular().and_then(|file| file.accessed().ok()),
@@ -68,10 +68,10 @@ impl InputFile {
     /// Closes a file that is kept, and says so if it was written to while it was open.
     pub fn close(self, reporter: &mut Reporter) -> Result<()> {
         let now = self.file.metadata().map_err(Problem::of_file(&self.name))?;
-        if now.is_file() && !self.stamp().has_same_data(Stamp::of(&now)) {
+        if now.is_file() && !self.state().has_same_data(FileState::of(&now)) {
             let what = if now.len() == self.metadata.len() { "file" } else { "file size" };
             let cause = format!("{what} changed while it was being read");
-            reporter.insist(Problem::new(Severity::Notice, &self.name, cause));
+            reporter.report_even_if_quiet(Problem::new(Severity::Notice, &self.name, cause));
         }
         self.close_unchecked()
     }
@@ -86,12 +86,13 @@ impl InputFile {
         self.metadata.is_file().then_some(&self.metadata)
     }
 
-    /// `refusal`, and what a regular file is instead, without reading from it.
+    /// The message `refusal`, followed by the format of a regular file if that is known. The file's
+    /// position stays.
     pub fn explain(&self, refusal: &str) -> String {
-        foreign::explain(&os::prefix(&self.file, foreign::PREFIX_LEN), refusal)
+        magic::explain(&os::prefix(&self.file, magic::PREFIX_LEN), refusal)
     }
 
-    /// Reads on. The `offset` at which it stands is for the message.
+    /// Reads the next bytes into `buffer`. `offset` is the current position, for the error message.
     fn read_next(mut self: &Self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         self.read(buffer).map_err(|error| {
             Problem::error(&self.name, format!("{} at byte {offset}", reason(&error)))
@@ -177,7 +178,8 @@ impl<'a> Input<'a> {
         Ok(self.buffered())
     }
 
-    /// Gets more input for `codec`. If that has room for it, it goes there and is consumed.
+    /// Reads more input: straight into the buffer of `codec` if it offers one, and then the bytes
+    /// count as consumed.
     pub fn refill(&mut self, codec: &mut impl Codec) -> Result<()> {
         let mut problem = None;
         let mut read = |room: &mut [u8]| {
@@ -196,12 +198,13 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// The error for input that is not what was wanted, which says what it is instead.
+    /// The error `text` for input in the wrong format, followed by the real format if that is
+    /// known.
     pub fn refusal(&mut self, text: &str) -> Problem {
         let name = &self.source.name;
-        self.peek(foreign::PREFIX_LEN).map_or_else(
+        self.peek(magic::PREFIX_LEN).map_or_else(
             |problem| problem,
-            |prefix| Problem::error(name, foreign::explain(prefix, text)),
+            |prefix| Problem::error(name, magic::explain(prefix, text)),
         )
     }
 

@@ -3,9 +3,9 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use super::draft::Entry;
 use super::input::{InputFile, is_standard_stream};
 use super::output::Output;
+use super::pending::Entry;
 use crate::flags::Files;
 use crate::os::{self, DescriptorName, Existing, FileId, Links};
 use crate::report::{Escaped, Problem, Result};
@@ -66,7 +66,7 @@ fn create_named(path: &Path, input: &InputFile, force: bool) -> Result<Output> {
         return refuse("is not a regular file");
     }
     let entry = Entry::new(path).map_err(&failed)?;
-    if entry.stamp(Links::NoFollow).map_err(&failed)?.is_none() {
+    if entry.state(Links::NoFollow).map_err(&failed)?.is_none() {
         return Output::file(entry, Existing::Keep, input.attributes()?);
     }
 

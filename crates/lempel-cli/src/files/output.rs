@@ -5,14 +5,14 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::draft::{Attributes, Draft, Durability, Entry};
 use super::input::InputFile;
+use super::pending::{Attributes, Durability, Entry, PendingFile};
 use crate::os::{self, Direction, Existing, FileId};
 use crate::report::{Escaped, Problem, Reporter, Result, Severity, reason};
 
 /// Where bytes go. They count as written only after [`commit`](Self::commit).
 pub struct Output {
-    /// What messages call it.
+    /// The output's name in messages.
     pub name: String,
     sink: Sink,
     written: u64,
@@ -26,7 +26,7 @@ enum Sink {
     },
     /// A descriptor, pipe or device: what is written cannot be taken back.
     Stream(File),
-    Draft(Box<Draft>),
+    File(Box<PendingFile>),
 }
 
 impl Output {
@@ -53,7 +53,10 @@ impl Output {
     /// A new regular file.
     pub fn file(entry: Entry, existing: Existing, attributes: Attributes) -> Result<Self> {
         let name = Escaped(&entry.path).to_string();
-        Self::new(name, Draft::create(entry, existing, attributes).map(Box::new).map(Sink::Draft))
+        Self::new(
+            name,
+            PendingFile::create(entry, existing, attributes).map(Box::new).map(Sink::File),
+        )
     }
 
     fn new(name: String, sink: io::Result<Sink>) -> Result<Self> {
@@ -80,7 +83,7 @@ impl Output {
         match &self.sink {
             Sink::Nowhere | Sink::Memory { .. } => return Ok(None),
             Sink::Stream(file) => file.metadata().map(|file| FileId::of(&file)),
-            Sink::Draft(draft) => draft.id(),
+            Sink::File(pending) => pending.id(),
         }
         .map(Some)
         .map_err(Problem::of_file(&self.name))
@@ -99,8 +102,8 @@ impl Output {
     /// Keeps a new file from giving access that `input` does not give.
     pub fn restrict_to(&mut self, input: &InputFile) -> Result<()> {
         match (&mut self.sink, input.attributes()?.access) {
-            (Sink::Draft(draft), Some(limit)) => {
-                draft.restrict_to(&limit).map_err(Problem::of_file(&self.name))
+            (Sink::File(pending), Some(limit)) => {
+                pending.restrict_to(&limit).map_err(Problem::of_file(&self.name))
             }
             _ => Ok(()),
         }
@@ -108,8 +111,8 @@ impl Output {
 
     /// Gives a new file this modification time in place of its input's.
     pub fn set_modified(&mut self, time: SystemTime) {
-        if let Sink::Draft(draft) = &mut self.sink {
-            draft.attributes.modified = Some(time);
+        if let Sink::File(pending) = &mut self.sink {
+            pending.attributes.modified = Some(time);
         }
     }
 
@@ -121,7 +124,7 @@ impl Output {
             }
             Sink::Memory { .. } => Err(ErrorKind::OutOfMemory.into()),
             Sink::Stream(file) => write_all(file, bytes),
-            Sink::Draft(draft) => write_all(&draft.file, bytes),
+            Sink::File(pending) => write_all(&pending.file, bytes),
         }
         .map_err(|error| Problem::new(self.severity_of_failure(), &self.name, reason(&error)))?;
         self.written += bytes.len() as u64;
@@ -143,8 +146,8 @@ impl Output {
     }
 
     pub fn commit_with(self, durability: Durability, reporter: &mut Reporter) -> Result<()> {
-        if let Sink::Draft(draft) = &self.sink
-            && let Err(error) = draft.apply_attributes()
+        if let Sink::File(pending) = &self.sink
+            && let Err(error) = pending.apply_attributes()
         {
             let cause = format!("cannot set owner, mode and times: {}", reason(&error));
             reporter.report(Problem::warning(&self.name, cause));
@@ -164,7 +167,7 @@ impl Output {
             Sink::Nowhere | Sink::Memory { .. } => Ok(()),
             Sink::Stream(file) if durability == Durability::Cached => os::close(file),
             Sink::Stream(file) => os::sync(&file).and(os::close(file)),
-            Sink::Draft(draft) => draft.publish(durability),
+            Sink::File(pending) => pending.publish(durability),
         }
         .map_err(|error| Problem::new(severity, self.name, reason(&error)))
     }

@@ -2,14 +2,14 @@
 
 use std::io;
 
-use super::draft::Entry;
-use crate::os::{Existing, Links, SignalsDeferred, Stamp, TemporaryName};
+use super::pending::Entry;
+use crate::os::{Existing, FileState, Links, SignalsDeferred, TemporaryName};
 use crate::report::{Escaped, Problem, Result, reason};
 
 const CHANGED: &str = "changed while it was being read, so it is kept";
 
-/// Removes `entry` if it is still in the state `as_read`. Otherwise the result is a warning.
-pub fn remove_if_unchanged(entry: &Entry, as_read: Stamp) -> Result<()> {
+/// Removes `entry` if it is still in the state `as_read`. Otherwise fails with a warning.
+pub fn remove_if_unchanged(entry: &Entry, as_read: FileState) -> Result<()> {
     let cause = match try_to_remove(entry, as_read) {
         Ok(None) => return Ok(()),
         Ok(Some(cause)) => cause,
@@ -24,8 +24,8 @@ pub fn kept(name: &str) -> Problem {
 }
 
 /// Returns why the file stays, if it does.
-fn try_to_remove(entry: &Entry, as_read: Stamp) -> io::Result<Option<String>> {
-    match entry.stamp(Links::Follow)? {
+fn try_to_remove(entry: &Entry, as_read: FileState) -> io::Result<Option<String>> {
+    match entry.state(Links::Follow)? {
         Some(now) if as_read.is_unchanged(now) => {}
         Some(now) if now.id == as_read.id => return Ok(Some(CHANGED.into())),
         Some(_) => return Ok(Some("is no longer the file that was read, so it is kept".into())),
@@ -38,7 +38,7 @@ fn try_to_remove(entry: &Entry, as_read: Stamp) -> io::Result<Option<String>> {
     let (directory, _signals) = (&entry.directory, SignalsDeferred::new());
     let (aside, ()) = TemporaryName::find(|to| directory.rename(entry.name(), to, Existing::Keep))?;
     let aside = entry.sibling(entry.path.with_file_name(aside.to_os_string()));
-    let outcome = aside.stamp(Links::Follow).and_then(|now| match now {
+    let outcome = aside.state(Links::Follow).and_then(|now| match now {
         Some(now) if as_read.has_same_data(now) => directory.remove(aside.name()).map(|()| None),
         _ => Ok(Some(CHANGED.into())),
     });

@@ -30,8 +30,8 @@ impl Access {
         Self { owner: None, group: None, mode, acl: None }
     }
 
-    /// The access for a copy of `file`. That of a device is only a limit: `/dev/zero` is anyone's
-    /// to write, but its copy should not be.
+    /// The access for a copy of `file`. The access of a device is only an upper limit: anyone may
+    /// write to `/dev/zero`, but not to its copy.
     pub fn of(file: &File, metadata: &Metadata) -> io::Result<Self> {
         let (owner, group) = (Some(metadata.uid()), Some(metadata.gid()));
         let mut access = Self { owner, group, mode: metadata.mode() & 0o777, acl: acl::get(file)? };
@@ -60,7 +60,8 @@ impl Access {
         }
     }
 
-    /// Applies this to `file`, which is private so far. After an error it gives less, never more.
+    /// Applies this access to `file`, which is private so far. After an error the file gives less
+    /// access, never more.
     pub fn grant(&self, file: &File) -> io::Result<()> {
         let before = file.metadata()?;
         // The group goes first, so that its bits never apply to another group. The owner goes

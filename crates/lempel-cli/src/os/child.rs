@@ -16,16 +16,16 @@ const PANIC: i32 = 101;
 const UNRUNNABLE: [i32; 2] = [126, 127];
 const SIGNALLED: std::ops::RangeInclusive<i32> = 129..=192;
 
-/// Left alone, a sanitizer exits 1 or goes on, and a fault of memory would pass for a rejection.
+/// By default a sanitizer exits 1 or goes on, and a memory error would pass for a rejection.
 const SANITIZERS: [&str; 3] = ["ASAN_OPTIONS", "MSAN_OPTIONS", "UBSAN_OPTIONS"];
 const ABORT: &str = "halt_on_error=1:abort_on_error=1";
 
-/// What `command` answers to `input`. That is a file, so that no pipe can block us.
+/// What `command` answers to `input`. The input is passed as a file, so that no pipe can block us.
 pub fn answer_of(
     mut command: Command,
     input: &[u8],
     max_output: usize,
-    patience: Duration,
+    timeout: Duration,
 ) -> io::Result<Answer> {
     let mut stdin = tempfile::tempfile()?;
     stdin.write_all(input)?;
@@ -41,7 +41,7 @@ pub fn answer_of(
         signals.set_process_group(Some(Pid::from_child(&child)));
         child
     };
-    let answer = watch(&mut child, max_output, patience);
+    let answer = watch(&mut child, max_output, timeout);
     let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
     let _ = child.kill();
     child.wait()?;
@@ -49,13 +49,14 @@ pub fn answer_of(
     answer
 }
 
-/// A flood counts as accepted, which makes it wrong output.
-fn watch(child: &mut Child, max_output: usize, patience: Duration) -> io::Result<Answer> {
+/// Collects the output of `child` until it ends or times out. Output that reaches `max_output`
+/// counts as accepted, and then fails as wrong output.
+fn watch(child: &mut Child, max_output: usize, timeout: Duration) -> io::Result<Answer> {
     let (stdout, mut output) = (child.stdout.take().expect("it is piped"), Vec::new());
     rustix::io::ioctl_fionbio(&stdout, true)?;
     let (start, mut stdout) = (Instant::now(), stdout.take(max_output as u64));
     loop {
-        // Asked first, so that all which was written before the end is read.
+        // The exit status is polled first, so that all output from before the exit is read.
         let (status, known) = (child.try_wait()?, output.len());
         match stdout.read_to_end(&mut output) {
             Err(error) if error.kind() != ErrorKind::WouldBlock => return Err(error),
@@ -73,7 +74,7 @@ fn watch(child: &mut Child, max_output: usize, patience: Duration) -> io::Result
             });
         } else if stdout.limit() == 0 {
             return Ok(Answer::Accepted(output));
-        } else if start.elapsed() > patience {
+        } else if start.elapsed() > timeout {
             return Ok(Answer::Hung);
         } else if output.len() == known {
             let pause = start.elapsed() / 8;

@@ -11,7 +11,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::directory::parent_of;
 use super::process::{Direction, inherited};
 
-/// Linux follows no longer chain of symbolic links.
+/// The longest chain of symbolic links that Linux follows.
 const MAX_LINKS: usize = 40;
 
 /// The open descriptor that a name stands for.
@@ -86,7 +86,7 @@ pub fn is_readable_soon(file: &File) -> bool {
     poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&timeout)).is_ok_and(|ready| ready > 0)
 }
 
-/// Unlike dropping, this tells of errors. NFS reports a full disk as late as this.
+/// Closes `file` and, unlike dropping it, reports errors. NFS reports a full disk as late as this.
 #[allow(unsafe_code)]
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: `file` owned the descriptor and has given it up.

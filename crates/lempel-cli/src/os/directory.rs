@@ -13,7 +13,7 @@ use std::rc::Rc;
 use rustix::fs::{self as sys, AtFlags, Mode, OFlags};
 use rustix::io::Errno;
 
-use super::files::{Links, Stamp};
+use super::files::{FileState, Links};
 use super::signals::SignalsDeferred;
 use super::temporary::TemporaryName;
 
@@ -40,12 +40,12 @@ impl Directory {
     }
 
     /// The state of the file called `name`, if there is one.
-    pub fn stamp(&self, name: &OsStr, links: Links) -> io::Result<Option<Stamp>> {
+    pub fn state(&self, name: &OsStr, links: Links) -> io::Result<Option<FileState>> {
         let flags =
             if links == Links::Follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW };
         match sys::statat(&self.0, name, flags) {
             Err(Errno::NOENT) => Ok(None),
-            result => Ok(Some(Stamp::from_stat(&result?))),
+            result => Ok(Some(FileState::from_stat(&result?))),
         }
     }
 
@@ -56,7 +56,8 @@ impl Directory {
         }
     }
 
-    /// Takes the safest of three ways that the file system supports.
+    /// Renames without replacing, in the safest way that the file system supports:
+    /// `RENAME_NOREPLACE`, a hard link, or a check before the rename.
     fn rename_to_free_name(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         #[cfg(any(target_os = "linux", target_vendor = "apple"))]
         match sys::renameat_with(&self.0, from, &self.0, to, sys::RenameFlags::NOREPLACE) {
@@ -66,7 +67,7 @@ impl Directory {
         if sys::linkat(&self.0, from, &self.0, to, AtFlags::empty()).is_ok() {
             return self.remove(from).inspect_err(|_| drop(self.remove(to)));
         }
-        match self.stamp(to, Links::NoFollow)? {
+        match self.state(to, Links::NoFollow)? {
             Some(_) => Err(Errno::EXIST.into()),
             None => self.rename(from, to, Existing::Replace),
         }

@@ -24,7 +24,7 @@ pub fn open(path: &Path, links: Links, wait_for_writer: bool) -> io::Result<File
     Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
 }
 
-/// Up to `len` bytes from the start of `file`, whose position stays; none of a pipe.
+/// Up to `len` bytes from the start of `file`, without moving its position. A pipe gives no bytes.
 pub fn prefix(file: &File, len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     let read = file.read_at(&mut bytes, 0).unwrap_or(0);
@@ -47,7 +47,7 @@ impl FileId {
 
 /// The state of a file at one moment.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Stamp {
+pub struct FileState {
     pub id: FileId,
     pub is_directory: bool,
     len: u64,
@@ -57,7 +57,7 @@ pub struct Stamp {
     status_changed: (i64, i64),
 }
 
-impl Stamp {
+impl FileState {
     pub fn of(file: &Metadata) -> Self {
         Self {
             id: FileId::of(file),
@@ -81,7 +81,8 @@ impl Stamp {
         }
     }
 
-    /// Whether `later` shows the same file, with no sign of a write. Renaming leaves none.
+    /// Whether `later` shows the same file, with no sign of a write. A rename does not count as a
+    /// change.
     pub fn has_same_data(self, later: Self) -> bool {
         (self.id, self.len, self.modified) == (later.id, later.len, later.modified)
     }
@@ -93,14 +94,15 @@ impl Stamp {
             && (self.status_changed == later.status_changed || self.links != later.links)
     }
 
-    /// Whether this file changed later than `other`, by the time that no program can set.
+    /// Whether this file changed later than `other`, by its ctime, which no program can set.
     pub fn is_newer_than(self, other: Self) -> bool {
         self.status_changed > other.status_changed
     }
 }
 
-/// Why replacing this file by another would lose something, even when forced.
-pub fn privilege(file: &Metadata) -> Option<&'static str> {
+/// A description of the file's set-user-ID or set-group-ID bit, if it has one. Such a file is not
+/// replaced even with `-f`.
+pub fn set_id_bit(file: &Metadata) -> Option<&'static str> {
     [(0o4000, "is set-user-ID"), (0o2000, "is set-group-ID")]
         .into_iter()
         .find_map(|(bit, description)| (file.mode() & bit != 0).then_some(description))
@@ -119,7 +121,7 @@ pub fn is_pipe(file: &File) -> bool {
     file.metadata().is_ok_and(|file| file.file_type().is_fifo())
 }
 
-/// Whether writing to the file overwrites nothing.
+/// Whether the file is a pipe, a character device or a socket, where a write overwrites nothing.
 pub fn is_stream(file: &Metadata) -> bool {
     let kind = file.file_type();
     kind.is_fifo() || kind.is_char_device() || kind.is_socket()

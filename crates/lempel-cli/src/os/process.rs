@@ -58,7 +58,7 @@ pub(super) fn inherited(number: RawFd, direction: Direction) -> io::Result<File>
     Ok(unsafe { File::from_raw_fd(duplicate) })
 }
 
-/// Unlike rustix's, this takes a descriptor that may be closed.
+/// Calls `fcntl`. Unlike rustix's wrappers, this takes a descriptor that may be closed.
 fn fcntl(number: RawFd, command: c_int) -> io::Result<c_int> {
     // SAFETY: the commands that this module uses take an integer or nothing, and close nothing.
     match unsafe { libc::fcntl(number, command, 0) } {

@@ -51,8 +51,9 @@ pub fn is_in_background() -> bool {
     is_ignored(SIGINT)
 }
 
-/// While this lives, a terminating signal waits. So a file or process and the record of it change
-/// together. Only the main thread makes one, and never two at once.
+/// While this guard lives, a terminating signal waits. So a temporary file or a child process
+/// changes together with the handler's record of it. Only the main thread makes a guard, and never
+/// two at once.
 pub struct SignalsDeferred(());
 
 impl SignalsDeferred {

@@ -1,4 +1,4 @@
-//! What can go wrong, how it is told, and the exit code that it leads to.
+//! What can go wrong, how it is reported, and the exit code that it leads to.
 
 mod escape;
 
@@ -81,14 +81,14 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 /// Writes to standard error in one piece. If that fails there is nowhere left to say so.
-pub fn tell(text: &str) {
+pub fn write_to_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// Tells problems as they come, and remembers the worst.
+/// Prints problems as they come, and remembers the worst.
 pub struct Reporter {
     program: &'static str,
-    /// Problems that are not told count all the same.
+    /// Which problems are printed. The others still count for the exit code.
     pub verbosity: Verbosity,
     worst: Severity,
 }
@@ -103,23 +103,23 @@ impl Reporter {
         self.report_from(if is_error { Verbosity::ErrorsOnly } else { Verbosity::Normal }, problem);
     }
 
-    /// Tells `problem` even where only errors are asked for.
-    pub fn insist(&mut self, problem: Problem) {
+    /// Prints `problem` even where only errors are asked for.
+    pub fn report_even_if_quiet(&mut self, problem: Problem) {
         self.report_from(Verbosity::ErrorsOnly, problem);
     }
 
     fn report_from(&mut self, least: Verbosity, Problem { severity, message }: Problem) {
         if severity == Severity::Usage {
-            tell(&message);
+            write_to_stderr(&message);
         } else if self.verbosity >= least {
-            tell(&format!("{}: {message}\n", self.program));
+            write_to_stderr(&format!("{}: {message}\n", self.program));
         }
         self.worst = self.worst.max(severity);
     }
 
     /// Asks a question that the user answers on standard input. Anything but yes is no.
     pub fn confirm(&self, question: impl Display) -> bool {
-        tell(&format!("{}: {question} (y or n)? ", self.program));
+        write_to_stderr(&format!("{}: {question} (y or n)? ", self.program));
         let mut answer = String::new();
         io::stdin().read_line(&mut answer).is_ok() && answer.starts_with(['y', 'Y'])
     }

@@ -5,7 +5,7 @@ use std::os::unix::fs::symlink;
 
 use crate::sandbox::{Outcome, Sandbox, member, text};
 
-/// Each writes to standard output.
+/// Command lines that write to standard output.
 pub const PRINTING: [&str; 13] = [
     "gzip -c a.gz",
     "gzip -dc a.gz",

@@ -114,7 +114,7 @@ fn gif_codes_stand_at_their_bits_across_sub_blocks() {
             usize::from(file[(bit + place) / 8] >> ((bit + place) % 8)) & 1 == code >> place & 1
         })
     };
-    // All but those that a sub-block's length cuts in two.
+    // Every code is listed where it lies, except those that a sub-block's length byte cuts in two.
     assert!(phrases.len() - phrases.iter().filter(stands_there).count() <= file.len() / 255);
 
     let cut = parse(

@@ -58,7 +58,7 @@ fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
         number(&mut block, index);
         plain_in.write_all(&block).unwrap();
     }
-    // Both are still alive here, with all but their last buffers behind them.
+    // Both processes are still alive here, and have passed on all but their last buffers.
     let peaks = [peak_rss_kib(&packer), peak_rss_kib(&unpacker)];
     drop(plain_in);
 

@@ -11,8 +11,9 @@ const MAX_SYMBOLS: u32 = 1 << 16;
 
 /// Counts that start at 1, grow as their symbols come, and are halved when their total gets high.
 ///
-/// Running totals are kept in groups of 16 and over the groups, so for bytes each step is a few
-/// vector instructions. The time grows with a sixteenth of the alphabet.
+/// Cumulative counts are kept within groups of 16 symbols and over the groups, so for bytes a
+/// lookup or an update is a few vector instructions. The time grows with a sixteenth of the
+/// alphabet.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AdaptiveModel {
     symbols: usize,
@@ -88,13 +89,13 @@ fn end_before(ends: &[u32], index: usize) -> u32 {
 
 /// How many of `ends` are at most `count`, without a branch.
 #[inline(always)]
-fn rank(ends: &[u32], count: u32) -> usize {
+fn count_at_most(ends: &[u32], count: u32) -> usize {
     ends.iter().map(|&end| u32::from(end as i32 <= count as i32)).sum::<u32>() as usize
 }
 
-/// Adds `increment` from `first` on, without a branch.
+/// Adds `increment` to `ends[first..]`, without a branch.
 #[inline(always)]
-fn raise(ends: &mut [u32], first: usize, increment: u32) {
+fn add_from(ends: &mut [u32], first: usize, increment: u32) {
     (0_i32..)
         .zip(ends)
         .for_each(|(index, end)| *end += if index >= first as i32 { increment } else { 0 });
@@ -115,8 +116,9 @@ impl Model for AdaptiveModel {
 
     #[inline(always)]
     fn find(&self, count: u32) -> (usize, Share) {
-        let group = rank(&self.group_ends, count);
-        let symbol = group * GROUP + rank(&self.ends[group], count - self.group_start(group));
+        let group = count_at_most(&self.group_ends, count);
+        let symbol =
+            group * GROUP + count_at_most(&self.ends[group], count - self.group_start(group));
         (symbol, self.share_of(symbol))
     }
 
@@ -126,8 +128,8 @@ impl Model for AdaptiveModel {
         if self.total() + self.increment > self.max_total {
             self.recount(|count| count.div_ceil(2));
         }
-        raise(&mut self.ends[symbol / GROUP], symbol % GROUP, self.increment);
-        raise(&mut self.group_ends, symbol / GROUP, self.increment);
+        add_from(&mut self.ends[symbol / GROUP], symbol % GROUP, self.increment);
+        add_from(&mut self.group_ends, symbol / GROUP, self.increment);
     }
 }
 
@@ -140,7 +142,7 @@ pub struct ContextModel<M> {
     /// For each slot, one more than the index of its model; 0 if it has none yet.
     slots: Vec<u32>,
     current: usize,
-    /// The last symbols, 16 bits each, and which of them count.
+    /// The last symbols, 16 bits each, and the mask that keeps `order` of them.
     history: u64,
     mask: u64,
 }

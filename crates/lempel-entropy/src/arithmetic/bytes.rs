@@ -12,7 +12,7 @@ use crate::{Error, Fault, byte_counts};
 const STATIC_BITS: u8 = 15;
 const COUNTS_LEN: usize = 2 * 256;
 
-/// A high increment makes light of the count of 1 that every byte starts with.
+/// A high increment soon outweighs the count of 1 that every byte starts with.
 const INCREMENT: u16 = 32;
 const MAX_TOTAL: u32 = 1 << 16;
 /// Each slot takes about 1.2 KiB once it is used.
@@ -23,7 +23,7 @@ const SLOT_BITS: u8 = 14;
 pub struct ByteModel(Option<u8>);
 
 impl ByteModel {
-    /// The block's own counts, sent before it: the fastest.
+    /// The block's own counts, sent before its code. This is the fastest model.
     pub const STATIC: Self = Self(None);
 
     /// Adaptive counts for each context of `order` bytes, in under 20 MiB.

@@ -16,7 +16,7 @@ pub struct Interval {
     high: BigRational,
 }
 
-fn whole(number: u32) -> BigRational {
+fn integer(number: u32) -> BigRational {
     BigRational::from_integer(number.into())
 }
 
@@ -25,19 +25,19 @@ impl Interval {
     ///
     /// # Errors
     ///
-    /// If the model gives one of them no probability.
+    /// If the model gives a symbol no probability.
     pub fn of(
         model: &mut impl Model,
         symbols: impl IntoIterator<Item = usize>,
     ) -> Result<Self, Error> {
-        let (mut low, mut width) = (whole(0), whole(1));
+        let (mut low, mut width) = (integer(0), integer(1));
         for (index, symbol) in symbols.into_iter().enumerate() {
-            let (share, unit) = (model.share_of(symbol), width / whole(model.total()));
+            let (share, unit) = (model.share_of(symbol), width / integer(model.total()));
             if share.count == 0 {
                 return Err(Stop::Fault(Fault::ImpossibleSymbol(symbol)).at(index, 0));
             }
-            low += &unit * whole(share.start);
-            width = unit * whole(share.count);
+            low += &unit * integer(share.start);
+            width = unit * integer(share.count);
             model.update(symbol);
         }
         Ok(Self { high: &low + width, low })
@@ -46,43 +46,45 @@ impl Interval {
     /// The first `len` symbols of the message whose interval holds the binary fraction `bits`.
     pub fn decode(model: &mut impl Model, bits: &[bool], len: usize) -> Vec<usize> {
         let mut point =
-            bits.iter().rfold(whole(0), |rest, &bit| (rest + whole(bit.into())) / whole(2));
+            bits.iter().rfold(integer(0), |rest, &bit| (rest + integer(bit.into())) / integer(2));
         let next = |_| {
-            let scaled = &point * whole(model.total());
+            let scaled = &point * integer(model.total());
             let (symbol, share) =
                 model.find(scaled.to_integer().try_into().expect("it is below the total"));
-            point = (scaled - whole(share.start)) / whole(share.count);
+            point = (scaled - integer(share.start)) / integer(share.count);
             model.update(symbol);
             symbol
         };
         (0..len).map(next).collect()
     }
 
-    /// The lower end, which belongs to it.
+    /// The lower end, which belongs to the interval.
     pub fn low(&self) -> &BigRational {
         &self.low
     }
 
-    /// The upper end, which does not.
+    /// The upper end, which does not belong to the interval.
     pub fn high(&self) -> &BigRational {
         &self.high
     }
 
-    /// The shortest binary fraction inside it. Zeros must follow it.
+    /// The shortest binary fraction inside the interval. Zeros must follow these bits.
     pub fn shortest_codeword(&self) -> Vec<bool> {
         self.first_bits(|start, high| start < high)
     }
 
-    /// The shortest bits that stay inside it whatever follows them. Such codewords form a prefix code.
+    /// The shortest bits that stay inside the interval whatever follows them. Such codewords form a
+    /// prefix code.
     pub fn shortest_prefix_free_codeword(&self) -> Vec<bool> {
-        self.first_bits(|start, high| start + whole(1) <= *high)
+        self.first_bits(|start, high| start + integer(1) <= *high)
     }
 
-    /// Doubles the interval until `fits` holds of the first whole number in it and of its end.
+    /// Doubles the interval until `fits` holds of its first integer and its upper end, and returns
+    /// the bits of that integer.
     fn first_bits(&self, fits: impl Fn(&BigRational, &BigRational) -> bool) -> Vec<bool> {
         let (mut low, mut high, mut len) = (self.low.clone(), self.high.clone(), 0);
         while !fits(&low.ceil(), &high) {
-            (low, high, len) = (low * whole(2), high * whole(2), len + 1);
+            (low, high, len) = (low * integer(2), high * integer(2), len + 1);
         }
         let number = low.ceil().to_integer();
         (0..len).rev().map(|bit| number.bit(bit)).collect()

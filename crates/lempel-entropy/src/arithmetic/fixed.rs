@@ -1,4 +1,4 @@
-//! A model that does not learn.
+//! A static model.
 
 use alloc::vec::Vec;
 
@@ -6,7 +6,7 @@ use lempel_core::InvalidOption;
 
 use super::{MAX_TOTAL, Model, Share};
 
-/// The bits of a count that [`StaticModel::find`] looks up.
+/// How many of a cumulative count's top bits index the lookup table of [`StaticModel::find`].
 const LOOKUP_BITS: u32 = 12;
 
 /// Fixed counts. Coding is fastest when they add up to a power of two.
@@ -16,14 +16,15 @@ pub struct StaticModel {
     starts: Vec<u32>,
     total: u32,
     /// The symbol at every `2^shift`-th count.
-    lookup: Vec<Hint>,
+    lookup: Vec<LookupEntry>,
     shift: u32,
 }
 
-/// A symbol with its share, small enough for the lookup to stay in cache. What does not fit is
-/// cut down, which sends [`StaticModel::find`] on to search from there.
+/// A symbol with its share, small enough for the lookup table to stay in cache. If the symbol or
+/// its count needs more than 16 bits, `count` is 0, and [`StaticModel::find`] searches from
+/// `symbol` on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Hint {
+struct LookupEntry {
     start: u32,
     count: u16,
     symbol: u16,
@@ -34,7 +35,7 @@ impl StaticModel {
     ///
     /// # Errors
     ///
-    /// Unless they add up to from 1 to [`MAX_TOTAL`].
+    /// Unless the sum of `counts` is from 1 to [`MAX_TOTAL`].
     pub fn new(counts: &[u32]) -> Result<Self, InvalidOption> {
         let total =
             InvalidOption::check("the sum of the counts", sum(counts), 1..=MAX_TOTAL.into())?
@@ -44,11 +45,13 @@ impl StaticModel {
         let shift = total.next_power_of_two().ilog2().saturating_sub(LOOKUP_BITS);
         let mut lookup = Vec::with_capacity(1 << LOOKUP_BITS);
         for (symbol, &[start, end]) in (0_usize..).zip(starts.array_windows()) {
-            let hint = match u16::try_from(symbol) {
-                Ok(symbol) => Hint { start, count: (end - start).try_into().unwrap_or(0), symbol },
-                Err(_) => Hint { start, count: 0, symbol: u16::MAX },
+            let entry = match u16::try_from(symbol) {
+                Ok(symbol) => {
+                    LookupEntry { start, count: (end - start).try_into().unwrap_or(0), symbol }
+                }
+                Err(_) => LookupEntry { start, count: 0, symbol: u16::MAX },
             };
-            lookup.resize(end.div_ceil(1 << shift) as usize, hint);
+            lookup.resize(end.div_ceil(1 << shift) as usize, entry);
         }
         Ok(Self { starts, total, lookup, shift })
     }
@@ -57,13 +60,14 @@ impl StaticModel {
     ///
     /// # Errors
     ///
-    /// If `bits` is above 24 or too few for the symbols in use, or none is.
+    /// If `bits` is above 24 or too few for the symbols in use, or no symbol is in use.
     pub fn scaled(counts: &[u32], bits: u8) -> Result<Self, InvalidOption> {
         let total = 1_u64
             << InvalidOption::check("the bits of the total", bits, 0..=MAX_TOTAL.ilog2() as u8)?;
         let mut used: Vec<_> = (0..counts.len()).filter(|&symbol| counts[symbol] > 0).collect();
         InvalidOption::check("the number of symbols in use", used.len() as u64, 1..=total)?;
-        // The rarest first, as they may need more than their share of what is left.
+        // The rarest symbols first, as rounding them up to 1 may take more than their share of what
+        // is left.
         used.sort_by_key(|&symbol| counts[symbol]);
         let (mut scaled, mut left, mut weight_left) =
             (alloc::vec![0; counts.len()], total, sum(counts));
@@ -101,9 +105,9 @@ impl Model for StaticModel {
 
     #[inline(always)]
     fn find(&self, count: u32) -> (usize, Share) {
-        let hint = &self.lookup[(count >> self.shift) as usize];
+        let entry = &self.lookup[(count >> self.shift) as usize];
         let (symbol, share) =
-            (usize::from(hint.symbol), Share { start: hint.start, count: hint.count.into() });
+            (usize::from(entry.symbol), Share { start: entry.start, count: entry.count.into() });
         if count < share.end() {
             return (symbol, share);
         }

@@ -1,25 +1,27 @@
 //! A range coder with a 64-bit register that moves three bytes at a time.
 //!
-//! The interval's width stays between 2^32 and 2^56. Whether bytes move is unpredictable, so that
-//! is decided without a branch; a carry into bytes already written is rare enough for one.
+//! The interval's width stays between 2^32 and 2^56. Whether a symbol needs a renormalisation is
+//! unpredictable, so that is decided without a branch. A carry into bytes already written is rare
+//! enough for a branch.
 
 use alloc::vec::Vec;
 use core::hint::{cold_path, select_unpredictable};
 
 use lempel_core::Stop;
 
-use super::{Locate, MAX_TOTAL, Narrow, Share};
+use super::interval::{IntervalCoder, IntervalDecoder};
+use super::model::{MAX_TOTAL, Share};
 use crate::Fault;
 
-const STEP_BYTES: usize = 3;
-const STEP_BITS: u32 = 8 * STEP_BYTES as u32;
+const SHIFT_BYTES: usize = 3;
+const SHIFT_BITS: u32 = 8 * SHIFT_BYTES as u32;
 const MIN_WIDTH: u64 = 1 << 32;
-const FIRST_WIDTH: u64 = MIN_WIDTH << STEP_BITS;
+const FIRST_WIDTH: u64 = MIN_WIDTH << SHIFT_BITS;
 /// The last bytes of the register, which the encoder leaves out as zeros.
 const OMITTED_BYTES: usize = 4;
 
-// One step restores the width after the least likely symbol.
-const _: () = assert!(MAX_TOTAL <= 1 << STEP_BITS);
+// One renormalisation restores the width after the least likely symbol.
+const _: () = assert!(MAX_TOTAL <= 1 << SHIFT_BITS);
 
 /// The width of one count.
 #[inline(always)]
@@ -55,7 +57,8 @@ impl<'a> Encoder<'a> {
         self.packed[self.len..self.len + 8].copy_from_slice(&self.low.to_be_bytes());
     }
 
-    /// Writes the number in the interval that ends in zeros, without those.
+    /// Writes a number in the interval that ends in [`OMITTED_BYTES`] zeros, and leaves the zeros
+    /// out.
     #[inline(always)]
     pub fn finish(mut self) {
         self.add(MIN_WIDTH - 1);
@@ -73,16 +76,16 @@ fn carry(written: &mut [u8]) {
     }
 }
 
-impl Narrow for Encoder<'_> {
+impl IntervalCoder for Encoder<'_> {
     #[inline(always)]
     fn narrow(&mut self, share: Share, total: u32) {
         let unit = unit(self.width, total);
         self.add(unit * u64::from(share.start));
         let width = unit * u64::from(share.count);
-        let moves = width < MIN_WIDTH;
-        self.width = select_unpredictable(moves, width << STEP_BITS, width);
-        self.low = select_unpredictable(moves, self.low << STEP_BITS, self.low);
-        self.len += select_unpredictable(moves, STEP_BYTES, 0);
+        let renormalises = width < MIN_WIDTH;
+        self.width = select_unpredictable(renormalises, width << SHIFT_BITS, width);
+        self.low = select_unpredictable(renormalises, self.low << SHIFT_BITS, self.low);
+        self.len += select_unpredictable(renormalises, SHIFT_BYTES, 0);
     }
 }
 
@@ -115,24 +118,25 @@ fn word_at(packed: &[u8], offset: usize) -> u64 {
     }
 }
 
-impl Narrow for Decoder<'_> {
+impl IntervalCoder for Decoder<'_> {
     #[inline(always)]
     fn narrow(&mut self, share: Share, _total: u32) {
         let (above_low, width) = (
             self.above_low - self.unit * u64::from(share.start),
             self.unit * u64::from(share.count),
         );
-        let (moves, incoming) =
-            (width < MIN_WIDTH, word_at(self.packed, self.next) >> (64 - STEP_BITS));
-        self.width = select_unpredictable(moves, width << STEP_BITS, width);
-        self.above_low = select_unpredictable(moves, above_low << STEP_BITS | incoming, above_low);
-        self.next += select_unpredictable(moves, STEP_BYTES, 0);
+        let (renormalises, incoming) =
+            (width < MIN_WIDTH, word_at(self.packed, self.next) >> (64 - SHIFT_BITS));
+        self.width = select_unpredictable(renormalises, width << SHIFT_BITS, width);
+        self.above_low =
+            select_unpredictable(renormalises, above_low << SHIFT_BITS | incoming, above_low);
+        self.next += select_unpredictable(renormalises, SHIFT_BYTES, 0);
     }
 }
 
-impl Locate for Decoder<'_> {
+impl IntervalDecoder for Decoder<'_> {
     #[inline(always)]
-    fn locate(&mut self, total: u32) -> Result<u32, Stop<Fault>> {
+    fn target_count(&mut self, total: u32) -> Result<u32, Stop<Fault>> {
         if self.has_overrun() {
             return Err(Stop::Truncated);
         }

@@ -1,4 +1,4 @@
-//! Rice codes that follow the data.
+//! Adaptive Rice codes.
 
 use super::Golomb;
 
@@ -12,9 +12,9 @@ pub struct AdaptiveRice {
 
 impl AdaptiveRice {
     /// At this count both totals are halved, so that old values fade.
-    const MEMORY: u64 = 64;
+    const RESET: u64 = 64;
 
-    /// Starts as if it had seen one value, `expected`.
+    /// The state after one value, `expected`.
     pub fn new(expected: u32) -> Self {
         Self { sum: expected.into(), count: 1 }
     }
@@ -29,7 +29,7 @@ impl AdaptiveRice {
     #[inline]
     pub fn update(&mut self, value: u32) {
         (self.sum, self.count) = (self.sum + u64::from(value), self.count + 1);
-        if self.count == Self::MEMORY {
+        if self.count == Self::RESET {
             (self.sum, self.count) = (self.sum / 2, self.count / 2);
         }
     }

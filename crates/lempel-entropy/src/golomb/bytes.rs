@@ -18,7 +18,7 @@ const SEGMENT: usize = 32 << 10;
 pub enum Residual {
     /// The byte itself.
     Value,
-    /// Its difference from the byte before, modulo 256 and [interleaved](interleave).
+    /// The byte's difference from the byte before, modulo 256 and [interleaved](interleave).
     #[default]
     Difference,
 }

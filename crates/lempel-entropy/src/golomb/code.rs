@@ -7,7 +7,8 @@ use lempel_core::{InvalidOption, Stop};
 
 use crate::Fault;
 
-/// The best code for equally likely numbers below some count: the first few are a bit shorter.
+/// The best code for equally likely numbers below some count: the first few codewords are one bit
+/// shorter than the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TruncatedBinary {
     short_bits: u32,
@@ -53,7 +54,7 @@ impl TruncatedBinary {
     }
 }
 
-/// A Golomb code. The quotient is that many ones and a zero.
+/// A Golomb code. A quotient q is written as q ones and a zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Golomb {
     m: u32,
@@ -110,7 +111,7 @@ impl Golomb {
         .0
     }
 
-    /// The best code for values that come so many times each, and its bits.
+    /// The best code for these pairs of a value and its count, and the bits that it spends on them.
     pub(super) fn for_counts(counts: &[(u32, u64)]) -> (Self, u64) {
         let highest = counts.iter().map(|&(value, _)| value).fold(1, u32::max);
         let parameters = core::iter::successors(Some(1_u32), |m| m.checked_add(1 + m / 256))
@@ -145,10 +146,11 @@ impl Golomb {
     /// Writes `value`, for which [`bits`](Self::bits) must have been reserved.
     #[inline(always)]
     pub fn write<O: BitOrder>(self, value: u32, writer: &mut BitWriter<'_, O>) {
-        const STEP: u32 = 16;
+        const ONES_PER_WRITE: u32 = 16;
         let quotient = value / self.m;
-        (0..quotient / STEP).for_each(|_| writer.write(low_bits(u64::MAX, STEP), STEP));
-        writer.push(low_bits(u64::MAX, quotient % STEP), quotient % STEP);
+        (0..quotient / ONES_PER_WRITE)
+            .for_each(|_| writer.write(low_bits(u64::MAX, ONES_PER_WRITE), ONES_PER_WRITE));
+        writer.push(low_bits(u64::MAX, quotient % ONES_PER_WRITE), quotient % ONES_PER_WRITE);
         writer.push(0, 1);
         self.remainder.write(value % self.m, writer);
     }

@@ -1,4 +1,4 @@
-//! Signed numbers for codes of unsigned ones. The other way is a sign bit: see
+//! Mapping signed numbers to unsigned ones (zigzag coding). For a sign bit instead, see
 //! [`Golomb::write_with_sign`](super::Golomb::write_with_sign).
 
 /// Maps 0, −1, 1, −2, 2, … to 0, 1, 2, 3, 4, …: the negative numbers to the odd ones.

@@ -9,12 +9,13 @@ use crate::Distribution;
 /// Finds optimal codeword lengths. Reusing a builder saves its allocations.
 #[derive(Clone, Debug, Default)]
 pub struct CodeBuilder {
-    /// The used symbols, rarest first: the weight, and below it the symbol.
+    /// The used symbols, rarest first. Each has its weight in the high bits and its symbol in the
+    /// low [`SYMBOL_BITS`].
     leaves: Vec<u64>,
     /// Weights of inner nodes, or of packages.
     weights: Vec<u64>,
     next_weights: Vec<u64>,
-    /// For each inner node its parent, and later its depth.
+    /// The parent of each inner node.
     parents: Vec<u32>,
     /// For each depth and each prefix of its merged list, how many leaves the prefix holds.
     leaves_in_prefix: Vec<u32>,
@@ -25,7 +26,7 @@ pub struct CodeBuilder {
 const SYMBOL_BITS: u32 = Distribution::MAX_LEN.ilog2();
 
 /// Outweighs every real node, so that a queue needs no test for its end.
-const EXHAUSTED: u64 = u64::MAX / 2;
+const SENTINEL: u64 = u64::MAX / 2;
 
 impl CodeBuilder {
     /// Sets `lengths` to those of a prefix code that spends the fewest bits on `counts` with no
@@ -51,11 +52,11 @@ impl CodeBuilder {
     ///
     /// # Errors
     ///
-    /// The same.
+    /// If more symbols can occur than `max_len` bits can tell apart.
     ///
     /// # Panics
     ///
-    /// The same.
+    /// If `lengths` does not have one entry for each symbol of `source`.
     pub fn build_for(
         &mut self,
         source: &Distribution,
@@ -115,11 +116,12 @@ impl CodeBuilder {
         self.leaves.sort_unstable();
     }
 
-    /// Huffman's algorithm with two queues: inner nodes are born in order of weight.
+    /// Huffman's algorithm with two queues, one of leaves and one of inner nodes, which are created
+    /// in order of weight.
     fn huffman(&mut self) {
         let inner_nodes = self.leaves.len() - 1;
         self.weights.clear();
-        self.weights.resize(inner_nodes, EXHAUSTED);
+        self.weights.resize(inner_nodes, SENTINEL);
         self.parents.resize(inner_nodes, 0);
         let (leaves, weights, parents) = (&self.leaves, &mut self.weights, &mut self.parents);
 
@@ -159,7 +161,7 @@ impl CodeBuilder {
         let row_len = 2 * symbols;
         self.leaves_in_prefix.resize(max_len * row_len, 0);
         self.weights.clear();
-        self.weights.resize(symbols + 1, EXHAUSTED);
+        self.weights.resize(symbols + 1, SENTINEL);
         self.next_weights.clone_from(&self.weights);
 
         let mut packages = 0;
@@ -194,5 +196,5 @@ impl CodeBuilder {
 
 #[inline(always)]
 fn weight_of(leaves: &[u64], index: usize) -> u64 {
-    leaves.get(index).map_or(EXHAUSTED, |leaf| leaf >> SYMBOL_BITS)
+    leaves.get(index).map_or(SENTINEL, |leaf| leaf >> SYMBOL_BITS)
 }

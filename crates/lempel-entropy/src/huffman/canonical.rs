@@ -3,22 +3,9 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use super::CodeError;
+use super::codeword::Codeword;
 use super::tally::{LENGTHS, Tally};
-
-/// The longest codeword of a [`CanonicalCode`], in bits.
-pub const MAX_CODEWORD_LEN: u8 = 31;
-
-/// The codeword of one symbol.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Codeword {
-    /// The symbol that it stands for.
-    pub symbol: u32,
-    /// Its bits, the first one lowest: the order in which they are written and read.
-    pub bits: u32,
-    /// How many bits it has.
-    pub len: u8,
-}
+use crate::code_error::{CodeError, MAX_CODEWORD_LEN};
 
 /// The prefix code in which codewords count upwards by length, then by symbol (RFC 1951, 3.2.2),
 /// so that its lengths describe it completely.
@@ -74,10 +61,10 @@ impl CanonicalCode {
         self.complete = free == 0;
 
         self.codewords.resize(rank as usize, Codeword::default());
-        for &Codeword { symbol, bits: place, len } in tally.entries() {
+        for &Codeword { symbol, bits: index, len } in tally.entries() {
             let (rank, value) = firsts[usize::from(len) % LENGTHS];
-            let bits = reversed(value + place, len.into());
-            self.codewords[(rank + place) as usize] = Codeword { symbol, bits, len };
+            let bits = reversed(value + index, len.into());
+            self.codewords[(rank + index) as usize] = Codeword { symbol, bits, len };
         }
         Ok(())
     }

@@ -36,7 +36,7 @@ impl EncodeTable {
     ///
     /// # Errors
     ///
-    /// If one of them has no codeword.
+    /// If a symbol with a count above 0 has no codeword.
     pub fn bits_for(&self, counts: &[u32]) -> Result<usize, Fault> {
         let bits = |(symbol, &count): (usize, &u32)| match self
             .codewords
@@ -49,7 +49,8 @@ impl EncodeTable {
         counts.iter().enumerate().map(bits).sum()
     }
 
-    /// Writes the codeword of `symbol`, which [`bits_for`](Self::bits_for) has vouched for.
+    /// Writes the codeword of `symbol`, which must have one; [`bits_for`](Self::bits_for) checks
+    /// that.
     #[inline(always)]
     pub fn write(&self, symbol: usize, writer: &mut BitWriter<'_>) {
         let Codeword { bits, len, .. } = self.codewords[symbol];
@@ -97,19 +98,20 @@ impl DecodeTable {
     #[inline(always)]
     pub(crate) fn read_bytes(
         &self,
-        source: &mut BitReader<'_>,
+        caller_reader: &mut BitReader<'_>,
         bytes: &mut [u8],
     ) -> Result<(), Stop<Fault>> {
         /// As many lookups as one refill is sure to hold.
         const LOOKUPS: usize = 5;
         let pairs = self.pairs();
-        let (mut reader, mut filled) = (source.clone(), 0);
+        let (mut reader, mut filled) = (caller_reader.clone(), 0);
         while filled < bytes.len() {
             reader.refill();
             if reader.available() >= LOOKUPS as u32 * PAIR_BITS
                 && let Some(room) = bytes[filled..].first_chunk_mut::<{ 2 * LOOKUPS }>()
             {
-                // An empty entry consumes nothing, so all lookups after it see it too.
+                // The entry of a long codeword consumes no bits, so the remaining lookups find it
+                // again.
                 let (mut written, mut pair) = (0, Pair::default());
                 for _ in 0..LOOKUPS {
                     pair = pairs[reader.peek() as usize % pairs.len()];
@@ -122,11 +124,12 @@ impl DecodeTable {
                     continue;
                 }
             }
-            *source = reader;
-            bytes[filled] = self.read(source)?.try_into().map_err(|_| Fault::InvalidCodeword)?;
-            (reader, filled) = (source.clone(), filled + 1);
+            *caller_reader = reader;
+            bytes[filled] =
+                self.read(caller_reader)?.try_into().map_err(|_| Fault::InvalidCodeword)?;
+            (reader, filled) = (caller_reader.clone(), filled + 1);
         }
-        *source = reader;
+        *caller_reader = reader;
         Ok(())
     }
 
@@ -168,8 +171,8 @@ const LENGTH_CODE: Golomb = Golomb::UNARY;
 impl CanonicalCode {
     /// Writes the lengths of the first `symbols` symbols, which is all that a reader needs.
     ///
-    /// Each is a bit, set if the symbol is used, and then the difference from the last used
-    /// length, [interleaved](interleave) and in unary. The one before the first counts as 8.
+    /// Each length is a bit, set if the symbol is used, and then the difference from the last used
+    /// length, [interleaved](interleave) and in unary. The first difference is from 8.
     pub fn write_lengths(&self, symbols: usize, queue: &mut BitQueue) {
         let (table, mut previous) = (EncodeTable::new(self), 8);
         queue.append(symbols * (2 + 2 * usize::from(MAX_CODEWORD_LEN)), |writer| {

@@ -108,7 +108,8 @@ impl<E: TableEntry> DecodeTable<E> {
         self.assign_with(code, root_bits, entry_for, |_, _| {});
     }
 
-    /// The same, showing `amend` the root at each width that it grows through.
+    /// Like [`assign`](Self::assign), but calls `amend` with the root and the number of index bits
+    /// filled so far each time that the filled part has doubled.
     #[doc(hidden)]
     #[inline]
     pub fn assign_with(

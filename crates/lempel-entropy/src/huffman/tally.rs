@@ -1,4 +1,4 @@
-//! Counting the lengths of a code, which is the first half of making it.
+//! Counting a code's codewords by length, as for `bl_count` in RFC 1951, 3.2.2.
 
 use alloc::vec::Vec;
 
@@ -6,28 +6,29 @@ use super::{Codeword, MAX_CODEWORD_LEN};
 
 pub const LENGTHS: usize = MAX_CODEWORD_LEN as usize + 1;
 
-/// The used symbols of a code, each with its place among those of its length.
+/// The used symbols of a code, each with its index among the symbols of its length.
 ///
-/// Each count waits for the one before. A reader of lengths waits for its bits anyway, so it can
-/// [`push`](Self::push) them at no cost.
+/// Each increment of a counter waits for the one before. A header parser waits for its bits anyway,
+/// so it can [`push`](Self::push) each length at no extra cost.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
-    /// Their `bits` are the places. Only the first `used` count.
+    /// The first `used` entries are valid. Their `bits` hold the index among the symbols of their
+    /// length.
     entries: Vec<Codeword>,
     used: usize,
     pub(super) per_len: [u32; LENGTHS],
 }
 
 impl Tally {
-    /// That of `lengths`, none of which is above [`MAX_CODEWORD_LEN`].
+    /// The counts of `lengths`, none of which may be above [`MAX_CODEWORD_LEN`].
     pub fn of(lengths: &[u8]) -> Self {
         let mut tally = Self::default();
         tally.assign(lengths);
         tally
     }
 
-    /// Begins a code over so many `symbols`.
+    /// Starts again, for an alphabet of `symbols` symbols.
     #[inline]
     pub fn clear(&mut self, symbols: usize) {
         if self.entries.len() < symbols {
@@ -36,8 +37,8 @@ impl Tally {
         (self.used, self.per_len) = (0, [0; LENGTHS]);
     }
 
-    /// Takes the length of a later symbol than any so far. Whether it is 0 is unpredictable, so no
-    /// branch asks.
+    /// Adds the length of `symbol`, which must be higher than all symbols so far. There is no
+    /// branch on a length of 0, which would be unpredictable.
     #[inline(always)]
     pub fn push(&mut self, symbol: usize, len: u8) {
         let count = &mut self.per_len[usize::from(len) % LENGTHS];
@@ -48,7 +49,8 @@ impl Tally {
 
     pub(super) fn assign(&mut self, lengths: &[u8]) {
         self.clear(lengths.len());
-        // Listing comes first, so that the many unused symbols do not wait for each other's count.
+        // The used symbols are listed first and counted afterwards, so that the many unused ones do
+        // not wait for each other's increment.
         let (entries, mut used) = (&mut self.entries[..], 0);
         let mut list = |lengths: &[u8], first: usize| {
             for (&len, symbol) in lengths.iter().zip(first as u32..) {

@@ -8,9 +8,9 @@ use alloc::vec::Vec;
 /// A prefix code with given lengths exists exactly when this is at most 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct KraftSum {
-    /// Above the line.
+    /// The numerator.
     pub numerator: u128,
-    /// Below the line.
+    /// The denominator.
     pub denominator: u128,
 }
 
@@ -46,27 +46,25 @@ pub fn is_prefix_free(codewords: &[impl AsRef<[u8]>]) -> bool {
     sorted.array_windows().all(|[first, next]| !next.starts_with(first))
 }
 
-/// Whether no string is a row of codewords in two ways: the test of Sardinas and Patterson.
+/// Whether no string splits into codewords in two ways: the test of Sardinas and Patterson.
 pub fn is_uniquely_decodable(codewords: &[impl AsRef<[u8]>]) -> bool {
     let words: BTreeSet<_> = codewords.iter().map(AsRef::as_ref).collect();
     if words.len() < codewords.len() || words.contains(&[][..]) {
         return false;
     }
-    // By how much one reading of a string may be ahead of another. The code is ambiguous if the
-    // other can draw level.
-    let mut leads: Vec<&[u8]> =
+    // The dangling suffixes: by how much one parse of a string may be ahead of another. The code is
+    // ambiguous if one of them is a codeword.
+    let mut suffixes: Vec<&[u8]> =
         words.iter().flat_map(|a| words.iter().filter_map(move |b| a.strip_prefix(*b))).collect();
-    leads.retain(|lead| !lead.is_empty());
+    suffixes.retain(|suffix| !suffix.is_empty());
     let mut seen = BTreeSet::new();
-    while let Some(lead) = leads.pop() {
-        if words.contains(lead) {
+    while let Some(suffix) = suffixes.pop() {
+        if words.contains(suffix) {
             return false;
-        } else if seen.insert(lead) {
-            leads.extend(
-                words.iter().filter_map(|word| {
-                    lead.strip_prefix(*word).or_else(|| word.strip_prefix(lead))
-                }),
-            );
+        } else if seen.insert(suffix) {
+            suffixes.extend(words.iter().filter_map(|word| {
+                suffix.strip_prefix(*word).or_else(|| word.strip_prefix(suffix))
+            }));
         }
     }
     true

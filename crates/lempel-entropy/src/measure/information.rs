@@ -4,12 +4,8 @@ use alloc::vec::Vec;
 
 use lempel_core::InvalidOption;
 
+use crate::distribution::self_information;
 use crate::{Distribution, InvalidDistribution};
-
-/// The bits of surprise in an event of this `probability`.
-pub fn self_information(probability: f64) -> f64 {
-    0.0 - libm::log2(probability)
-}
 
 /// The distribution of two variables X and Y together.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,8 +73,8 @@ pub fn block_entropy_of(data: &[u8], len: u8) -> Result<f64, InvalidOption> {
 
 /// The entropy of a byte of `data` given the `order` bytes before it.
 ///
-/// It counts what occurs in `data` itself, so at a high order a short input looks more predictable
-/// than any coder, which must also learn those counts, could find it.
+/// The probabilities are the frequencies in `data` itself. So at a high order a short input looks
+/// more predictable than it is to a coder, which must also learn those frequencies.
 ///
 /// # Errors
 ///

@@ -12,11 +12,12 @@ pub struct MarkovSource {
 }
 
 impl MarkovSource {
-    /// The source that begins by `start` and goes from each symbol by its row of `transitions`.
+    /// The source whose first symbol has the distribution `start`, and in which the symbol after
+    /// `s` has the distribution `transitions[s]`.
     ///
     /// # Errors
     ///
-    /// Unless all have one entry for each row.
+    /// Unless `start` and every row of `transitions` have as many entries as there are rows.
     pub fn new(
         start: Distribution,
         transitions: Vec<Distribution>,
@@ -29,7 +30,7 @@ impl MarkovSource {
     }
 
     /// The source with the frequencies of `data`, over the bytes up to its highest. A byte that
-    /// nothing follows goes on by the frequencies of all bytes.
+    /// nothing follows gets the frequencies of all bytes as its row.
     ///
     /// # Errors
     ///
@@ -58,9 +59,11 @@ impl MarkovSource {
         &self.transitions
     }
 
-    /// The share of each symbol in the long run. Where that depends on the start, it is ours.
+    /// The share of each symbol in the long run. If there are several stationary distributions,
+    /// this is the one reached from [`start`](Self::start).
     pub fn stationary(&self) -> Distribution {
-        // Staying put half of the time has the same limit, and reaches it in a periodic source too.
+        // The lazy chain, which stays put half of the time, has the same limit and converges even
+        // if the source is periodic.
         let lazy = |(from, row): (usize, &Distribution)| {
             row.probabilities()
                 .iter()
@@ -68,21 +71,21 @@ impl MarkovSource {
                 .map(|(to, p)| p.midpoint(f64::from(u8::from(from == to))))
                 .collect()
         };
-        let mut steps: Vec<Vec<f64>> = self.transitions.iter().enumerate().map(lazy).collect();
+        let mut matrix: Vec<Vec<f64>> = self.transitions.iter().enumerate().map(lazy).collect();
         // Each squaring doubles the number of steps, until that changes nothing.
         for _ in 0..64 {
-            let squared: Vec<_> = steps.iter().map(|row| advance(row, &steps)).collect();
-            let is_settled = squared
+            let squared: Vec<_> = matrix.iter().map(|row| advance(row, &matrix)).collect();
+            let has_converged = squared
                 .iter()
                 .flatten()
-                .zip(steps.iter().flatten())
+                .zip(matrix.iter().flatten())
                 .all(|(a, b)| (a - b).abs() <= 1e-13 * a + 1e-30);
-            steps = squared;
-            if is_settled {
+            matrix = squared;
+            if has_converged {
                 break;
             }
         }
-        Distribution::new(advance(self.start.probabilities(), &steps))
+        Distribution::new(advance(self.start.probabilities(), &matrix))
             .expect("the shares add up to 1")
     }
 
@@ -92,10 +95,11 @@ impl MarkovSource {
     }
 }
 
-/// The distribution after `steps` from `shares`, scaled so that rounding does not build up.
-fn advance(shares: &[f64], steps: &[Vec<f64>]) -> Vec<f64> {
+/// The distribution `shares` times the transition `matrix`, normalised so that rounding errors do
+/// not build up.
+fn advance(shares: &[f64], matrix: &[Vec<f64>]) -> Vec<f64> {
     let mut next = alloc::vec![0.0; shares.len()];
-    for (share, row) in shares.iter().zip(steps) {
+    for (share, row) in shares.iter().zip(matrix) {
         next.iter_mut().zip(row).for_each(|(sum, p)| *sum += share * p);
     }
     let total: f64 = next.iter().sum();

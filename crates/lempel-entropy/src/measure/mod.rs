@@ -16,5 +16,7 @@ mod information;
 mod markov;
 
 pub use codes::{KraftSum, is_prefix_free, is_uniquely_decodable};
-pub use information::{Joint, block_entropy_of, conditional_entropy_of, self_information};
+pub use information::{Joint, block_entropy_of, conditional_entropy_of};
 pub use markov::MarkovSource;
+
+pub use crate::distribution::self_information;

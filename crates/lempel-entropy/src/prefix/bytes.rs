@@ -39,7 +39,8 @@ pub enum Adaptation<'a> {
     PerSegment(Construction),
     /// Each segment names the best of these codes, which both sides have.
     Prepared(&'a [CanonicalCode]),
-    /// This code stays, but it codes each byte's rank among the bytes so far, the commonest first.
+    /// One fixed code, applied to each byte's rank by frequency among the bytes so far, the
+    /// commonest first.
     Ranked(&'a CanonicalCode),
 }
 
@@ -69,7 +70,7 @@ pub fn encode(bytes: &[u8], adaptation: Adaptation<'_>, packed: &mut Vec<u8>) ->
     Ok(())
 }
 
-/// Writes what names the code.
+/// Chooses the code of a segment, and writes what a decoder needs to find that code.
 fn choose_code(
     counts: &[u32; 256],
     adaptation: Adaptation<'_>,

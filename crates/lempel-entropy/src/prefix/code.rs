@@ -1,4 +1,4 @@
-//! Codes as lists of digits, to be looked at.
+//! Codes as lists of digits, for study rather than speed.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -8,7 +8,7 @@ use crate::huffman::{CodeBuilder, CodeError};
 
 /// A codeword of digits for each symbol; an empty one for a symbol that cannot occur.
 ///
-/// To code with it at speed, give its [`lengths`](Self::lengths) to a
+/// To code at speed, give the [`lengths`](Self::lengths) to a
 /// [`CanonicalCode`](crate::huffman::CanonicalCode).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PrefixCode(Vec<Vec<u8>>);
@@ -68,7 +68,7 @@ impl PrefixCode {
     ///
     /// # Errors
     ///
-    /// If there is none.
+    /// If more symbols can occur than `max_len` bits tell apart.
     pub fn huffman_limited(source: &Distribution, max_len: u8) -> Result<Self, CodeError> {
         let mut lengths = alloc::vec![0; source.probabilities().len()];
         CodeBuilder::default().build_for(source, max_len, &mut lengths)?;
@@ -138,7 +138,7 @@ impl fmt::Display for PrefixCode {
     }
 }
 
-/// The shortest word that is the first after all that begin with `word`.
+/// The first word, in dictionary order, after all words that begin with `word`.
 fn successor(word: &[u8], radix: u8) -> Option<Vec<u8>> {
     let last = word.iter().rposition(|&digit| digit + 1 < radix)?;
     Some([&word[..last], &[word[last] + 1]].concat())

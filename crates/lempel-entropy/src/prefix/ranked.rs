@@ -4,7 +4,7 @@
 pub struct Ranking {
     bytes: [u8; 256],
     ranks: [u8; 256],
-    /// By rank, so falling.
+    /// The count of the byte at each rank, in falling order.
     counts: [usize; 256],
 }
 

@@ -1,7 +1,7 @@
 //! The three Huffman codes in the header of an LZH block.
 //!
-//! Each begins with the number of codeword lengths that follow. If that is 0, the code's only
-//! symbol follows in their place, and takes no bits in the data.
+//! Each code begins with the number of codeword lengths that follow. If that number is 0, the
+//! code's only symbol follows in their place, and takes no bits in the data.
 
 use alloc::vec::Vec;
 use core::iter;
@@ -15,14 +15,14 @@ const MAX_CODEWORD_LEN: u8 = 16;
 
 /// One of the three codes, in the order of the header.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Role {
+enum CodeKind {
     #[default]
     CodeLength,
     LiteralLength,
     Distance,
 }
 
-impl Role {
+impl CodeKind {
     fn symbols(self) -> usize {
         match self {
             Self::CodeLength => 19,
@@ -58,16 +58,16 @@ enum Code {
     /// No valid symbol. As in GNU gzip, that does no harm while the code is not used.
     #[default]
     Empty,
-    Lone(usize),
+    SingleSymbol(usize),
     Table(DecodeTable),
 }
 
 /// The codes of the current block, and the state of reading them.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Codes {
-    by_role: [Code; 3],
+    by_kind: [Code; 3],
     /// The code that is being read.
-    role: Role,
+    kind: CodeKind,
     /// How many lengths the code that is being read lists; 0 until that is known.
     count: usize,
     lengths: Vec<u8>,
@@ -75,52 +75,52 @@ pub(super) struct Codes {
 
 impl Codes {
     pub fn literal_length(&self, input: &mut Input<'_>) -> Result<usize, Interrupt> {
-        self.symbol(Role::LiteralLength, input)
+        self.symbol(CodeKind::LiteralLength, input)
     }
 
     pub fn distance(&self, input: &mut Input<'_>) -> Result<usize, Interrupt> {
-        self.symbol(Role::Distance, input)
+        self.symbol(CodeKind::Distance, input)
     }
 
-    fn symbol(&self, role: Role, input: &mut Input<'_>) -> Result<usize, Interrupt> {
-        match &self.by_role[role as usize] {
-            Code::Empty => Err(Fault::EmptyCode(role.alphabet()).into()),
-            Code::Lone(symbol) => Ok(*symbol),
+    fn symbol(&self, kind: CodeKind, input: &mut Input<'_>) -> Result<usize, Interrupt> {
+        match &self.by_kind[kind as usize] {
+            Code::Empty => Err(Fault::EmptyCode(kind.alphabet()).into()),
+            Code::SingleSymbol(symbol) => Ok(*symbol),
             Code::Table(table) => input.symbol(table),
         }
     }
 
     /// Reads one field of the header, and returns whether that completed all three codes.
-    pub fn step(&mut self, input: &mut Input<'_>) -> Result<bool, Interrupt> {
-        let role = self.role;
+    pub fn read_field(&mut self, input: &mut Input<'_>) -> Result<bool, Interrupt> {
+        let kind = self.kind;
         let code = if self.count == 0 {
-            self.count = input.read(role.count_bits())?;
+            self.count = input.read(kind.count_bits())?;
             if self.count > 0 {
                 return Ok(false);
             }
-            match input.read(role.count_bits())? {
-                symbol if symbol < role.symbols() => Code::Lone(symbol),
+            match input.read(kind.count_bits())? {
+                symbol if symbol < kind.symbols() => Code::SingleSymbol(symbol),
                 _ => Code::Empty,
             }
         } else if self.lengths.len() < self.count {
-            match role {
-                Role::LiteralLength => self.read_coded_lengths(input)?,
+            match kind {
+                CodeKind::LiteralLength => self.read_coded_lengths(input)?,
                 _ => self.read_plain_length(input)?,
             }
             return Ok(false);
         } else {
             // GNU gzip ignores lengths past the end of the alphabet.
-            let lengths = &self.lengths[..self.lengths.len().min(role.symbols())];
+            let lengths = &self.lengths[..self.lengths.len().min(kind.symbols())];
             if lengths.iter().all(|&len| len == 0) {
                 Code::Empty
             } else {
-                Code::Table(complete_code(lengths, role.alphabet())?)
+                Code::Table(complete_code(lengths, kind.alphabet())?)
             }
         };
-        self.by_role[role as usize] = code;
-        (self.role, self.count) = (role.next(), 0);
+        self.by_kind[kind as usize] = code;
+        (self.kind, self.count) = (kind.next(), 0);
         self.lengths.clear();
-        Ok(role == Role::Distance)
+        Ok(kind == CodeKind::Distance)
     }
 
     /// Reads a length of three bits, which from 7 on continues in unary.
@@ -129,11 +129,11 @@ impl Codes {
         while len >= 7 && input.read(1)? == 1 {
             len += 1;
             if len > MAX_CODEWORD_LEN {
-                return Err(Fault::CodewordTooLong(self.role.alphabet()).into());
+                return Err(Fault::CodewordTooLong(self.kind.alphabet()).into());
             }
         }
         // The third length of the code length code is followed by a count of zeros.
-        let is_third = self.role == Role::CodeLength && self.lengths.len() == 2;
+        let is_third = self.kind == CodeKind::CodeLength && self.lengths.len() == 2;
         let zeros = if is_third { input.read(2)? } else { 0 };
         self.lengths.push(len);
         self.lengths.extend(iter::repeat_n(0, zeros));
@@ -142,7 +142,7 @@ impl Codes {
 
     /// Reads a symbol of the code length code: a run of zeros, or a length plus 2.
     fn read_coded_lengths(&mut self, input: &mut Input<'_>) -> Result<(), Interrupt> {
-        let (len, count) = match self.symbol(Role::CodeLength, input)? {
+        let (len, count) = match self.symbol(CodeKind::CodeLength, input)? {
             0 => (0, 1),
             1 => (0, 3 + input.read(4)?),
             2 => (0, 20 + input.read(9)?),

@@ -15,12 +15,10 @@
 mod codes;
 mod window;
 
-use lempel_core::{Codec, Flush, Progress};
-
 use self::codes::Codes;
 use self::window::Window;
-use crate::bitstream::{Decoder, Input, Interrupt, Output, Stream};
-use crate::{Error, Fault};
+use crate::Fault;
+use crate::bitstream::{Decoder, Input, Interrupt, Output, StreamDecompressor};
 
 /// The first bytes of a stream.
 pub const MAGIC: [u8; 2] = [0x1F, 0xA0];
@@ -30,32 +28,7 @@ const FIRST_LENGTH_SYMBOL: usize = 256;
 const MIN_MATCH: usize = 3;
 
 /// Reads one LZH stream.
-#[derive(Clone, Debug, Default)]
-pub struct Decompressor(Stream<LzhDecoder>);
-
-impl Decompressor {
-    /// A decompressor at the start of a stream.
-    pub fn new() -> Self {
-        Self::default()
-    }
-}
-
-impl Codec for Decompressor {
-    type Fault = Fault;
-
-    fn process(
-        &mut self,
-        input: &[u8],
-        output: &mut [u8],
-        flush: Flush,
-    ) -> Result<Progress, Error> {
-        self.0.process(input, output, flush)
-    }
-
-    fn reset(&mut self) {
-        *self = Self::new();
-    }
-}
+pub type Decompressor = StreamDecompressor<LzhDecoder>;
 
 /// What comes next in the stream.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,8 +45,9 @@ enum State {
     Done,
 }
 
+/// The state of a [`Decompressor`].
 #[derive(Clone, Debug, Default)]
-struct LzhDecoder {
+pub struct LzhDecoder {
     state: State,
     /// The literals and matches that the current block still holds.
     tokens_left: usize,
@@ -105,7 +79,11 @@ impl LzhDecoder {
 }
 
 impl Decoder for LzhDecoder {
-    fn step(&mut self, input: &mut Input<'_>, output: &mut Output<'_>) -> Result<(), Interrupt> {
+    fn decode_next(
+        &mut self,
+        input: &mut Input<'_>,
+        output: &mut Output<'_>,
+    ) -> Result<(), Interrupt> {
         self.state = match self.state {
             State::Magic => {
                 input.expect(MAGIC, Fault::NotLzh)?;
@@ -119,7 +97,7 @@ impl Decoder for LzhDecoder {
                 self.tokens_left = input.read(BLOCK_SIZE_BITS)?;
                 if self.tokens_left == 0 { State::Done } else { State::Codes }
             }
-            State::Codes if self.codes.step(input)? => State::Token,
+            State::Codes if self.codes.read_field(input)? => State::Token,
             State::Codes => State::Codes,
             State::Token if self.tokens_left == 0 => State::BlockSize,
             State::Token => {

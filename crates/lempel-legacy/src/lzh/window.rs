@@ -29,7 +29,7 @@ impl Window {
         Ok(())
     }
 
-    /// Writes as much of a match as fits, and returns how much. Fails if that is nothing.
+    /// Writes as much of a match as fits, and returns the bytes written. Fails if no byte fits.
     pub fn copy(
         &mut self,
         distance: usize,

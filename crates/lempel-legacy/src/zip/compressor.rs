@@ -48,7 +48,7 @@ impl Stream {
 }
 
 impl Compressor {
-    /// A compressor whose data comes from `deflater`, with that one's level and threads.
+    /// A compressor whose data comes from `deflater`, which sets the level and the threads.
     pub fn new(mut deflater: ParallelCompressor) -> Self {
         deflater.reset();
         Self { deflater, next_entry: Entry::default(), stream: Stream::default() }

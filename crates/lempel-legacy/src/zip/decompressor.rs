@@ -52,7 +52,7 @@ impl Decompressor {
         Self::default()
     }
 
-    /// The entry, once its local header is read. That takes no room in the output.
+    /// The entry, once its local header is read. Reading the header needs no room in the output.
     pub fn entry(&self) -> Option<&Entry> {
         self.entry.as_ref()
     }
@@ -83,7 +83,7 @@ impl Decompressor {
     }
 
     /// Works in the current state, and returns a status if the call cannot go on.
-    fn step(
+    fn decode_next(
         &mut self,
         input: &mut &[u8],
         output: &mut [u8],
@@ -212,7 +212,7 @@ impl Codec for Decompressor {
         let start = self.position;
         let outcome = loop {
             let (offered, written) = (input.len(), (self.position.output - start.output) as usize);
-            let result = self.step(&mut input, &mut output[written..], flush);
+            let result = self.decode_next(&mut input, &mut output[written..], flush);
             self.position.input += (offered - input.len()) as u64;
             self.position.output = self.found.uncompressed;
             match result {

@@ -4,8 +4,8 @@ use super::format::{DESCRIPTOR, Totals};
 use super::local::Layout;
 use super::record::{Record, u32_at, u64_at};
 
-/// Gathers in `record` the descriptor after data with the totals `found`, and returns what it says.
-/// `None` asks for more input.
+/// Gathers in `record` the descriptor that follows data with the totals `found`, and returns the
+/// totals that it stores. `None` asks for more input.
 pub(super) fn read(
     record: &mut Record,
     input: &mut &[u8],

@@ -33,7 +33,8 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    /// Reads on, and gives the first entry's comment to `comment`. `None` asks for more input.
+    /// Reads as much of the directory as `input` holds, and stores the first entry's comment in
+    /// `comment`. `None` asks for more input.
     pub fn read(&mut self, input: &mut &[u8], comment: &mut Vec<u8>) -> Option<()> {
         loop {
             self.state = match self.state {
@@ -55,7 +56,8 @@ impl Directory {
         }
     }
 
-    /// Looks at the next signature, and leaves it in `input` unless it is cut by the end of that.
+    /// Looks at the next signature. A whole one stays in `input`; the start of one that `input`
+    /// cuts off moves to `record`.
     fn signature(&mut self, input: &mut &[u8]) -> Option<State> {
         let seen = || self.record.bytes().iter().chain(*input).take(MAGIC.len());
         let fits = |signature: &Signature| seen().zip(signature).all(|(seen, byte)| seen == byte);
@@ -98,7 +100,7 @@ impl Directory {
                 let (len, entries) = (u64_at(fixed, 4), u64_at(fixed, 32));
                 self.has_more_entries |= entries > 1;
                 self.has_zip64_end = true;
-                // The length leaves out the 12 bytes up to its own end.
+                // The stored length leaves out the signature and the length field, 12 bytes.
                 Some(len.checked_sub(56 - 12).map_or(State::Done, State::Skip))
             }
             ZIP64_LOCATOR => self.record.fill(20, input).map(|_| State::Signature),

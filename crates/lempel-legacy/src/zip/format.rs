@@ -2,6 +2,8 @@
 
 pub(super) type Signature = [u8; 4];
 
+/// The first bytes of a zip file: the signature of a local header.
+pub const MAGIC: [u8; 4] = *b"PK\x03\x04";
 pub(super) const DESCRIPTOR: Signature = *b"PK\x07\x08";
 pub(super) const CENTRAL_HEADER: Signature = *b"PK\x01\x02";
 pub(super) const DIGITAL_SIGNATURE: Signature = *b"PK\x05\x05";

@@ -28,7 +28,7 @@ pub(super) struct Layout {
     pub is_stored: bool,
     pub has_descriptor: bool,
     pub is_zip64: bool,
-    /// With a data descriptor, most writers leave these 0.
+    /// The CRC-32 and the sizes. With a data descriptor, most writers leave them 0.
     pub totals: Totals,
 }
 

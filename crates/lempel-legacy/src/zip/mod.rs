@@ -29,29 +29,13 @@ mod compressor;
 mod decompressor;
 mod descriptor;
 mod directory;
+mod entry;
 mod format;
 mod local;
 mod record;
 mod write;
 
-use alloc::vec::Vec;
-
 pub use compressor::Compressor;
 pub use decompressor::Decompressor;
-
-/// The first bytes of a zip file: the signature of a local header.
-pub const MAGIC: [u8; 4] = *b"PK\x03\x04";
-
-/// What a zip file says about an entry.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Entry {
-    /// The name, which may hold any bytes and any path. An empty one is written as `-`.
-    pub name: Vec<u8>,
-    /// The comment. It stands in the central directory, so a reader has it only at the end.
-    pub comment: Vec<u8>,
-    /// The time of the last change as Unix time, from an extra field.
-    pub modified: Option<u32>,
-    /// The same moment in MS-DOS format and local time, with the date in the high half. 0 is no
-    /// valid date, and is written as 1 January 1980.
-    pub dos_time: u32,
-}
+pub use entry::Entry;
+pub use format::MAGIC;

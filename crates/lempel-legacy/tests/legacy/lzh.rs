@@ -126,7 +126,8 @@ fn gnu_gzip_gives_the_same_verdicts_where_its_output_is_right() {
             Err(error) if error.kind() == ErrorKind::Truncated => {}
             Err(error) => match error.fault() {
                 Some(Fault::DistanceTooFar { .. } | Fault::EmptyCode(_)) => {}
-                // It also sums up a code modulo 1, and so misses some that are oversubscribed.
+                // GNU gzip also takes the Kraft sum modulo 1, and so misses some oversubscribed
+                // codes.
                 Some(Fault::OversubscribedCode(_)) => {}
                 _ => assert_eq!(gnu_verdict(&packed), None, "{error}: {packed:02x?}"),
             },

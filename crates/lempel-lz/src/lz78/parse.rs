@@ -2,14 +2,27 @@
 
 use alloc::vec::Vec;
 
-use super::{Options, Token, index_bits};
-use crate::phrases::{Dictionary, Performance, Phrase, Slot, WhenFull};
+use super::options::{Options, index_bits};
+use crate::phrases::{Dictionary, Phrase, RatioMonitor, Slot, WhenFull};
+
+/// One token of a parse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token {
+    /// A phrase and the symbol after it.
+    Pair {
+        /// Phrases count from 1 in the order of their pairs; 0 is no match.
+        index: u16,
+        /// The symbol.
+        symbol: u8,
+    },
+    /// The dictionary starts afresh.
+    Reset,
+}
 
 pub fn parse<S: Slot>(input: &[u8], options: Options) -> Vec<Token> {
-    let mut dictionary = Dictionary::<S>::new(1..options.signal());
-    let (mut tokens, mut bytes, mut performance) =
-        (Vec::new(), input.iter(), Performance::default());
-    let (mut next, mut until_review) = (1, Performance::codes_per_review(options.signal()));
+    let mut dictionary = Dictionary::<S>::new(1..options.clear_index());
+    let (mut tokens, mut bytes, mut ratio) = (Vec::new(), input.iter(), RatioMonitor::default());
+    let (mut next, mut until_check) = (1, RatioMonitor::check_interval(options.clear_index()));
     while bytes.len() > 0 {
         let (mut phrase, unread) = (Phrase::EMPTY, bytes.len());
         while let Some(&symbol) = bytes.next() {
@@ -18,29 +31,26 @@ pub fn parse<S: Slot>(input: &[u8], options: Options) -> Vec<Token> {
                 Ok(longer) if bytes.len() > 0 => phrase = longer,
                 found => {
                     tokens.push(Token::Pair { index: phrase.code, symbol });
-                    dictionary.learn(found.err());
+                    dictionary.insert(found.err());
                     break;
                 }
             }
         }
 
-        let was_full = next == options.signal();
-        performance.add(unread - bytes.len(), (index_bits(next) + 8).into(), was_full);
+        let was_full = next == options.clear_index();
+        ratio.add(unread - bytes.len(), (index_bits(next) + 8).into(), was_full);
         next = options.next_index(next);
-        until_review -= usize::from(was_full);
-        if until_review == 0 {
-            until_review = Performance::codes_per_review(options.signal());
-            if options.when_full == WhenFull::Adaptive
-                && performance.has_worsened()
-                && bytes.len() > 0
-            {
+        until_check -= usize::from(was_full);
+        if until_check == 0 {
+            until_check = RatioMonitor::check_interval(options.clear_index());
+            if options.when_full == WhenFull::Adaptive && ratio.has_worsened() && bytes.len() > 0 {
                 tokens.push(Token::Reset);
                 next = 1;
             }
         }
         if next == 1 {
             dictionary.clear();
-            performance = Performance::default();
+            ratio = RatioMonitor::default();
         }
     }
     tokens

@@ -1,8 +1,8 @@
 //! Huffman-coded tokens.
 //!
-//! Every 32,768 tokens begin with the lengths of two codes. The first has the 256 literals and then
-//! the lengths, counted from the minimum. The second has the magnitudes of offsets: magnitude k
-//! stands for 2^k plus a number in the k bits that follow.
+//! Every 32,768 tokens begin with the codeword lengths of two codes. The first code has the 256
+//! literals and then the match lengths, counted from the minimum. The second has the magnitudes of
+//! offsets: magnitude k stands for 2^k plus a number in k extra bits.
 
 use alloc::vec::Vec;
 
@@ -10,7 +10,7 @@ use lempel_core::Stop;
 use lempel_core::bits::{BitQueue, BitReader};
 use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, DecodeTable, EncodeTable};
 
-use super::Options;
+use super::options::Options;
 use crate::copy::copy_checked;
 use crate::{Error, Fault, Token};
 

@@ -1,19 +1,20 @@
-//! The three parses. They see the same matches, so the optimal one is never the larger.
+//! Greedy, lazy and optimal parsing. All three see the same matches, so the optimal parse is never
+//! larger than the others.
 
 use alloc::vec::Vec;
 
-use super::{LITERAL_BITS, Options};
+use super::options::{LITERAL_BITS, Options};
 use crate::{Match, MatchFinder, Token};
 
 /// Where a parse gets its matches: see [`MatchFinder::scan`].
-pub trait Source {
+pub trait MatchProvider {
     fn scan(self, input: &[u8], visit: impl FnMut(usize, Option<Match>) -> usize);
 }
 
-/// Searches where the parse asks.
-pub struct Scan(pub Options);
+/// Runs the match finder at the positions that the parse visits.
+pub struct SearchOnDemand(pub Options);
 
-impl Source for Scan {
+impl MatchProvider for SearchOnDemand {
     fn scan(self, input: &[u8], visit: impl FnMut(usize, Option<Match>) -> usize) {
         let Self(options) = self;
         MatchFinder::new(
@@ -25,13 +26,13 @@ impl Source for Scan {
     }
 }
 
-/// The match at every position, or its literal.
-pub struct Matches(Vec<Token>);
+/// For every position, the longest match or else the literal.
+pub struct MatchCache(Vec<Token>);
 
-impl Matches {
+impl MatchCache {
     pub fn find(input: &[u8], options: Options) -> Self {
         let mut matches = Vec::with_capacity(input.len());
-        Scan(options).scan(
+        SearchOnDemand(options).scan(
             input,
             #[inline(always)]
             |position, found| {
@@ -43,7 +44,7 @@ impl Matches {
     }
 }
 
-impl Source for &Matches {
+impl MatchProvider for &MatchCache {
     fn scan(self, _input: &[u8], mut visit: impl FnMut(usize, Option<Match>) -> usize) {
         let mut position = 0;
         while let Some(token) = self.0.get(position) {
@@ -52,9 +53,9 @@ impl Source for &Matches {
     }
 }
 
-pub fn greedy(input: &[u8], source: impl Source) -> Vec<Token> {
+pub fn greedy(input: &[u8], matches: impl MatchProvider) -> Vec<Token> {
     let mut tokens = Vec::new();
-    source.scan(
+    matches.scan(
         input,
         #[inline(always)]
         |position, found| {
@@ -65,14 +66,14 @@ pub fn greedy(input: &[u8], source: impl Source) -> Vec<Token> {
     tokens
 }
 
-pub fn lazy(input: &[u8], source: impl Source) -> Vec<Token> {
-    // A match has at least two bytes, so one that is held is always followed by a visit.
-    let (mut tokens, mut held) = (Vec::new(), None::<Match>);
-    source.scan(
+pub fn lazy(input: &[u8], matches: impl MatchProvider) -> Vec<Token> {
+    // A match has at least two bytes, so the position after a deferred match is always visited.
+    let (mut tokens, mut deferred) = (Vec::new(), None::<Match>);
+    matches.scan(
         input,
         #[inline(always)]
         |position, found| {
-            match held.take() {
+            match deferred.take() {
                 Some(earlier) if found.is_none_or(|found| found.length <= earlier.length) => {
                     tokens.push(Token::matched(earlier));
                     return earlier.length as usize - 1;
@@ -81,45 +82,46 @@ pub fn lazy(input: &[u8], source: impl Source) -> Vec<Token> {
                 None if found.is_none() => tokens.push(Token::literal(input[position])),
                 None => {}
             }
-            held = found;
+            deferred = found;
             1
         },
     );
     tokens
 }
 
-/// The shortest path through the input. A match costs the same at any distance, so the longest at
-/// a position stands for all shorter ones.
-pub fn optimal(input: &[u8], Matches(matches): &Matches, options: Options) -> Vec<Token> {
+/// The shortest path through the input. A match costs the same at any distance, so the longest
+/// match at a position stands for all shorter ones.
+pub fn optimal(input: &[u8], MatchCache(matches): &MatchCache, options: Options) -> Vec<Token> {
     let min_length = usize::from(options.min_length());
     // The bits from each position to the end, modulo 2^32: only near neighbours are compared.
-    let mut rest = alloc::vec![0_u32; input.len() + 1];
-    let excess = |rest: &[u32], position: usize, length: usize| {
-        rest[position + length].wrapping_sub(rest[position + 1]) as i32
+    let mut bits_to_end = alloc::vec![0_u32; input.len() + 1];
+    let excess = |bits_to_end: &[u32], position: usize, length: usize| {
+        bits_to_end[position + length].wrapping_sub(bits_to_end[position + 1]) as i32
     };
-    let best_match = |rest: &[u32], position: usize| {
-        let ends =
-            &rest[position + min_length..=position + matches[position].as_match()?.length as usize];
+    let best_match = |bits_to_end: &[u32], position: usize| {
+        let ends = &bits_to_end
+            [position + min_length..=position + matches[position].as_match()?.length as usize];
         let least = ends
             .iter()
-            .map(|end| end.wrapping_sub(rest[position + 1]) as i32)
+            .map(|end| end.wrapping_sub(bits_to_end[position + 1]) as i32)
             .fold(i32::MAX, i32::min);
         Some(least)
             .filter(|least| least + (options.match_bits(position) as i32) < LITERAL_BITS as i32)
     };
     for position in (0..input.len()).rev() {
-        let with_match = matches[position].as_match().and_then(|_| best_match(&rest, position));
-        let step = with_match
+        let with_match =
+            matches[position].as_match().and_then(|_| best_match(&bits_to_end, position));
+        let extra_bits = with_match
             .map_or(LITERAL_BITS as i32, |least| least + options.match_bits(position) as i32);
-        rest[position] = rest[position + 1].wrapping_add_signed(step);
+        bits_to_end[position] = bits_to_end[position + 1].wrapping_add_signed(extra_bits);
     }
 
     let (mut tokens, mut position) = (Vec::new(), 0);
     while position < input.len() {
         let chosen = matches[position].as_match().and_then(|longest| {
-            let least = best_match(&rest, position)?;
+            let least = best_match(&bits_to_end, position)?;
             let length = (min_length..=longest.length as usize)
-                .rfind(|&length| excess(&rest, position, length) == least)?;
+                .rfind(|&length| excess(&bits_to_end, position, length) == least)?;
             Some(Match { length: length as u32, ..longest })
         });
         tokens.push(chosen.map_or(Token::literal(input[position]), Token::matched));

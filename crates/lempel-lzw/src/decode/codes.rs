@@ -1,4 +1,4 @@
-//! The state machine over a stream's codes.
+//! The slow path around the fast loop: changes of width, control codes, errors and a full output.
 
 use alloc::vec::Vec;
 
@@ -6,20 +6,20 @@ use lempel_core::bits::{BitOrder, BitReader, Carry, HighFirst, LowFirst};
 use lempel_core::cpu::Cpu;
 use lempel_core::{Position, Status, dispatch};
 
-use super::table::{Halt, Table};
-use crate::clock::Clock;
+use super::table::{LoopExit, Table};
+use crate::code_width::CodeWidth;
 use crate::{Dialect, Error, Fault};
 
 #[derive(Clone, Debug)]
 pub struct CodeDecoder {
     cpu: Cpu,
     dialect: Dialect,
-    clock: Clock,
+    code_width: CodeWidth,
     table: Table,
     carry: Carry,
     padding_bits: u32,
-    /// A phrase that had no room to be written directly, and how much of it is delivered.
-    staged: Vec<u8>,
+    /// The phrase that the slow path decoded last, and how many of its bytes are in the output.
+    pending: Vec<u8>,
     delivered: usize,
 }
 
@@ -28,11 +28,11 @@ impl CodeDecoder {
         Self {
             cpu,
             dialect,
-            clock: Clock::new(dialect),
+            code_width: CodeWidth::new(dialect),
             table: Table::default(),
             carry: Carry::default(),
             padding_bits: 0,
-            staged: Vec::new(),
+            pending: Vec::new(),
             delivered: 0,
         }
     }
@@ -45,7 +45,7 @@ impl CodeDecoder {
             reader.carry()
         }
         self.dialect = dialect;
-        self.clock = Clock::new(dialect);
+        self.code_width = CodeWidth::new(dialect);
         self.table.prepare(dialect);
         self.carry = if dialect.high_bit_first {
             carry_of::<HighFirst>(read_already)
@@ -53,10 +53,10 @@ impl CodeDecoder {
             carry_of::<LowFirst>(read_already)
         };
         (self.padding_bits, self.delivered) = (0, 0);
-        self.staged.clear();
+        self.pending.clear();
     }
 
-    /// Decodes on, moving `position` by what it reads and writes.
+    /// Decodes as much as the buffers allow, and advances `position` by the bytes read and written.
     pub fn decode(
         &mut self,
         input: &[u8],
@@ -84,7 +84,7 @@ impl CodeDecoder {
         self.carry = reader.carry();
         position.advance(reader.bytes_read(), written);
         outcome.map_err(|fault| {
-            let code_began = u64::from((reader.available() + self.clock.width()).div_ceil(8));
+            let code_began = u64::from((reader.available() + self.code_width.bits()).div_ceil(8));
             Error::new(fault, Position { input: position.input - code_began, ..*position })
         })
     }
@@ -96,7 +96,7 @@ impl CodeDecoder {
         written: &mut usize,
     ) -> Result<Status, Fault> {
         loop {
-            let waiting = &self.staged[self.delivered..];
+            let waiting = &self.pending[self.delivered..];
             let count = waiting.len().min(output.len() - *written);
             output[*written..][..count].copy_from_slice(&waiting[..count]);
             (*written, self.delivered) = (*written + count, self.delivered + count);
@@ -111,31 +111,34 @@ impl CodeDecoder {
                 self.padding_bits -= bits;
             }
 
-            let (width, max_codes) = (self.clock.width(), self.clock.codes_at_this_width());
+            let (width, max_codes) =
+                (self.code_width.bits(), self.code_width.codes_at_this_width());
             let (table, room) = (&mut self.table, &mut output[*written..]);
-            let (codes, bytes, halt) =
+            let (codes, bytes, exit) =
                 dispatch!(self.cpu, _isa => table.decode(reader, width, max_codes, room));
             *written += bytes;
-            self.padding_bits = self.clock.tick(codes);
-            match halt {
-                Halt::Counted => {}
-                Halt::NeedsInput => return Ok(Status::NeedsInput),
-                Halt::At(code) if Some(code) == self.dialect.end_code() => return Ok(Status::Done),
-                Halt::At(code) if Some(code) == self.dialect.clear_code() => {
+            self.padding_bits = self.code_width.advance(codes);
+            match exit {
+                LoopExit::MaxCodes => {}
+                LoopExit::NeedsInput => return Ok(Status::NeedsInput),
+                LoopExit::SlowPath(code) if Some(code) == self.dialect.end_code() => {
+                    return Ok(Status::Done);
+                }
+                LoopExit::SlowPath(code) if Some(code) == self.dialect.clear_code() => {
                     self.table.clear();
-                    self.padding_bits = self.clock.clear();
+                    self.padding_bits = self.code_width.clear();
                 }
-                Halt::At(code) if self.table.decode_one(code, &mut self.staged) => {
+                LoopExit::SlowPath(code) if self.table.decode_slow(code, &mut self.pending) => {
                     self.delivered = 0;
-                    self.padding_bits = self.clock.tick(1);
+                    self.padding_bits = self.code_width.advance(1);
                 }
-                Halt::At(code) if code < self.dialect.alphabet() => {
+                LoopExit::SlowPath(code) if code < self.dialect.alphabet() => {
                     return Err(Fault::SymbolOutsideAlphabet {
                         symbol: code as u16,
                         alphabet: 256,
                     });
                 }
-                Halt::At(code) => {
+                LoopExit::SlowPath(code) => {
                     return Err(Fault::UndefinedCode {
                         code: code as u16,
                         highest: self.table.highest_code() as u16,

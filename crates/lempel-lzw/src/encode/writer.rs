@@ -3,24 +3,24 @@
 use lempel_core::bits::{BitOrder, BitQueue, HighFirst, LowFirst};
 
 use crate::Dialect;
-use crate::clock::Clock;
+use crate::code_width::CodeWidth;
 use crate::dialect::Family;
 
 #[derive(Clone, Debug)]
 pub struct CodeWriter {
     dialect: Dialect,
-    clock: Clock,
+    code_width: CodeWidth,
     pub queue: BitQueue,
 }
 
 impl CodeWriter {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, clock: Clock::new(dialect), queue: BitQueue::default() }
+        Self { dialect, code_width: CodeWidth::new(dialect), queue: BitQueue::default() }
     }
 
     /// Starts a stream with its header or its first ClearCode.
     pub fn begin(&mut self, dialect: Dialect) {
-        (self.dialect, self.clock) = (dialect, Clock::new(dialect));
+        (self.dialect, self.code_width) = (dialect, CodeWidth::new(dialect));
         self.queue.clear();
         match dialect.family {
             Family::Unix => self.queue.write_bytes(&dialect.unix_header()),
@@ -33,10 +33,10 @@ impl CodeWriter {
     pub fn phrases(&mut self, mut codes: &[u16]) -> u64 {
         let mut bits = 0;
         while let Some(run @ [_, ..]) =
-            codes.split_off(..codes.len().min(self.clock.codes_at_this_width()))
+            codes.split_off(..codes.len().min(self.code_width.codes_at_this_width()))
         {
-            let width = self.clock.width();
-            let padding = self.clock.tick(run.len());
+            let width = self.code_width.bits();
+            let padding = self.code_width.advance(run.len());
             bits += self.pack(run, width, padding);
         }
         bits
@@ -45,14 +45,14 @@ impl CodeWriter {
     /// Writes a ClearCode, and returns its bits.
     pub fn clear(&mut self) -> u64 {
         let code = self.dialect.clear_code().expect("every dialect that is written has one");
-        let width = self.clock.width();
-        let padding = self.clock.clear();
+        let width = self.code_width.bits();
+        let padding = self.code_width.clear();
         self.pack(&[code as u16], width, padding)
     }
 
     pub fn end(&mut self) {
         if let Some(code) = self.dialect.end_code() {
-            self.pack(&[code as u16], self.clock.width(), 0);
+            self.pack(&[code as u16], self.code_width.bits(), 0);
         }
         self.queue.align();
     }

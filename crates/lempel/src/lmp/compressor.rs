@@ -4,17 +4,22 @@ use alloc::vec::Vec;
 
 use lempel_core::{Codec, Flush, Progress, Status, whole};
 
-use super::{BLOCK_LEN, Error, Fault, MAGIC, Method, VERSION, crc_after, deliver};
+use super::fault::{Error, Fault};
+use super::format::{
+    BLOCK_LEN, CHECK_LEN, HEADER_LEN, LENGTHS_LEN, MAGIC, TOTALS_LEN, VERSION, crc_after, deliver,
+};
+use super::method::Method;
 
 /// Compresses whole buffers, or streams through [`Codec`]. A flush ends the block.
 #[derive(Clone, Debug)]
 pub struct Compressor {
     method: Method,
     block: Vec<u8>,
-    waiting: Vec<u8>,
+    pending: Vec<u8>,
     delivered: usize,
-    /// Of the file so far without its checks, and of the input.
+    /// The CRC-32 of the file so far, without its checks.
     file_crc: u32,
+    /// The CRC-32 of the input so far.
     plain_crc: u32,
     plain_len: u64,
     is_finished: bool,
@@ -26,7 +31,7 @@ impl Compressor {
         let mut compressor = Self {
             method,
             block: Vec::new(),
-            waiting: Vec::new(),
+            pending: Vec::new(),
             delivered: 0,
             file_crc: 0,
             plain_crc: 0,
@@ -55,42 +60,43 @@ impl Compressor {
 
     /// The most bytes that `len` bytes of input can become. A flush adds 12.
     pub fn bound(&self, len: usize) -> usize {
-        len.saturating_add(13 + 12 * len.div_ceil(BLOCK_LEN) + 24)
+        let records = len.div_ceil(BLOCK_LEN) + 1;
+        len.saturating_add(HEADER_LEN + records * (LENGTHS_LEN + CHECK_LEN) + TOTALS_LEN as usize)
     }
 
     /// Ends the record that began at `start` with its check.
-    fn seal(&mut self, start: usize) {
-        self.file_crc = crc_after(self.file_crc, &self.waiting[start..]);
-        self.waiting.extend(self.file_crc.to_le_bytes());
+    fn append_check(&mut self, start: usize) {
+        self.file_crc = crc_after(self.file_crc, &self.pending[start..]);
+        self.pending.extend(self.file_crc.to_le_bytes());
     }
 
     fn write_block(&mut self) {
         if self.block.is_empty() {
             return;
         }
-        let (start, body) = (self.waiting.len(), self.waiting.len() + 8);
-        self.waiting.resize(body, 0);
-        self.method.encode(&self.block, &mut self.waiting);
-        if self.waiting.len() - body >= self.block.len() {
-            self.waiting.truncate(body);
-            self.waiting.extend_from_slice(&self.block);
+        let (start, body) = (self.pending.len(), self.pending.len() + LENGTHS_LEN);
+        self.pending.resize(body, 0);
+        self.method.encode(&self.block, &mut self.pending);
+        if self.pending.len() - body >= self.block.len() {
+            self.pending.truncate(body);
+            self.pending.extend_from_slice(&self.block);
         }
         let lengths =
-            [self.block.len(), self.waiting.len() - body].map(|len| (len as u32).to_le_bytes());
-        self.waiting[start..body].copy_from_slice(lengths.as_flattened());
-        self.seal(start);
+            [self.block.len(), self.pending.len() - body].map(|len| (len as u32).to_le_bytes());
+        self.pending[start..body].copy_from_slice(lengths.as_flattened());
+        self.append_check(start);
         self.plain_crc = crc_after(self.plain_crc, &self.block);
         self.plain_len += self.block.len() as u64;
         self.block.clear();
     }
 
-    /// An empty block whose body holds the totals.
+    /// Writes the end record: a block of plain length 0 whose body holds the totals.
     fn write_end(&mut self) {
-        let start = self.waiting.len();
-        self.waiting.extend([0, 12].map(u32::to_le_bytes).as_flattened());
-        self.waiting.extend(self.plain_len.to_le_bytes());
-        self.waiting.extend(self.plain_crc.to_le_bytes());
-        self.seal(start);
+        let start = self.pending.len();
+        self.pending.extend([0, TOTALS_LEN].map(u32::to_le_bytes).as_flattened());
+        self.pending.extend(self.plain_len.to_le_bytes());
+        self.pending.extend(self.plain_crc.to_le_bytes());
+        self.append_check(start);
         self.is_finished = true;
     }
 }
@@ -112,11 +118,11 @@ impl Codec for Compressor {
                     self.write_end();
                 }
             }
-            written += deliver(&self.waiting, &mut self.delivered, &mut output);
-            if self.delivered < self.waiting.len() {
+            written += deliver(&self.pending, &mut self.delivered, &mut output);
+            if self.delivered < self.pending.len() {
                 break Status::NeedsOutput;
             }
-            self.waiting.clear();
+            self.pending.clear();
             self.delivered = 0;
             if self.is_finished {
                 break Status::Done;
@@ -137,8 +143,8 @@ impl Codec for Compressor {
         (self.delivered, self.file_crc, self.plain_crc, self.plain_len, self.is_finished) =
             (0, 0, 0, 0, false);
         self.block.clear();
-        self.waiting.clear();
-        self.waiting.extend(MAGIC.into_iter().chain([VERSION]).chain(self.method.to_bytes()));
-        self.seal(0);
+        self.pending.clear();
+        self.pending.extend(MAGIC.into_iter().chain([VERSION]).chain(self.method.to_bytes()));
+        self.append_check(0);
     }
 }

@@ -4,16 +4,17 @@ use alloc::vec::Vec;
 
 use lempel_core::{Codec, DEFAULT_MAX_VEC_OUTPUT, Flush, Position, Progress, Status, whole};
 
-use super::{BLOCK_LEN, Error, Fault, MAGIC, Method, VERSION, crc_after, deliver};
+use super::fault::{Error, Fault};
+use super::format::{
+    BLOCK_LEN, CHECK_LEN, HEADER_LEN, LENGTHS_LEN, MAGIC, TOTALS_LEN, VERSION, crc_after, deliver,
+};
+use super::method::Method;
 
-const CHECK_LEN: usize = 4;
-const LENGTHS_LEN: usize = 8;
-const TOTALS_LEN: u32 = 12;
-
-/// What the record in hand is being filled up to.
+/// The part of the file that is being gathered in `record`.
 #[derive(Clone, Debug)]
 enum Stage {
-    /// What comes after the version may differ in a newer one.
+    /// The magic number and the version. They are checked first, as the rest may differ in a newer
+    /// version.
     Version,
     Header,
     Lengths(Method),
@@ -49,8 +50,9 @@ pub struct Decompressor {
     record: Vec<u8>,
     block: Vec<u8>,
     delivered: usize,
-    /// Of the file so far without its checks, and of the output.
+    /// The CRC-32 of the file so far, without its checks.
     file_crc: u32,
+    /// The CRC-32 of the output so far.
     plain_crc: u32,
     position: Position,
 }
@@ -89,7 +91,8 @@ impl Decompressor {
     ///
     /// # Errors
     ///
-    /// If the file is truncated or damaged, or holds too much.
+    /// If the file is truncated or damaged, or holds more than
+    /// [`max_vec_output`](DecompressOptions::max_vec_output).
     pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
         let mut output = Vec::new();
         self.decompress_append(input, &mut output).map(|()| output)
@@ -99,7 +102,7 @@ impl Decompressor {
     ///
     /// # Errors
     ///
-    /// The same. The blocks before the error stay in `output`.
+    /// As for [`decompress`](Self::decompress). The blocks before the error stay in `output`.
     pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         whole::append(self, input, output, self.max_vec_output)
     }
@@ -126,7 +129,7 @@ impl Decompressor {
             let wanted = match &self.stage {
                 _ if self.delivered < self.block.len() => return Ok(Status::NeedsOutput),
                 Stage::Version => MAGIC.len() + 1,
-                Stage::Header => MAGIC.len() + 1 + 4 + CHECK_LEN,
+                Stage::Header => HEADER_LEN,
                 Stage::Lengths(_) => LENGTHS_LEN,
                 Stage::Block { packed, .. } => LENGTHS_LEN + packed + CHECK_LEN,
                 Stage::Done => return Ok(Status::Done),
@@ -143,11 +146,11 @@ impl Decompressor {
                     Ok(Status::NeedsInput)
                 };
             }
-            self.stage = self.step().unwrap_or_else(Stage::Failed);
+            self.stage = self.parse_record().unwrap_or_else(Stage::Failed);
         }
     }
 
-    fn step(&mut self) -> Result<Stage, Error> {
+    fn parse_record(&mut self) -> Result<Stage, Error> {
         let next = match self.stage {
             Stage::Version if self.field(0) != MAGIC => {
                 return Err(self.fault(Fault::NotLmp(self.field(0)), 0));
@@ -200,7 +203,8 @@ impl Decompressor {
     fn unpack(&mut self, method: Method, plain: usize, packed: usize) -> Result<(), Error> {
         let body = &self.record[LENGTHS_LEN..][..packed];
         self.block.resize(plain, 0);
-        // Until it is known to be whole, none of it counts as waiting.
+        // The block counts as delivered until it has decoded, so that none of a damaged one reaches
+        // the output.
         self.delivered = plain;
         if packed == plain {
             self.block.copy_from_slice(body);

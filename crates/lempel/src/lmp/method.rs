@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use lempel_core::{ErrorKind, InvalidOption, Position};
 
-use super::{Error, Fault};
+use super::fault::{Error, Fault};
 use crate::entropy::arithmetic::{self, ByteModel};
 use crate::entropy::golomb::{self, Residual};
 use crate::entropy::prefix::{self, Adaptation, Construction};
@@ -13,7 +13,7 @@ use crate::lz::lzss::Coding;
 use crate::lz::{LengthBits, WindowSize, lz77, lz78, lzss};
 use crate::lzw::{self, Dialect, WhenFull};
 
-/// In the order of their numbers in a file.
+/// The options of each kind, in the order of their numbers in a file.
 const CODINGS: [Coding; 3] = [Coding::Fixed, Coding::Growing, Coding::Huffman];
 const POLICIES: [WhenFull; 3] = [WhenFull::Clear, WhenFull::Freeze, WhenFull::Adaptive];
 const RESIDUALS: [Residual; 2] = [Residual::Value, Residual::Difference];
@@ -53,13 +53,13 @@ impl LzwMethod {
         self.max_bits
     }
 
-    /// What to do with a full table. A decoder does not need it.
+    /// What to do with a full table. A decoder ignores this option.
     pub fn when_full(self) -> WhenFull {
         self.when_full
     }
 }
 
-/// A [`Construction`] that any bytes fit.
+/// A [`Construction`] whose length limit leaves room for all 256 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PrefixMethod(Construction);
 

@@ -12,7 +12,7 @@ use weezl::{decode, encode};
 use crate::our_decode;
 use crate::support::{Sample, Splits, config, drive, finish, samples, splits};
 
-/// A dialect, and how weezl is told of it.
+/// A dialect, with the settings that select it in weezl.
 #[derive(Clone, Copy, Debug)]
 struct Shared {
     dialect: Dialect,

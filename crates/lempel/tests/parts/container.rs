@@ -44,7 +44,7 @@ fn defaults() -> Vec<Method> {
     ]
 }
 
-/// Puts right the checks of a file whose records have these lengths, as its specification says.
+/// Recomputes the checks of a file whose records have these lengths, by the specification.
 fn reseal(file: &mut [u8], record_lens: &[usize]) {
     let (mut crc, mut rest) = (flate2::Crc::new(), file);
     for &len in record_lens {
@@ -152,7 +152,8 @@ proptest! {
 proptest! {
     #![proptest_config(config(2000))]
 
-    /// With its checks put right, damage reaches the block decoders. The last check is of the data.
+    /// With a file's checks recomputed, damage reaches the block decoders. The CRC-32 of the plain
+    /// data catches what they miss.
     #[test]
     fn forged_blocks_give_the_data_or_an_error(seed: u64, len in 1..3000_usize, method in methods(), damage in proptest::collection::vec((any::<Index>(), 1..=255_u8), 1..4)) {
         let plain = Sample { seed, len }.bytes();

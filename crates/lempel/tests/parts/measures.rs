@@ -90,7 +90,7 @@ fn joint_conditional_and_block_entropies() {
     assert_eq!(Distribution::new([0.0]), Err(InvalidDistribution::Sum));
 }
 
-/// Whether some string of up to 14 bits is a row of `words` in two ways.
+/// Whether some string of up to 14 bits splits into `words` in two ways.
 fn is_ambiguous(words: &[Vec<u8>]) -> bool {
     let (mut seen, mut open) = (std::collections::HashSet::new(), vec![Vec::new()]);
     while let Some(start) = open.pop() {

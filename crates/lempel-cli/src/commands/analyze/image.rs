@@ -49,7 +49,7 @@ impl Table {
             let samples: Vec<i32> = samples
                 .map(|bytes| bytes.iter().fold(0, |sample, &byte| sample << 8 | i32::from(byte)))
                 .collect();
-            // Above the first row lies the middle grey.
+            // The row above the first counts as middle grey.
             let above =
                 std::iter::repeat_n((i32::from(shape.max_value) + 1) / 2, shape.width as usize)
                     .chain(samples.iter().copied());
@@ -100,7 +100,7 @@ impl fmt::Display for Table {
     }
 }
 
-/// The bits of `numbers` in their own best code, without the code itself.
+/// The bits of `numbers` in their optimal Huffman code, not counting the code's table.
 fn huffman(numbers: impl Iterator<Item = u32>) -> u64 {
     let mut counts = vec![0_u32; 1 << 17];
     numbers.for_each(|number| counts[number as usize] += 1);

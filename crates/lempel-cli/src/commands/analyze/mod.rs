@@ -67,7 +67,7 @@ pub fn run(args: &AnalyzeArgs, reporter: &mut Reporter) -> Result<()> {
         require_memory(&source.name, picture.shape(), image::BYTES_PER_PIXEL)?;
     }
 
-    // Nothing is printed before the end, so a spinner is in nobody's way.
+    // Nothing is printed before the end, so a spinner cannot disturb the output.
     let analysis = progress::while_busy(&source, &Output::nowhere(), || {
         let entropies =
             (0..=MAX_ORDER).flat_map(|order| conditional_entropy_of(&sample, order)).collect();
@@ -101,10 +101,10 @@ fn first_picture(
 fn try_method(method: Method, plain: &[u8]) -> Result<Trial> {
     use lempel::{deflate, gzip, lmp, lzw, zlib};
 
-    // Not zeros, so that its pages are there before the clock starts.
+    // Not zeros, so that the buffer's pages are faulted in before the timing starts.
     let mut restored = vec![u8::MAX; plain.len()];
     let (tuning, start) = (Tuning::default(), Instant::now());
-    // Times the two steps of a codec with the usual whole-buffer calls.
+    // Times compression and decompression with the whole-buffer calls.
     macro_rules! trial {
         ($packed:expr, $decompressor:expr) => {{
             let (packed, compressing) = ($packed, start.elapsed());

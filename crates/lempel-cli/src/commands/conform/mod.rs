@@ -1,71 +1,19 @@
 //! `lempel conform`: testing someone else's codec.
 
+mod args;
 mod summary;
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
 
-use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lempel_conform::Format;
-use lempel_conform::check::{self, Case, Random};
+use lempel_conform::check::{self, Random};
 
+pub use self::args::ConformArgs;
 use self::summary::Summary;
 use crate::coding::progress::Meter;
-use crate::files::output::{self, Output};
-use crate::flags::BadValue;
+use crate::files::output::Output;
 use crate::os;
-use crate::report::Escaped;
-use crate::report::{Problem, Result, reason};
-
-/// Test a decoder or an encoder that filters standard input to standard output
-#[derive(Args)]
-pub struct ConformArgs {
-    /// The format that it reads, or writes
-    #[arg(long, value_parser = formats())]
-    format: Format,
-
-    /// Test an encoder against the reference decoder
-    #[arg(long)]
-    encoder: bool,
-
-    /// Add N generated inputs, and shrink the first failure of each kind
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    random: u64,
-
-    /// The seed of the first generated input
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    seed: u64,
-
-    /// The seconds after which a run counts as a hang
-    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = parse_seconds)]
-    timeout: Duration,
-
-    /// The folder that failing inputs are saved in
-    #[arg(long, value_name = "DIR", default_value = "conform-failures")]
-    save: PathBuf,
-
-    /// Write JSON
-    #[arg(long)]
-    json: bool,
-
-    /// The program and its arguments; it exits 0 to accept an input
-    #[arg(value_name = "COMMAND", last = true, required = true)]
-    command: Vec<OsString>,
-}
-
-fn formats() -> impl TypedValueParser<Value = Format> {
-    let named = |name: String| Format::ALL.iter().copied().find(|format| format.name() == name);
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
-        .map(move |name| named(name).expect("one of those names"))
-}
-
-fn parse_seconds(text: &str) -> std::result::Result<Duration, BadValue> {
-    let seconds = Duration::try_from_secs_f64(text.parse()?)?;
-    if seconds.is_zero() { Err("expected more than 0".into()) } else { Ok(seconds) }
-}
+use crate::report::{Escaped, Problem, Result, reason};
 
 pub fn run(args: &ConformArgs) -> Result<()> {
     let program = Escaped(Path::new(&args.command[0])).to_string();
@@ -88,19 +36,4 @@ pub fn run(args: &ConformArgs) -> Result<()> {
     output.write_and_close(if args.json { summary.json() } else { summary.table() })?;
     saved?;
     if report.has_passed() { Ok(()) } else { Err(Problem::error(program, "does not conform")) }
-}
-
-impl ConformArgs {
-    fn path_for(&self, case: &Case) -> PathBuf {
-        self.save.join(format!(
-            "{}.{}",
-            case.name,
-            if self.encoder { "plain" } else { self.format.extension() }
-        ))
-    }
-
-    fn save_input(&self, case: &Case) -> Result<()> {
-        let Some(finding) = &case.finding else { return Ok(()) };
-        output::save(&self.path_for(case), &finding.input)
-    }
 }

@@ -4,7 +4,7 @@ use lempel_conform::check::{Case, Report};
 use lempel_conform::vectors::Expect;
 use serde_json::json;
 
-use super::ConformArgs;
+use super::args::ConformArgs;
 use crate::report::Escaped;
 
 /// The failures that the table lists for each rule.

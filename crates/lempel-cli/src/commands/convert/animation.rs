@@ -5,7 +5,7 @@ use std::{io, mem};
 use lempel::gif::{Colours, Disposal, Encoder, Extension, Frame, Palette, Repeat, Screen, Unfit};
 use lempel::pixels::Image;
 
-use super::ConvertArgs;
+use super::args::ConvertArgs;
 use crate::coding::pictures::{Looping, Picture};
 
 /// Ten frames a second, which is also what browsers make of no delay.
@@ -13,13 +13,14 @@ const DEFAULT_DELAY: u16 = 10;
 
 pub struct Animation<'a> {
     args: &'a ConvertArgs,
-    /// The latest frame waits here, as a lone one is no animation and needs no timing.
-    held: Option<Held>,
+    /// The latest frame, held back until it is known whether another follows: a single frame is no
+    /// animation and needs no timing.
+    pending: Option<PendingFrame>,
     encoder: Option<Encoder<Vec<u8>>>,
     is_looping: bool,
 }
 
-struct Held {
+struct PendingFrame {
     frame: Frame,
     has_alpha: bool,
     delay: Option<u16>,
@@ -28,27 +29,28 @@ struct Held {
 
 impl<'a> Animation<'a> {
     pub fn new(args: &'a ConvertArgs) -> Self {
-        Self { args, held: None, encoder: None, is_looping: false }
+        Self { args, pending: None, encoder: None, is_looping: false }
     }
 
-    /// Takes `image` in place of the picture's own, and returns the bytes that are ready.
+    /// Adds `image` as a frame with the timing of `picture`, and returns the bytes of the file that
+    /// are ready.
     pub fn add(&mut self, image: &Image, picture: &Picture) -> io::Result<Vec<u8>> {
         let frame = self.frame_of(image).map_err(io::Error::other)?;
         let (delay, looping) =
             (self.args.delay.or(picture.delay), self.args.looping.or(picture.looping));
-        let before = self.held.replace(Held {
+        let before = self.pending.replace(PendingFrame {
             frame,
             has_alpha: image.shape().channels.has_alpha(),
             delay,
             looping,
         });
-        before.map_or(Ok(Vec::new()), |held| self.encode(held, true))
+        before.map_or(Ok(Vec::new()), |pending| self.encode(pending, true))
     }
 
     /// The rest of the file; nothing if there was no picture.
     pub fn finish(mut self) -> io::Result<Vec<u8>> {
-        let Some(held) = self.held.take() else { return Ok(Vec::new()) };
-        let last = self.encode(held, self.encoder.is_some())?;
+        let Some(pending) = self.pending.take() else { return Ok(Vec::new()) };
+        let last = self.encode(pending, self.encoder.is_some())?;
         Ok([last, self.encoder.expect("it wrote a frame").finish()?].concat())
     }
 
@@ -58,7 +60,7 @@ impl<'a> Animation<'a> {
             Unfit::Size { .. } => unfit.to_string(),
             _ => format!("{unfit}, which a GIF cannot hold; --quantize allows an approximation"),
         })?;
-        match self.held.as_ref().map(|held| (held.frame.width, held.frame.height)) {
+        match self.pending.as_ref().map(|pending| (pending.frame.width, pending.frame.height)) {
             Some((width, height)) if (width, height) != (frame.width, frame.height) => {
                 Err(format!(
                     "an image of {}x{} does not fit an animation of {width}x{height}",
@@ -71,11 +73,11 @@ impl<'a> Animation<'a> {
 
     fn encode(
         &mut self,
-        Held { mut frame, has_alpha, delay, looping }: Held,
+        PendingFrame { mut frame, has_alpha, delay, looping }: PendingFrame,
         is_animation: bool,
     ) -> io::Result<Vec<u8>> {
         if is_animation && has_alpha {
-            name_transparency(&mut frame);
+            add_transparent_index(&mut frame);
         }
         let encoder = match &mut self.encoder {
             Some(encoder) => encoder,
@@ -101,9 +103,9 @@ impl<'a> Animation<'a> {
     }
 }
 
-/// Viewers other than browsers clear a frame to the background colour unless it names a
-/// transparent index, so it gets one if its palette has room.
-fn name_transparency(frame: &mut Frame) {
+/// Gives `frame` a transparent index if its palette has room. Without one, viewers other than
+/// browsers clear the frame to the background colour.
+fn add_transparent_index(frame: &mut Frame) {
     let colours = frame.palette.as_ref().map_or(&[][..], Palette::colours);
     if let (None, Ok(longer)) = (frame.transparent, Palette::new(&[colours, &[[0; 3]]].concat())) {
         frame.transparent = Some(colours.len() as u8);

@@ -1,4 +1,4 @@
-//! Writing pictures, and refusing to lose anything that no flag has given up.
+//! Writing pictures. A conversion that loses information fails unless a flag allows it.
 
 use std::borrow::Cow;
 use std::io;
@@ -9,7 +9,7 @@ use lempel::pixels::{Channels, Image, Loss, netpbm};
 use lempel::png::{self, Png};
 
 use super::animation::Animation;
-use super::{ConvertArgs, Format, Interleave};
+use super::args::{ConvertArgs, Format, Interleave};
 use crate::coding::memory::require_memory;
 use crate::coding::pictures::{InputFormat, Picture};
 use crate::files::output::Output;
@@ -69,7 +69,7 @@ impl<'a> PictureWriter<'a> {
             && matches!(picture.origin, InputFormat::Gif | InputFormat::Png)
             && !self.args.grey
             && !self.args.drop_alpha;
-        // One copy has the new channels, and one is the file.
+        // There are two copies: the image with the new channels, and the encoded file.
         let widest = if is_widened { Channels::Rgba } else { channels };
         let shape = picture.image.shape();
         require_memory(source_name, shape, 2 * widest.count() * shape.sample_len())?;
@@ -93,13 +93,13 @@ impl<'a> PictureWriter<'a> {
     fn channels_for(&self, picture: &Picture) -> Channels {
         let own = picture.image.shape().channels;
         // The screen of a GIF has alpha whether it needs it or not.
-        let is_idle = picture.origin == InputFormat::Gif
+        let is_alpha_unused = picture.origin == InputFormat::Gif
             && matches!(self.format, Format::Jls | Format::Ljpg)
             && picture.image.losses(Channels::Rgb).next().is_none();
         match (
             self.format,
             own.has_colour() && !self.args.grey,
-            own.has_alpha() && !self.args.drop_alpha && !is_idle,
+            own.has_alpha() && !self.args.drop_alpha && !is_alpha_unused,
         ) {
             (Format::Pgm, ..) => Channels::Grey,
             (Format::Ppm, ..) | (_, true, false) => Channels::Rgb,
@@ -159,7 +159,8 @@ impl<'a> PictureWriter<'a> {
         Ok(bytes)
     }
 
-    /// Says so if samples of so many `bits` have another scale than the image's, and returns theirs.
+    /// Returns the highest sample of `bits` bits, and prepares a notice if the image must be scaled
+    /// to it.
     fn note_scaling(&mut self, image: &Image, bits: u32) -> NonZeroU16 {
         let (old, new) = (image.shape().max_value, u16::MAX >> (16 - bits));
         if old != new {

@@ -1,4 +1,4 @@
-//! Compressing or decoding one job, in two steps, since a header may name the output.
+//! Compressing or decoding one job. The header is read first, since it may name the output.
 
 use lempel::Threads;
 
@@ -33,7 +33,7 @@ impl Coder {
         }
     }
 
-    /// Codes all that [`begin`](Self::begin) has left.
+    /// Codes the input that [`begin`](Self::begin) has left unread.
     pub fn finish(
         &mut self,
         job: &Job,

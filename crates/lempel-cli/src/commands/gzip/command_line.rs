@@ -68,7 +68,7 @@ impl Alias {
     }
 
     /// The flags as clap knows them, for the help, the completions and the manual.
-    pub fn described(&self) -> Command {
+    pub fn clap_command(&self) -> Command {
         let flags = Flag::all(self.program).filter(|flag| !flag.help.is_empty()).map(|flag| {
             let arg = Arg::new(flag.help).help(flag.help);
             let arg = arg.short(flag.short_names().next()).long(flag.long_names().next());

@@ -11,14 +11,14 @@ use super::job::{Job, Original};
 use super::names;
 use super::options::Action;
 use super::select::skipped;
-use crate::files::draft::Entry;
 use crate::files::output::Output;
-use crate::os::{self, Existing, FileId, Links, Stamp};
+use crate::files::pending::Entry;
+use crate::os::{self, Existing, FileId, FileState, Links};
 use crate::report::{Escaped, Problem, Reporter, Result, Severity};
 
 pub struct Destination {
     pub output: Output,
-    /// The input's name, if that is to be removed afterwards.
+    /// The input's directory entry, if the input is to be removed afterwards.
     pub removable: Option<Entry>,
 }
 
@@ -31,7 +31,8 @@ pub struct Destinations {
 
 impl Destinations {
     /// Opens the output for `job`, whose result is called `path`. `None` means that a file is in
-    /// the way and stays. If the name has to be shortened, `original` gets the full one.
+    /// the way and stays. If the name has to be shortened, the input's full name is stored in
+    /// `original`.
     pub fn open(
         &self,
         job: &Job,
@@ -57,10 +58,14 @@ impl Destinations {
             Some(file) if file.is_directory && options.force => {
                 return Err(Problem::error(name, "is a directory"));
             }
-            Some(file) => match self.objection(job, &entry, file, is_shortened, reporter) {
+            Some(file) => match self.reason_to_keep(job, &entry, file, is_shortened, reporter) {
                 None => Existing::Replace,
                 Some(why) => {
-                    reporter.insist(skipped(name, format!("{why}; not overwritten"), options));
+                    reporter.report_even_if_quiet(skipped(
+                        name,
+                        format!("{why}; not overwritten"),
+                        options,
+                    ));
                     return Ok(None);
                 }
             },
@@ -77,18 +82,18 @@ impl Destinations {
         Ok(Some(Destination { output, removable: (!options.keep).then_some(input) }))
     }
 
-    /// Keeps `output` from being replaced by a later one.
+    /// Keeps `output` from being replaced by a later output of this run.
     pub fn protect(&mut self, output: &Output) -> Result<()> {
         self.only_copies.extend(output.file_id()?);
         Ok(())
     }
 
     /// Why the `file` at `entry` must stay, if it must. This may ask the user.
-    fn objection(
+    fn reason_to_keep(
         &self,
         job: &Job,
         entry: &Entry,
-        file: Stamp,
+        file: FileState,
         is_shortened: bool,
         reporter: &Reporter,
     ) -> Option<&'static str> {
@@ -109,11 +114,11 @@ impl Destinations {
 
 /// The entry for `path` beside `input`, shortened until the file system takes it, and the file
 /// that is there already.
-fn fit_name(input: &Entry, path: &Path, job: &Job) -> io::Result<(Entry, Option<Stamp>)> {
+fn fit_name(input: &Entry, path: &Path, job: &Job) -> io::Result<(Entry, Option<FileState>)> {
     let mut entry = input.sibling(path.into());
     let mut shorter = names::shortenings(path, job.options);
     loop {
-        match entry.stamp(Links::NoFollow) {
+        match entry.state(Links::NoFollow) {
             Err(error) if error.kind() == ErrorKind::InvalidFilename => {
                 entry.path = shorter.find(|path| *path != input.path).ok_or(error)?;
             }

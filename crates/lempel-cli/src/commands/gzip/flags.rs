@@ -12,7 +12,7 @@ use crate::flags::{BadValue, parse_level};
 use crate::report::Verbosity;
 
 pub struct Flag {
-    /// Its spellings, with their dashes and with spaces between them.
+    /// The flag's spellings, with their dashes and with spaces between them.
     spellings: &'static str,
     /// Empty for a flag that the help leaves out.
     pub help: &'static str,
@@ -21,7 +21,7 @@ pub struct Flag {
 
 pub enum Effect {
     Switch(fn(&mut Options)),
-    /// The name of the value in the help, and what takes it.
+    /// The name of the value in the help, and the function that parses and stores it.
     Value(&'static str, TakeValue),
     Unsupported,
 }
@@ -41,7 +41,8 @@ impl Flag {
         self.spellings.split(' ').filter_map(|word| word.strip_prefix("--"))
     }
 
-    /// Whether GNU gzip takes it from the `GZIP` variable. It takes none that could lose a file.
+    /// Whether GNU gzip accepts this flag in the `GZIP` variable. It accepts no flag that could
+    /// lose a file.
     pub fn is_allowed_in_variable(&self) -> bool {
         ["no-name", "name", "quiet", "verbose", "fast", "best", "rsyncable"]
             .iter()
@@ -162,7 +163,7 @@ const PIGZ_ONLY: &[Flag] = &[
         |options| options.synchronous = true),
     switch("-z --zlib", "Write zlib data, ending in .zz",
         |options| (options.container, options.suffix) = (Container::Zlib, ".zz".into())),
-    // These steer zopfli's block splitting. Ours has nothing to set.
+    // These steer zopfli's block splitting. Lempel's has no such settings.
     switch("-F -O --first --oneblock", "", |_| {}),
     value("-J --maxsplits", "N", "", ignore_digits),
     unsupported("-a --ascii --bits"),

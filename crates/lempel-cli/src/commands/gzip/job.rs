@@ -45,7 +45,7 @@ impl Job<'_> {
         self.file.regular()?.modified().ok()
     }
 
-    /// The time that `-l` shows where it shows none from a header.
+    /// The time that `-l` shows in place of one from a header.
     pub fn default_listed_time(&self) -> Option<SystemTime> {
         (self.options.program == Program::Gzip).then(|| self.modified().unwrap_or(UNIX_EPOCH))
     }
@@ -75,10 +75,10 @@ impl Job<'_> {
             .unwrap_or_else(|| names::original(path, self.options))
     }
 
-    /// Makes `problem` end the run if it cut a member short in a stream. No reader could reach the
-    /// members of later files behind that.
+    /// Makes `problem` fatal if it cut a member short on standard output: no reader could reach the
+    /// members of later files behind the cut.
     pub fn escalate(&self, problem: Problem, output: &Output) -> Problem {
-        let is_stream_spoilt = self.options.action == Action::Compress && output.is_stream();
-        if is_stream_spoilt { problem.with_severity(Severity::Fatal) } else { problem }
+        let is_stream_corrupt = self.options.action == Action::Compress && output.is_stream();
+        if is_stream_corrupt { problem.with_severity(Severity::Fatal) } else { problem }
     }
 }

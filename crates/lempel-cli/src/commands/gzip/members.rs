@@ -16,7 +16,7 @@ use crate::report::{Problem, Result, Severity};
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 /// gzip 0.5 wrote this in place of [`GZIP_MAGIC`].
 const OLD_GZIP_MAGIC: [u8; 2] = [0x1F, 0x9E];
-/// The magic number and the only method.
+/// The start of a gzip member: the magic number and CM = 8.
 const MEMBER_START: [u8; 3] = [0x1F, 0x8B, 8];
 
 pub struct MemberReader {
@@ -126,14 +126,14 @@ impl MemberReader {
                 contents.sizes.framing = ZLIB_FRAMING_LEN;
             }
             Format::Zip => {
-                let mut zip = self.zip.take().unwrap_or_else(zip::Decompressor::new);
+                let mut zip = self.zip.take().unwrap_or_default();
                 transfer.run_ahead(&mut zip, start)?;
                 (contents.sizes.framing, contents.checksum) =
                     (zip.framing_len(), Some(zip.checksum()));
                 contents.is_stored = zip.is_stored();
                 if zip.has_more_entries() {
                     contents.is_all_of_input = false;
-                    contents.remarks.push(more_entries(job)?);
+                    contents.messages.push(more_entries(job)?);
                 }
             }
             Format::UnixLzw => {
@@ -142,7 +142,7 @@ impl MemberReader {
                 let warnings =
                     lzw.warnings().iter().map(|warning| warning.clone().offset_by(start));
                 contents
-                    .remarks
+                    .messages
                     .extend(warnings.map(|cause| Problem::warning(&job.file.name, cause)));
             }
             Format::Pack => drop(transfer.run(pack::Decompressor::new())?),
@@ -168,7 +168,8 @@ fn detect(job: &Job, input: &mut Input) -> Result<Option<Format>> {
     let offset = input.position();
     let magic = match *input.peek(2)? {
         [first, second, ..] => [first, second],
-        // Too little to tell, so GNU gzip takes it for a member cut short. A zero is padding.
+        // GNU gzip takes less than a magic number for a truncated member, but a single zero for
+        // padding.
         ref rest @ ([] | [1..=u8::MAX]) if !copies_other_data(job) => {
             let cause = format!("unexpected end of input at byte {}", offset + rest.len() as u64);
             return Err(Problem::error(&job.file.name, cause));
@@ -199,7 +200,8 @@ fn read_header<C: Codec>(
     has_header: fn(&C) -> bool,
 ) -> Result<()> {
     while !has_header(codec) {
-        let (_, status) = transfer::step(codec, input, &mut [], Position::default(), Flush::Sync)?;
+        let (_, status) =
+            transfer::process_once(codec, input, &mut [], Position::default(), Flush::Sync)?;
         if status == Status::NeedsInput && !has_header(codec) {
             input.peek(1)?;
         }
@@ -207,7 +209,8 @@ fn read_header<C: Codec>(
     Ok(())
 }
 
-/// The warning for a zip file of several entries; in place, where they would be lost, the error.
+/// The warning for a zip file of several entries. In place it is an error, because removing the
+/// input would lose the other entries.
 fn more_entries(job: &Job) -> Result<Problem> {
     if job.in_place() {
         return Err(Problem::error(&job.file.name, "has more than one entry -- unchanged"));
@@ -237,7 +240,7 @@ fn check_tail(job: &Job, input: &mut Input, contents: &mut Contents) -> Result<(
         cause += "; it may hold more members, so the file is kept";
         (contents.is_all_of_input, severity) = (false, Severity::Warning);
     }
-    contents.remarks.push(Problem::new(severity, &job.file.name, cause));
+    contents.messages.push(Problem::new(severity, &job.file.name, cause));
     Ok(())
 }
 

@@ -1,9 +1,9 @@
 //! `lempel gzip`: a stand-in for GNU gzip and for pigz.
 //!
-//! The [`command_line`] gives the [`options`]. [`select`] turns each argument into a [`job`], and
-//! [`Run::process`] takes that through its whole life. The [`coder`] runs the codecs, [`names`]
-//! says what the result is called, and [`summary`] describes it. Other threads [`read_ahead`] on
-//! small files.
+//! The [`command_line`] gives the [`options`]. [`Run::process`] takes each file through its whole
+//! life: [`select`] opens it as a [`job`], [`names`] and [`destination`] decide where the result
+//! goes, the [`coder`] runs the codecs, and [`summary`] describes the result. Other threads
+//! [`read_ahead`] on small files.
 
 mod coder;
 mod command_line;
@@ -25,23 +25,23 @@ pub use command_line::{Alias, SUBCOMMAND};
 
 use self::coder::Coder;
 use self::destination::{Destination, Destinations};
-use self::job::{Job, time_of};
+use self::job::time_of;
 use self::options::{Action, Options, Program, Request};
-use self::read_ahead::{Coded, WorkQueue};
+use self::read_ahead::{WorkItem, WorkQueue};
 use self::select::Selected;
 use self::summary::{Listing, Row};
 use super::help;
 use crate::coding::transfer::{Buffers, Transfer};
-use crate::files::draft::Durability;
 use crate::files::input::Input;
+use crate::files::pending::Durability;
 use crate::files::{output, removal};
 use crate::os;
-use crate::report::{Problem, Reporter, Result, Severity, tell};
+use crate::report::{Problem, Reporter, Result, Severity, write_to_stderr};
 
 pub fn run(alias: &Alias, words: Vec<OsString>, reporter: &mut Reporter) -> Result<()> {
     let options = Arc::new(alias.parse(words, reporter)?);
     if let Some(request) = options.request {
-        return output::print(answer(request, alias));
+        return output::print(requested_text(request, alias));
     }
     reporter.verbosity = options.verbosity;
     if options.ascii {
@@ -53,18 +53,7 @@ pub fn run(alias: &Alias, words: Vec<OsString>, reporter: &mut Reporter) -> Resu
 
     let (mut queue, mut run) = (WorkQueue::new(&options), Run::new(&options));
     while let Some(item) = queue.next() {
-        let outcome = select::argument(&item.path, &options).and_then(|selected| match selected {
-            Selected::File(mut job) => {
-                let coded = item.coded_for(&mut job);
-                run.process(*job, coded, reporter)
-            }
-            Selected::Directory(entries) => {
-                queue.put_first(entries);
-                Ok(())
-            }
-            Selected::Nothing => Ok(()),
-        });
-        match outcome {
+        match run.process(item, &mut queue, reporter) {
             Ok(()) => {}
             Err(problem) if problem.severity == Severity::Fatal => return Err(problem),
             Err(problem) => reporter.report(problem),
@@ -73,12 +62,12 @@ pub fn run(alias: &Alias, words: Vec<OsString>, reporter: &mut Reporter) -> Resu
     run.listing.finish()
 }
 
-fn answer(request: Request, alias: &Alias) -> String {
+fn requested_text(request: Request, alias: &Alias) -> String {
     let version = concat!("lempel gzip ", env!("CARGO_PKG_VERSION"));
     match request {
         Request::Help => {
-            let described = alias.described().name("gzip").bin_name(alias.name);
-            help::with_examples(described).render_help().to_string()
+            let clap_command = alias.clap_command().name("gzip").bin_name(alias.name);
+            help::with_examples(clap_command).render_help().to_string()
         }
         Request::Version => format!("{version}\n"),
         Request::License => {
@@ -107,10 +96,27 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The life of one open file: check the destination, code, commit, remove. If another thread
-    /// has `coded` the file already, only the coding is left out.
-    fn process(&mut self, job: Job, coded: Option<Coded>, reporter: &mut Reporter) -> Result<()> {
+    /// The life of one file: open, check the destination, code, commit, remove. If another thread
+    /// has coded the file already, only the coding is left out. A directory's entries go to the
+    /// front of `queue`.
+    fn process(
+        &mut self,
+        item: WorkItem,
+        queue: &mut WorkQueue,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
         let options = self.options;
+
+        // Open.
+        let mut job = match select::argument(&item.path, options)? {
+            Selected::File(job) => *job,
+            Selected::Directory(entries) => {
+                queue.put_first(entries);
+                return Ok(());
+            }
+            Selected::Nothing => return Ok(()),
+        };
+        let coded = item.coded_for(&mut job);
         let mut input = Input::new(&job.file, &mut self.buffers.input);
         let mut original = match &coded {
             Some(coded) => coded.original.clone(),
@@ -134,7 +140,7 @@ impl<'a> Run<'a> {
             }
         }
         .map_err(|problem| job.escalate(problem, &output))?;
-        contents.remarks.drain(..).for_each(|remark| reporter.report(remark));
+        contents.messages.drain(..).for_each(|message| reporter.report(message));
         let restored_time = contents.modified.filter(|_| options.uses_time()).map(time_of);
         if options.action == Action::List {
             let modified = restored_time.or(job.default_listed_time());
@@ -147,7 +153,7 @@ impl<'a> Run<'a> {
         if let Some(time) = restored_time {
             output.set_modified(time);
         }
-        let as_read = job.file.stamp();
+        let as_read = job.file.state();
         if removable.is_some() {
             job.file.close_unchecked()?;
             self.destinations.protect(&output)?;
@@ -160,8 +166,8 @@ impl<'a> Run<'a> {
 
         // Remove.
         match removable.map_or(Ok(()), |entry| removal::remove_if_unchanged(&entry, as_read)) {
-            Ok(()) => line.iter().for_each(|line| tell(line)),
-            Err(kept) => reporter.insist(kept),
+            Ok(()) => line.iter().for_each(|line| write_to_stderr(line)),
+            Err(kept) => reporter.report_even_if_quiet(kept),
         }
         Ok(())
     }

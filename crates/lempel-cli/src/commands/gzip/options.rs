@@ -96,7 +96,8 @@ impl Options {
         options
     }
 
-    /// The input between two places at which decoding can start, if there are to be any.
+    /// The bytes of input between two points at which decoding can start, if `-i` asks for such
+    /// points.
     pub fn restart_interval(&self) -> Option<NonZeroU64> {
         const PIGZ_BLOCK_LEN: Option<NonZeroU64> = NonZeroU64::new(128 << 10);
         self.block_len.or(PIGZ_BLOCK_LEN).filter(|_| self.independent)
@@ -115,7 +116,7 @@ impl Options {
         self.program == Program::Pigz && self.action == Action::List
     }
 
-    /// Whether each named file gives rise to another beside it.
+    /// Whether each named file's result is a new file beside it.
     pub fn in_place(&self) -> bool {
         !self.to_stdout && self.action <= Action::Decompress
     }

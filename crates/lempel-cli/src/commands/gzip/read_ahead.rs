@@ -18,22 +18,23 @@ use super::summary::Contents;
 use crate::coding::transfer::{Buffers, Transfer};
 use crate::files::input::{Input, is_standard_stream};
 use crate::files::output::Output;
-use crate::os::Stamp;
+use crate::os::FileState;
 use crate::report::Result;
 
-/// A larger file keeps the threads busy by itself.
+/// The largest file that is coded ahead. A larger one keeps the threads busy by itself.
 const MAX_INPUT: u64 = 1 << 20;
 const MAX_OUTPUT: usize = 3 << 20;
 
 /// The result of a job, in memory.
-pub struct Coded {
+pub struct CodedFile {
     pub original: Original,
     pub bytes: Vec<u8>,
     pub contents: Contents,
 }
 
-/// A file as it was before it was read, and its result unless that failed or was too large.
-type Attempt = (Metadata, Option<Coded>);
+/// A file's metadata from before it was read, and its result unless coding failed or the result was
+/// too large.
+type Attempt = (Metadata, Option<CodedFile>);
 
 /// A path whose turn has not come.
 pub struct WorkItem {
@@ -47,9 +48,9 @@ impl WorkItem {
     }
 
     /// The result that was made ahead for `job`, if its file is still the same.
-    pub fn coded_for(self, job: &mut Job) -> Option<Coded> {
+    pub fn coded_for(self, job: &mut Job) -> Option<CodedFile> {
         let (before, coded) = self.ticket?.wait().ok()??;
-        if Stamp::of(&before) != job.file.stamp() {
+        if FileState::of(&before) != job.file.state() {
             return None;
         }
         // Reading the file has changed its time of access.
@@ -115,7 +116,7 @@ impl Task for ReadAhead {
     type Output = Option<Attempt>;
 
     fn run(self, tools: &mut Self::Tools) -> Option<Attempt> {
-        // Even opening a pipe or a device would be noticed.
+        // Only regular files: even opening a pipe or a device has side effects.
         let is_small = |file: &Metadata| file.is_file() && file.len() <= MAX_INPUT;
         if is_standard_stream(&self.path) || !is_small(&fs::symlink_metadata(&self.path).ok()?) {
             return None;
@@ -129,12 +130,12 @@ impl Task for ReadAhead {
     }
 }
 
-fn code_in_memory(job: &Job, coder: &mut Coder, buffers: &mut Buffers) -> Result<Coded> {
+fn code_in_memory(job: &Job, coder: &mut Coder, buffers: &mut Buffers) -> Result<CodedFile> {
     let mut input = Input::new(&job.file, &mut buffers.input);
     let original = coder.begin(job, &mut input)?;
     let is_written = job.options.action <= Action::Decompress;
     let mut output = if is_written { Output::memory(MAX_OUTPUT) } else { Output::nowhere() };
     let transfer = Transfer::new(input, &mut output, &mut buffers.output).quiet(true);
     let contents = coder.finish(job, &original, transfer)?;
-    Ok(Coded { original, bytes: output.into_bytes(), contents })
+    Ok(CodedFile { original, bytes: output.into_bytes(), contents })
 }

@@ -15,7 +15,7 @@ use crate::report::{Escaped, Problem, Result, Severity};
 /// What an argument turned out to be.
 pub enum Selected<'a> {
     File(Box<Job<'a>>),
-    /// The paths to look at in its place.
+    /// The directory's entries, which take its place in the work queue.
     Directory(Vec<PathBuf>),
     Nothing,
 }
@@ -64,7 +64,8 @@ fn named(path: PathBuf, options: &Options) -> Result<Selected<'_>> {
     {
         return Err(ignored(&why));
     }
-    // Files of both kinds are to be expected in a tree, so gzip mentions them only with -v.
+    // A tree is expected to hold both compressed and plain files, so gzip mentions the skipped ones
+    // only with -v.
     let is_expected = options.program == Program::Gzip
         && (options.is_quiet() || (options.recursive && !options.is_verbose()));
     match misnamed(&path, &file, options) {
@@ -83,7 +84,8 @@ fn open(path: &Path, options: &Options) -> Result<InputFile> {
     InputFile::new(path, opened)
 }
 
-/// Read in full before any work starts, so that our own outputs are not among them.
+/// The sorted paths in `directory`. They are read before any work starts, so that our own outputs
+/// are not among them.
 fn entries(directory: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths =
         fs::read_dir(directory)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
@@ -91,7 +93,7 @@ fn entries(directory: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Why another file could not stand in for the one at `path`.
+/// Why the file at `path` must not be replaced by its result, if there is a reason.
 fn irreplaceable(path: &Path, file: &Metadata, options: &Options) -> Option<String> {
     if !file.is_file() {
         return Some("is not a directory or a regular file".into());
@@ -99,8 +101,8 @@ fn irreplaceable(path: &Path, file: &Metadata, options: &Options) -> Option<Stri
     if options.force && matches!(DescriptorName::resolve(path), Ok(Some(_))) {
         return Some("stands for an open descriptor".into());
     }
-    if let Some(privilege) = os::privilege(file) {
-        return Some(privilege.into());
+    if let Some(set_id_bit) = os::set_id_bit(file) {
+        return Some(set_id_bit.into());
     }
     match os::other_links(file) {
         _ if options.force || options.program == Program::Pigz => None,

@@ -24,14 +24,14 @@ pub enum Format {
 /// What a compressed file turned out to hold.
 pub struct Contents {
     pub sizes: Sizes,
-    /// That of the last member, as are the next three fields.
+    /// The format of the last member, which the next three fields describe too.
     pub format: Format,
     /// Whether a zip entry is not compressed.
     pub is_stored: bool,
     pub checksum: Option<u32>,
     pub modified: Option<u32>,
-    pub remarks: Vec<Problem>,
-    /// If not, the input holds data that the output lacks, and must stay.
+    pub messages: Vec<Problem>,
+    /// Whether the output holds all of the input's data. If not, the input must stay.
     pub is_all_of_input: bool,
 }
 
@@ -43,7 +43,7 @@ impl Contents {
             is_stored: false,
             checksum: None,
             modified: None,
-            remarks: Vec::new(),
+            messages: Vec::new(),
             is_all_of_input: true,
         }
     }

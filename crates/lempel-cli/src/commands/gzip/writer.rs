@@ -63,12 +63,12 @@ impl Writer {
         let has_time = job.options.uses_time() && job.modified().is_some();
         if has_time && original.modified.is_none() && !matches!(self, Self::Zlib(_)) {
             let cause = "the modification time is outside the range that gzip can store";
-            contents.remarks.push(Problem::warning(name, cause));
+            contents.messages.push(Problem::warning(name, cause));
         }
         // A file system may end a read early without any change that a later check could see.
         if job.in_place() && !job.options.keep && end.input < job.file.metadata.len() {
             contents.is_all_of_input = false;
-            contents.remarks.push(removal::kept(name));
+            contents.messages.push(removal::kept(name));
         }
         Ok(contents)
     }
@@ -97,12 +97,10 @@ fn zip_entry(job: &Job, original: &Original) -> zip::Entry {
         name: name.map_or(b"-".into(), |name| name.as_bytes().into()),
         comment: job.options.comment.clone().map(CString::into_bytes).unwrap_or_default(),
         modified: original.modified,
-        dos_time: original.modified.and_then(dos_time).unwrap_or(FIRST_DOS_TIME),
+        // The zip writer turns 0 into 1 January 1980.
+        dos_time: original.modified.and_then(dos_time).unwrap_or(0),
     }
 }
-
-/// The start of 1 January 1980.
-const FIRST_DOS_TIME: u32 = 1 << 21 | 1 << 16;
 
 /// The local time in the bit fields of MS-DOS, unless it is before 1980.
 fn dos_time(seconds: u32) -> Option<u32> {

@@ -6,8 +6,9 @@ use lempel::gif::{self, Block, Decoder, Extension, Frame, Palette, Repeat, Scree
 use lempel_conform::Format;
 use lempel_conform::reference::{self, Event};
 
-use super::findings::{Fault, Findings, Item, Purpose};
-use super::steps::Narrator;
+use super::findings::Findings;
+use super::items::{BitCategory, Fault, Item};
+use super::trace::TraceRecorder;
 use crate::files::input::Input;
 use crate::report::EscapedBytes;
 use crate::report::Result;
@@ -21,14 +22,14 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
             message: error.to_string(),
         }
     });
-    findings.spend(Purpose::Container, (8 * end).saturating_sub(findings.totals.bits()));
+    findings.count_bits(BitCategory::Container, (8 * end).saturating_sub(findings.totals.bits()));
     if fault.is_none() {
-        findings.spend(Purpose::Ignored, 8 * (file.len() as u64 - end));
+        findings.count_bits(BitCategory::Ignored, 8 * (file.len() as u64 - end));
     }
     Ok(fault)
 }
 
-/// Keeps in `end` how far it got.
+/// Reports every block, and keeps in `end` the offset after the last whole one.
 fn read_blocks(file: &[u8], end: &mut u64, findings: &mut Findings) -> io::Result<()> {
     let (mut decoder, mut frames, mut warned) = (Decoder::new(file)?, 0_u64, 0);
     findings.item(screen_item(decoder.screen()));
@@ -66,7 +67,8 @@ fn read_blocks(file: &[u8], end: &mut u64, findings: &mut Findings) -> io::Resul
     }
 }
 
-/// Tells the codes that give a frame's `pixels`, whose code size is at `start` of the file.
+/// Reports the LZW codes that give a frame's `pixels`. The frame's minimum code size is at offset
+/// `start` of the file.
 fn read_codes(file: &[u8], start: usize, pixels: usize, findings: &mut Findings) {
     // Where each byte of the stream lies in the file, past the lengths of the sub-blocks.
     let (mut places, mut next) = (Vec::from_iter(start..file.len().min(start + 1)), start + 1);
@@ -75,7 +77,7 @@ fn read_codes(file: &[u8], start: usize, pixels: usize, findings: &mut Findings)
         next += 1 + usize::from(len);
     }
 
-    let (mut narrator, wanted) = (Narrator::default(), std::cell::Cell::new(Some(pixels)));
+    let (mut recorder, wanted) = (TraceRecorder::default(), std::cell::Cell::new(Some(pixels)));
     let bytes = places.iter().map(|&place| file[place]).take_while(|_| wanted.get().is_some());
     // Faults and oddities are for the GIF decoder to judge, which knows when a frame is full.
     let _ = reference::trace(Format::LzwGif, bytes, |step| {
@@ -89,7 +91,7 @@ fn read_codes(file: &[u8], start: usize, pixels: usize, findings: &mut Findings)
             && wanted.get().is_some()
             && !matches!(step.event, Event::Oddity(_))
         {
-            narrator.tell(&step, 8 * place as u64 + step.bits.start % 8, findings);
+            recorder.record(&step, 8 * place as u64 + step.bits.start % 8, findings);
         }
     });
 }

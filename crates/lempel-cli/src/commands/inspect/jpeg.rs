@@ -2,7 +2,8 @@
 
 use lempel::jpeg::{self, Segment};
 
-use super::findings::{Fault, Findings, Item, Purpose};
+use super::findings::Findings;
+use super::items::{BitCategory, Fault, Item};
 use crate::os;
 use crate::report::Escaped;
 
@@ -15,9 +16,9 @@ pub fn read(file: &[u8], findings: &mut Findings) -> Option<Fault> {
             frame = segment.marker.to_string();
         }
         findings.item(describe(&segment, &frame));
-        findings.spend(Purpose::Coded, 8 * segment.coded.len() as u64);
-        findings.spend(
-            Purpose::Container,
+        findings.count_bits(BitCategory::Coded, 8 * segment.coded.len() as u64);
+        findings.count_bits(
+            BitCategory::Container,
             8 * (segment.end() - segment.offset - segment.coded.len()) as u64,
         );
     }

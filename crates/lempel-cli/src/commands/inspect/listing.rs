@@ -3,7 +3,7 @@
 use lempel_conform::reference::Alphabet;
 use serde_json::{Map, Value, json};
 
-use super::findings::{Fault, Item, Totals};
+use super::items::{Fault, Item, Totals};
 use crate::coding::transfer::BUFFER_SIZE;
 use crate::files::output::Output;
 use crate::report::Result;
@@ -20,22 +20,22 @@ pub struct Style {
 pub struct Listing {
     pub style: Style,
     output: Output,
-    waiting: String,
+    buffer: String,
     has_items: bool,
     written: Result<()>,
 }
 
 impl Listing {
     pub fn new(output: Output, style: Style, name: &str, format: &str) -> Self {
-        let waiting = if style.json {
+        let buffer = if style.json {
             format!("{{\"file\":{},\"format\":{},\"items\":[", json!(name), json!(format))
         } else {
             format!("{name}: {format}\n\n   byte.bit\n")
         };
-        Self { style, output, waiting, has_items: false, written: Ok(()) }
+        Self { style, output, buffer, has_items: false, written: Ok(()) }
     }
 
-    /// Whether there is no point in going on.
+    /// Whether writing the listing has failed, so that reading can stop.
     pub fn has_failed(&self) -> bool {
         self.written.is_err()
     }
@@ -44,12 +44,12 @@ impl Listing {
         if self.style.json {
             let place = [("kind", item.kind.into()), ("bit", item.bit.into())];
             let object = Value::from_iter(place.into_iter().chain(item.fields.iter().cloned()));
-            self.waiting += &format!("{}\n{object}", if self.has_items { "," } else { "" });
+            self.buffer += &format!("{}\n{object}", if self.has_items { "," } else { "" });
         } else {
-            self.waiting += &format!("{item}\n");
+            self.buffer += &format!("{item}\n");
         }
         self.has_items = true;
-        if self.waiting.len() >= BUFFER_SIZE {
+        if self.buffer.len() >= BUFFER_SIZE {
             self.flush();
         }
     }
@@ -64,7 +64,7 @@ impl Listing {
             let names: Vec<_> = symbols.map(|symbol| symbol_name(alphabet, symbol)).collect();
             for (index, line) in names.chunks(SYMBOLS_PER_LINE).enumerate() {
                 let label = if index == 0 { format!("{len}:") } else { String::new() };
-                self.waiting += &format!("{label:>22} {}\n", line.join(" "));
+                self.buffer += &format!("{label:>22} {}\n", line.join(" "));
             }
         }
     }
@@ -72,12 +72,12 @@ impl Listing {
     pub fn finish(mut self, totals: &Totals, fault: Option<&Fault>) -> Result<()> {
         if self.style.json {
             let bits: Map<_, _> = totals
-                .by_purpose()
+                .by_category()
                 .map(|(name, bits)| (name.replace(' ', "_"), bits.into()))
                 .collect();
             let fault =
                 json!(fault.map(|fault| json!({ "bit": fault.bit, "message": fault.message })));
-            self.waiting += &format!(
+            self.buffer += &format!(
                 "\n],\"plain_bytes\":{},\"bits\":{},\"fault\":{fault}}}\n",
                 totals.plain_bytes,
                 Value::from(bits)
@@ -86,21 +86,21 @@ impl Listing {
             if let Some(fault) = fault {
                 self.item(&Item::new("fault", fault.bit, 0).with("text", &fault.message[..]));
             }
-            self.waiting += &format!("\n{totals}\n");
-            for (name, bits) in totals.by_purpose() {
+            self.buffer += &format!("\n{totals}\n");
+            for (name, bits) in totals.by_category() {
                 let share = 100.0 * bits as f64 / totals.bits() as f64;
-                self.waiting += &format!("  {name:<14}{bits:>14} bits {share:>5.1}%\n");
+                self.buffer += &format!("  {name:<14}{bits:>14} bits {share:>5.1}%\n");
             }
         }
         self.written?;
-        self.output.write_and_close(self.waiting)
+        self.output.write_and_close(self.buffer)
     }
 
     fn flush(&mut self) {
         if !self.has_failed() {
-            self.written = self.output.write(self.waiting.as_bytes());
+            self.written = self.output.write(self.buffer.as_bytes());
         }
-        self.waiting.clear();
+        self.buffer.clear();
     }
 }
 

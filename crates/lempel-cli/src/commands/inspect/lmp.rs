@@ -3,7 +3,8 @@
 use lempel::lmp::{self, Decompressor, Method};
 use lempel::{Codec, Flush, Status};
 
-use super::findings::{Data, Fault, Findings, Item, Purpose};
+use super::findings::Findings;
+use super::items::{BitCategory, Data, Fault, Item};
 use crate::files::input::Input;
 use crate::report::Result;
 
@@ -19,7 +20,7 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
         Ok(Some(Fault { bit: 8 * error.position().input, message: error.to_string() }))
     };
     while !findings.listing.has_failed() {
-        // With no room for output it stops at the end of each block.
+        // With no room for output, the decompressor stops at the end of each block.
         let flush = if input.peek(1)?.is_empty() { Flush::Finish } else { Flush::None };
         let progress = match decompressor.process(input.buffered(), &mut [], flush) {
             Ok(progress) => progress,
@@ -28,7 +29,7 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
         input.consume(progress.read);
         if let Some(method) = decompressor.method().filter(|_| start == 0) {
             findings.item(header_item(method));
-            findings.spend(Purpose::Container, 8 * HEADER_LEN);
+            findings.count_bits(BitCategory::Container, 8 * HEADER_LEN);
             start = HEADER_LEN;
         }
 
@@ -36,7 +37,7 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
         if progress.status == Status::Done {
             findings
                 .item(Item::new("end", 8 * start, 0).with("bytes", decompressor.position().output));
-            findings.spend(Purpose::Container, 8 * (end - start));
+            findings.count_bits(BitCategory::Container, 8 * (end - start));
             if !input.peek(1)?.is_empty() {
                 findings.warn(8 * end, format!("data after the end of the stream at byte {end}"));
             }
@@ -55,10 +56,10 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
                 .with("number", blocks)
                 .with("type", if is_stored { "stored" } else { "coded" });
             findings.boundary(item.with("packed", packed).with("bytes", bytes.len()));
-            findings.spend(Purpose::Container, 8 * (end - start - packed));
-            let purpose = if is_stored { Purpose::Stored } else { Purpose::Coded };
+            findings.count_bits(BitCategory::Container, 8 * (end - start - packed));
+            let category = if is_stored { BitCategory::Stored } else { BitCategory::Coded };
             findings.data(Data {
-                purpose,
+                category,
                 bits: 8 * body.start..8 * body.end,
                 bytes,
                 distance: None,
@@ -69,7 +70,7 @@ pub fn read(mut input: Input, findings: &mut Findings) -> Result<Option<Fault>> 
     Ok(None)
 }
 
-/// With the names of the flags of `lempel compress`.
+/// The header as an item whose fields are named like the flags of `lempel compress`.
 fn header_item(method: Method) -> Item {
     fn word(option: impl std::fmt::Debug) -> String {
         format!("{option:?}").to_lowercase()

@@ -5,12 +5,13 @@
 
 mod findings;
 mod gif;
+mod items;
 mod jpeg;
 mod listing;
 mod lmp;
 mod page;
 mod png;
-mod steps;
+mod trace;
 
 use std::path::PathBuf;
 
@@ -27,7 +28,7 @@ use crate::coding::transfer::BUFFER_SIZE;
 use crate::files::input::Input;
 use crate::files::output::Output;
 use crate::files::suffix::Suffixed;
-use crate::files::{foreign, operands};
+use crate::files::{magic, operands};
 use crate::report::{Problem, Reporter, Result};
 
 /// Show a file's headers, blocks and codes, where its bits go, and where it is broken
@@ -91,7 +92,7 @@ pub fn run(args: &InspectArgs, reporter: &mut Reporter) -> Result<()> {
     let mut findings = Findings::new(listing, page_output.is_some().then(Page::default));
 
     let fault = match kind {
-        Kind::Stream(format) => steps::read(format, input, meter, &mut findings),
+        Kind::Stream(format) => trace::read(format, input, meter, &mut findings),
         Kind::Gif => gif::read(input, &mut findings),
         Kind::Png => Ok(png::read(&input.read_rest()?, &mut findings)),
         Kind::Jpeg => Ok(jpeg::read(&input.read_rest()?, &mut findings)),
@@ -119,11 +120,9 @@ impl InspectArgs {
         let is_named =
             |method: &Method| Suffixed::find(&self.file, [method.suffix().as_ref()]).is_some();
         let named = Method::value_variants().iter().copied().find(is_named);
-        // A name may lie, but a known mark does not.
+        // The suffix counts only if the file does not begin with a known magic number.
         let named = named.filter(|_| {
-            input
-                .peek(foreign::PREFIX_LEN)
-                .is_ok_and(|prefix| foreign::explain(prefix, "").is_empty())
+            input.peek(magic::PREFIX_LEN).is_ok_and(|prefix| magic::explain(prefix, "").is_empty())
         });
         Ok(Kind::Stream(match self.method.or(Method::detect(input)?).or(named) {
             Some(Method::Gzip | Method::Bgzf) => Format::Gzip,

@@ -1,6 +1,6 @@
 //! Findings as one page of HTML, without scripts or outside files.
 
-use super::findings::{Data, Fault, Item, Purpose, Totals};
+use super::items::{BitCategory, Data, Fault, Item, Totals};
 
 /// What the page shows of a large file. The charts cover all of it.
 const MAX_BYTES: u64 = 64 << 10;
@@ -10,7 +10,7 @@ const MAX_ITEM_CHARS: usize = 300;
 const MAX_CELLS: usize = 512;
 
 /// The bits per byte at which each colour after the first begins.
-const COST_STEPS: [f64; 8] = [0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0];
+const COST_THRESHOLDS: [f64; 8] = [0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0];
 const STYLE: &str = include_str!("page.css");
 
 #[derive(Default)]
@@ -19,10 +19,10 @@ pub struct Page {
     items: String,
     item_count: usize,
     plain_bytes: u64,
-    /// Each covers `2^cell_shift` plain bytes.
+    /// The cells of the strip. Each covers `2^cell_shift` plain bytes.
     cells: Vec<Cell>,
     cell_shift: u32,
-    /// Counted by their logarithm.
+    /// Histograms of the base-2 logarithms of match lengths and distances.
     lengths: [u64; 17],
     distances: [u64; 17],
 }
@@ -43,7 +43,7 @@ fn escape(text: &str) -> String {
 }
 
 fn colour(bits_per_byte: f64) -> usize {
-    COST_STEPS.partition_point(|&step| step <= bits_per_byte)
+    COST_THRESHOLDS.partition_point(|&threshold| threshold <= bits_per_byte)
 }
 
 impl Page {
@@ -57,7 +57,7 @@ impl Page {
     }
 
     pub fn boundary(&mut self, item: &Item) {
-        self.cell_in_hand().has_boundary = true;
+        self.current_cell().has_boundary = true;
         if self.plain_bytes < MAX_BYTES && self.item_count < MAX_ITEMS {
             self.data += &format!("<b>{}</b>", escape(item.to_string().trim_start()));
         }
@@ -80,24 +80,24 @@ impl Page {
                 colour(cost)
             );
         }
-        if data.distance.is_some() || data.purpose == Purpose::Phrases {
+        if data.distance.is_some() || data.category == BitCategory::Phrases {
             self.lengths[len.ilog2() as usize] += 1;
         }
         data.distance.iter().for_each(|distance| self.distances[distance.ilog2() as usize] += 1);
 
         let end = self.plain_bytes + len;
         while self.plain_bytes < end {
-            self.cell_in_hand();
+            self.current_cell();
             let bytes = end.min((self.plain_bytes + 1).next_multiple_of(1 << self.cell_shift))
                 - self.plain_bytes;
-            let cell = self.cell_in_hand();
+            let cell = self.current_cell();
             (cell.bits, cell.bytes) = (cell.bits + cost * bytes as f64, cell.bytes + bytes);
             self.plain_bytes += bytes;
         }
     }
 
     /// The cell of the next plain byte. Pairs of cells merge when there are too many.
-    fn cell_in_hand(&mut self) -> &mut Cell {
+    fn current_cell(&mut self) -> &mut Cell {
         if self.plain_bytes >> self.cell_shift >= MAX_CELLS as u64 {
             let merge = |&[a, b]: &[Cell; 2]| Cell {
                 bits: a.bits + b.bits,
@@ -128,13 +128,13 @@ impl Page {
         });
         let legend: String = [0.0]
             .iter()
-            .chain(&COST_STEPS)
-            .map(|&step| format!("<i class=c{}>{step}+</i>", colour(step)))
+            .chain(&COST_THRESHOLDS)
+            .map(|&threshold| format!("<i class=c{}>{threshold}+</i>", colour(threshold)))
             .collect();
         let charts = [
             chart(
                 "Where the bits go",
-                totals.by_purpose().map(|(name, bits)| (name.into(), bits)).collect(),
+                totals.by_category().map(|(name, bits)| (name.into(), bits)).collect(),
             ),
             chart("Lengths", magnitudes(&self.lengths)),
             chart("Distances", magnitudes(&self.distances)),

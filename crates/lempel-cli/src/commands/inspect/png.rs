@@ -4,7 +4,8 @@ use std::io;
 
 use lempel::png::{self, ChunkRef, Decoder, Header};
 
-use super::findings::{Fault, Findings, Item, Purpose};
+use super::findings::Findings;
+use super::items::{BitCategory, Fault, Item};
 use crate::os;
 use crate::report::Escaped;
 
@@ -24,12 +25,13 @@ pub fn read(file: &[u8], findings: &mut Findings) -> Option<Fault> {
         result
     });
 
-    findings.spend(Purpose::Container, 8 * SIGNATURE_LEN.min(file.len() as u64));
+    findings.count_bits(BitCategory::Container, 8 * SIGNATURE_LEN.min(file.len() as u64));
     for chunk in png::chunks(file).map_while(Result::ok) {
         findings.item(describe(&chunk, header));
         let coded = if matches!(&chunk.kind.0, b"IDAT" | b"fdAT") { chunk.data.len() } else { 0 };
-        findings.spend(Purpose::Coded, 8 * coded as u64);
-        findings.spend(Purpose::Container, 8 * (chunk.end() - chunk.offset - coded) as u64);
+        findings.count_bits(BitCategory::Coded, 8 * coded as u64);
+        findings
+            .count_bits(BitCategory::Container, 8 * (chunk.end() - chunk.offset - coded) as u64);
     }
     warnings
         .iter()

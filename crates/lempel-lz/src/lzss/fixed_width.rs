@@ -6,7 +6,7 @@ use core::hint::select_unpredictable;
 use lempel_core::Stop;
 use lempel_core::bits::{BitQueue, BitReader, LowFirst, low_bits};
 
-use super::{LITERAL_BITS, Options};
+use super::options::{LITERAL_BITS, Options};
 use crate::copy::copy_checked;
 use crate::{Error, Fault, Token};
 
@@ -35,9 +35,9 @@ pub fn write(tokens: &[Token], options: Options, queue: &mut BitQueue) {
     );
 }
 
-/// A literal is copied from here as if it were a match.
-static BYTES: [u8; 256 + WIDE] = {
-    let mut bytes = [0; 256 + WIDE];
+/// Every byte value in order, so that a literal can be copied from here as if it were a match.
+static BYTES: [u8; 256 + COPY_LEN] = {
+    let mut bytes = [0; 256 + COPY_LEN];
     let mut byte = 0;
     while byte < 256 {
         bytes[byte] = byte as u8;
@@ -47,9 +47,9 @@ static BYTES: [u8; 256 + WIDE] = {
 };
 
 /// One copy of this many bytes covers any match of the default length field.
-const WIDE: usize = 48;
+const COPY_LEN: usize = 48;
 
-/// The widths of the fields, while the offset's holds.
+/// The widths of a match's fields, valid until the offset field grows.
 #[derive(Clone, Copy)]
 struct Layout {
     min_length: usize,
@@ -57,7 +57,8 @@ struct Layout {
     match_bits: u32,
 }
 
-/// The next token read both ways: the flag is a coin toss, which no branch should wait for.
+/// The next token, decoded both as a literal and as a match: the flag is too unpredictable for a
+/// branch.
 struct Fields {
     is_match: bool,
     bits: u32,
@@ -82,7 +83,7 @@ impl Layout {
             distance: select_unpredictable(
                 is_match,
                 1 + (fields >> self.length_bits) as usize,
-                WIDE,
+                COPY_LEN,
             ),
         }
     }
@@ -98,16 +99,16 @@ pub fn read(packed: &[u8], options: Options, output: &mut [u8]) -> Result<(), Er
             match_bits: options.match_bits(filled),
         };
         // The width of an offset holds until the bytes so far pass a power of two.
-        let holds = if filled < options.window.bytes() {
+        let width_changes_at = if filled < options.window.bytes() {
             filled.next_power_of_two() + 1
         } else {
             usize::MAX
         };
-        let stop = output.len().min(holds);
-        while filled < stop {
-            filled = read_quickly(&mut reader, layout, output, filled, stop);
-            if filled < stop {
-                filled += read_one(&mut reader, layout, output, filled)
+        let end = output.len().min(width_changes_at);
+        while filled < end {
+            filled = read_fast(&mut reader, layout, output, filled, end);
+            if filled < end {
+                filled += read_slow(&mut reader, layout, output, filled)
                     .map_err(|stop| stop.at(reader.byte_offset(), filled))?;
             }
         }
@@ -115,30 +116,33 @@ pub fn read(packed: &[u8], options: Options, output: &mut [u8]) -> Result<(), Er
     Ok(())
 }
 
-/// Reads tokens for as long as one wide copy writes them.
+/// The fast loop: reads tokens for as long as one copy of [`COPY_LEN`] bytes writes each, and
+/// returns the new `filled`.
 #[inline(always)]
-fn read_quickly(
+fn read_fast(
     reader: &mut BitReader<'_>,
     layout: Layout,
     output: &mut [u8],
     mut filled: usize,
-    stop: usize,
+    end: usize,
 ) -> usize {
-    while filled + WIDE < stop.min(output.len().saturating_sub(WIDE)) && reader.rest().len() >= 8 {
+    while filled + COPY_LEN < end.min(output.len().saturating_sub(COPY_LEN))
+        && reader.rest().len() >= 8
+    {
         reader.refill();
         // A refill holds two of the longest tokens.
         for _ in 0..2 {
             let Fields { is_match, bits, literal, length, distance } = layout.fields(reader.peek());
-            if length > distance.min(WIDE) || distance > filled {
+            if length > distance.min(COPY_LEN) || distance > filled {
                 return filled;
             }
-            let source = select_unpredictable(
+            let from = select_unpredictable(
                 is_match,
                 output[filled - distance..].first_chunk(),
                 BYTES[literal.into()..].first_chunk(),
             );
-            let wide: [u8; WIDE] = *source.expect("the room was tested");
-            output[filled..][..WIDE].copy_from_slice(&wide);
+            let wide: [u8; COPY_LEN] = *from.expect("the room was tested");
+            output[filled..][..COPY_LEN].copy_from_slice(&wide);
             reader.consume(bits);
             filled += length;
         }
@@ -146,8 +150,9 @@ fn read_quickly(
     filled
 }
 
+/// The slow path: reads one token with every check, and returns its length.
 #[inline(always)]
-fn read_one(
+fn read_slow(
     reader: &mut BitReader<'_>,
     layout: Layout,
     output: &mut [u8],

@@ -6,7 +6,8 @@ use std::iter;
 use lempel_conform::Format;
 use lempel_conform::reference::{self, BlockKind, Event, Step};
 
-use super::findings::{Data, Fault, Findings, Item, Purpose};
+use super::findings::Findings;
+use super::items::{BitCategory, Data, Fault, Item};
 use crate::coding::progress::Meter;
 use crate::files::input::Input;
 use crate::report::EscapedBytes;
@@ -25,19 +26,19 @@ pub fn read(
     let code_size = (format == Format::LzwGif && input.peek(1)?.first() == Some(&0)).then_some(8);
     let hidden_bits = if code_size.is_some() { 8 } else { 0 };
 
-    let (mut reading, is_pointless) = (Ok(()), Cell::new(false));
+    let (mut reading, listing_failed) = (Ok(()), Cell::new(false));
     let pieces = iter::from_fn(|| {
         meter.update(input.source, input.position());
         let piece = input.peek(1).map_err(|problem| reading = Err(problem)).ok()?.to_vec();
         input.consume(piece.len());
-        (!piece.is_empty() && !is_pointless.get()).then_some(piece)
+        (!piece.is_empty() && !listing_failed.get()).then_some(piece)
     });
-    let mut narrator = Narrator::default();
+    let mut recorder = TraceRecorder::default();
     let result =
         reference::trace(format, code_size.into_iter().chain(pieces.flatten()), |mut step| {
             step.bits = step.bits.start.saturating_sub(hidden_bits)..step.bits.end - hidden_bits;
-            narrator.tell(&step, step.bits.start, findings);
-            is_pointless.set(findings.listing.has_failed());
+            recorder.record(&step, step.bits.start, findings);
+            listing_failed.set(findings.listing.has_failed());
         });
     reading?;
     Ok(result.err().map(|mut fault| {
@@ -46,53 +47,56 @@ pub fn read(
     }))
 }
 
-/// Turns steps into findings.
+/// Turns the steps of a reference decoder into findings.
 #[derive(Default)]
-pub struct Narrator {
+pub struct TraceRecorder {
     members: u64,
     blocks: u64,
-    /// Of the Deflate block in hand.
-    block: Option<Tally>,
+    /// The totals of the current Deflate block.
+    block: Option<BlockTotals>,
 }
 
 #[derive(Default)]
-struct Tally {
+struct BlockTotals {
     bits: u64,
     bytes: u64,
     literals: u64,
     matches: u64,
 }
 
-impl Narrator {
-    /// Tells of `step`, which begins at `bit` of the file.
-    pub fn tell(&mut self, step: &Step<'_>, bit: u64, findings: &mut Findings) {
+impl TraceRecorder {
+    /// Reports `step`, which begins at `bit` of the file.
+    pub fn record(&mut self, step: &Step<'_>, bit: u64, findings: &mut Findings) {
         let bits = step.bits.end - step.bits.start;
-        let purpose = self.describe(step, bit, findings);
+        let category = self.describe(step, bit, findings);
         if step.output.is_empty() {
-            findings.spend(purpose, bits);
+            findings.count_bits(category, bits);
         } else {
             let distance =
                 if let Event::Match { distance, .. } = step.event { Some(distance) } else { None };
-            findings.data(Data { purpose, bits: bit..bit + bits, bytes: step.output, distance });
+            findings.data(Data { category, bits: bit..bit + bits, bytes: step.output, distance });
         }
 
-        let Some(tally) = &mut self.block else { return };
-        tally.bits += bits;
-        tally.bytes += step.output.len() as u64;
-        tally.literals += u64::from(purpose == Purpose::Literals);
-        tally.matches += u64::from(purpose == Purpose::Matches);
+        let Some(totals) = &mut self.block else { return };
+        totals.bits += bits;
+        totals.bytes += step.output.len() as u64;
+        totals.literals += u64::from(category == BitCategory::Literals);
+        totals.matches += u64::from(category == BitCategory::Matches);
         if let Event::End | Event::Stored = step.event {
             let item = Item::new("block-end", bit + bits, 2)
-                .with("bits", tally.bits)
-                .with("bytes", tally.bytes);
-            findings.item(item.with("literals", tally.literals).with("matches", tally.matches));
+                .with("bits", totals.bits)
+                .with("bytes", totals.bytes);
+            findings.item(item.with("literals", totals.literals).with("matches", totals.matches));
             self.block = None;
         }
     }
 
-    fn describe(&mut self, step: &Step<'_>, bit: u64, findings: &mut Findings) -> Purpose {
-        let (depth, framing) =
-            if self.block.is_some() { (2, Purpose::BlockHeaders) } else { (1, Purpose::Container) };
+    fn describe(&mut self, step: &Step<'_>, bit: u64, findings: &mut Findings) -> BitCategory {
+        let (depth, framing) = if self.block.is_some() {
+            (2, BitCategory::BlockHeaders)
+        } else {
+            (1, BitCategory::Container)
+        };
         let item = |kind| Item::new(kind, bit, depth).with("bits", step.bits.end - step.bits.start);
         let text = || {
             let more = if step.output.len() > MAX_SHOWN { "…" } else { "" };
@@ -118,7 +122,7 @@ impl Narrator {
                 framing
             }
             Event::Block { kind, is_final } => {
-                (self.blocks, self.block) = (self.blocks + 1, Some(Tally::default()));
+                (self.blocks, self.block) = (self.blocks + 1, Some(BlockTotals::default()));
                 let kind = match kind {
                     BlockKind::Stored => "stored",
                     BlockKind::Fixed => "fixed",
@@ -130,7 +134,7 @@ impl Narrator {
                         .with("type", kind)
                         .with("final", is_final),
                 );
-                Purpose::BlockHeaders
+                BitCategory::BlockHeaders
             }
             Event::Code { alphabet, lengths } => {
                 let used = lengths.iter().filter(|&&len| len > 0);
@@ -144,12 +148,12 @@ impl Narrator {
             }
             Event::Stored => {
                 findings.token(|| item("stored").with("text", text()));
-                Purpose::Stored
+                BitCategory::Stored
             }
             Event::Literal => {
                 findings
                     .token(|| item("literal").with("value", step.output[0]).with("text", text()));
-                Purpose::Literals
+                BitCategory::Literals
             }
             Event::Match { length, distance } => {
                 findings.token(|| {
@@ -158,7 +162,7 @@ impl Narrator {
                         .with("distance", distance)
                         .with("text", text())
                 });
-                Purpose::Matches
+                BitCategory::Matches
             }
             Event::Phrase { code } => {
                 findings.token(|| {
@@ -167,21 +171,21 @@ impl Narrator {
                         .with("length", step.output.len())
                         .with("text", text())
                 });
-                Purpose::Phrases
+                BitCategory::Phrases
             }
             Event::Clear => {
                 findings.boundary(item("clear"));
-                Purpose::BlockHeaders
+                BitCategory::BlockHeaders
             }
             Event::End => {
                 findings.token(|| item("end"));
-                Purpose::BlockHeaders
+                BitCategory::BlockHeaders
             }
             Event::Oddity(oddity) => {
                 findings.warn(bit, format!("{oddity} at byte {}", bit / 8));
-                Purpose::Ignored
+                BitCategory::Ignored
             }
-            _ => Purpose::Padding,
+            _ => BitCategory::Padding,
         }
     }
 }

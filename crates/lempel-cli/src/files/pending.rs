@@ -7,7 +7,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::os::{self, Access, Directory, Existing, FileId, Links, Stamp, TemporaryFile};
+use crate::os::{self, Access, Directory, Existing, FileId, FileState, Links, TemporaryFile};
 
 /// A name in an open directory.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl Entry {
         Ok(Self { directory: Directory::of(path)?, path: path.into() })
     }
 
-    /// The entry for `path`, which differs from this one's only in its last component.
+    /// The entry for `path`, which differs from this entry's path only in its last component.
     pub fn sibling(&self, path: PathBuf) -> Self {
         Self { directory: self.directory.clone(), path }
     }
@@ -36,15 +36,15 @@ impl Entry {
     }
 
     /// The state of the file that has this name, if one has.
-    pub fn stamp(&self, links: Links) -> io::Result<Option<Stamp>> {
-        self.directory.stamp(self.name(), links)
+    pub fn state(&self, links: Links) -> io::Result<Option<FileState>> {
+        self.directory.state(self.name(), links)
     }
 }
 
 /// What a new file takes over from its input.
 #[derive(Default)]
 pub struct Attributes {
-    /// `None` leaves it to the umask and the directory.
+    /// `None` leaves the access to the umask and the directory.
     pub access: Option<Access>,
     pub accessed: Option<SystemTime>,
     pub modified: Option<SystemTime>,
@@ -57,8 +57,8 @@ pub enum Durability {
     Synchronous,
 }
 
-/// A file on its way to its destination. Dropping it leaves nothing behind.
-pub struct Draft {
+/// A new file under its temporary name. Dropping it leaves nothing behind.
+pub struct PendingFile {
     pub file: File,
     pub attributes: Attributes,
     temporary: TemporaryFile,
@@ -66,13 +66,13 @@ pub struct Draft {
     existing: Existing,
 }
 
-impl Draft {
+impl PendingFile {
     pub fn create(
         destination: Entry,
         existing: Existing,
         attributes: Attributes,
     ) -> io::Result<Self> {
-        // The input may be secret, so nobody else reads along before its mode is in place.
+        // The input may be secret, so the file is private until it gets the input's mode.
         let (temporary, file) =
             TemporaryFile::create(&destination.directory, attributes.access.is_some())?;
         Ok(Self { file, attributes, temporary, destination, existing })

@@ -1,9 +1,11 @@
-//! Telling what a file is when it is not what a command reads.
+//! Naming a file's format by its magic number, for messages about a file that a command cannot
+//! read.
 
 /// The bytes that [`explain`] looks at.
 pub const PREFIX_LEN: usize = 12;
 
-/// Where its mark lies, the mark, what it is, and what reads it.
+/// The offset of a magic number, its bytes, the name of the format, and a command that reads the
+/// format.
 const KNOWN: [(usize, &[u8], &str, &str); 20] = [
     (0, b"PK\x03\x04", "a zip archive", "unzip"),
     (0, b"PK\x05\x06", "a zip archive", "unzip"),
@@ -27,10 +29,11 @@ const KNOWN: [(usize, &[u8], &str, &str); 20] = [
     (0, b"P6\n", "a Netpbm image", "lempel convert"),
 ];
 
-/// `refusal`, and what the file that begins with `prefix` is instead, if that can be told.
+/// The message `refusal`, followed by the format of the file that begins with `prefix`, if that
+/// format is known.
 pub fn explain(prefix: &[u8], refusal: &str) -> String {
-    match KNOWN.iter().find(|&&(offset, mark, ..)| {
-        prefix.get(offset..).is_some_and(|rest| rest.starts_with(mark))
+    match KNOWN.iter().find(|&&(offset, magic, ..)| {
+        prefix.get(offset..).is_some_and(|rest| rest.starts_with(magic))
     }) {
         Some((_, _, what, "")) => format!("{refusal}: it is {what}"),
         Some((_, _, what, reader)) => format!("{refusal}: it is {what}, which `{reader}` reads"),

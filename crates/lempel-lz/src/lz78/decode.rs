@@ -1,16 +1,16 @@
-//! From pairs to bytes. A phrase is a stretch of the output so far.
+//! From pairs to bytes. Each phrase is a range of the output so far, and is copied like a match.
 
 use lempel_core::Stop;
 use lempel_core::bits::{BitReader, LowFirst, low_bits};
 
-use super::{Options, index_bits};
+use super::options::{Options, index_bits};
 use crate::copy::copy_checked;
 use crate::{Error, Fault};
 
 #[inline(always)]
-pub fn read(packed: &[u8], options: Options, output: &mut [u8]) -> Result<(), Error> {
+pub fn decode(packed: &[u8], options: Options, output: &mut [u8]) -> Result<(), Error> {
     // Phrases lie one after another, so each ends where the next starts.
-    let mut starts = alloc::vec![0_usize; options.signal() + 2];
+    let mut starts = alloc::vec![0_usize; options.clear_index() + 2];
     let (mut reader, mut filled, mut next) = (BitReader::<LowFirst>::new(packed), 0, 1);
     while filled < output.len() {
         reader.refill();
@@ -18,7 +18,7 @@ pub fn read(packed: &[u8], options: Options, output: &mut [u8]) -> Result<(), Er
         let fields =
             reader.read(bits + 8).ok_or_else(|| Stop::Truncated.at(packed.len(), filled))?;
         let (index, room) = (low_bits(fields, bits) as usize, output.len() - filled);
-        if index == options.signal() {
+        if index == options.clear_index() {
             next = 1;
             continue;
         } else if index >= next {

@@ -1,11 +1,13 @@
-//! The width of each code, which both sides work out by counting.
+//! The width of each code, which encoder and decoder both work out by counting codes.
 
 use crate::dialect::{Dialect, Family};
 
+/// `.Z` codes come in groups of eight. A change of width or a ClearCode pads the group to its end.
 const UNIX_GROUP: usize = 8;
 
+/// The current code width, and the count of codes that decides when it grows.
 #[derive(Clone, Copy, Debug)]
-pub struct Clock {
+pub struct CodeWidth {
     dialect: Dialect,
     width: u32,
     /// Codes since the last ClearCode, and what that count was when the width last changed.
@@ -13,13 +15,13 @@ pub struct Clock {
     width_since: usize,
 }
 
-impl Clock {
+impl CodeWidth {
     pub fn new(dialect: Dialect) -> Self {
         Self { dialect, width: u32::from(dialect.symbol_bits) + 1, count: 0, width_since: 0 }
     }
 
     #[inline(always)]
-    pub fn width(&self) -> u32 {
+    pub fn bits(&self) -> u32 {
         self.width
     }
 
@@ -29,17 +31,17 @@ impl Clock {
         if self.width == self.dialect.max_width() {
             return usize::MAX;
         }
-        // The decoder learns a phrase from every code but the first, and widens once the next
-        // phrase would not fit.
-        let unfitting = (1 << self.width) - usize::from(self.dialect.early_change);
-        unfitting + 1 - self.dialect.first_phrase_code() - self.count
+        // The decoder adds an entry for every code but the first, and widens once the next entry's
+        // code would not fit.
+        let first_too_wide = (1 << self.width) - usize::from(self.dialect.early_change);
+        first_too_wide + 1 - self.dialect.first_phrase_code() - self.count
     }
 
     /// Counts `codes`, all of this width. Returns the bits of padding that follow them.
     #[inline(always)]
-    pub fn tick(&mut self, codes: usize) -> u32 {
+    pub fn advance(&mut self, codes: usize) -> u32 {
         let widens = codes == self.codes_at_this_width();
-        // Only its remainder matters once the width is final.
+        // Once the width is final, only the count modulo `UNIX_GROUP` matters.
         self.count = self.count.wrapping_add(codes);
         if !widens {
             return 0;
@@ -58,17 +60,18 @@ impl Clock {
     }
 
     /// Counts any number of `codes`, and returns their bits with any padding.
-    pub fn measure(&mut self, mut codes: usize) -> u64 {
+    pub fn advance_and_measure(&mut self, mut codes: usize) -> u64 {
         let mut bits = 0;
         while codes > 0 {
             let run = codes.min(self.codes_at_this_width());
             bits += run as u64 * u64::from(self.width);
-            bits += u64::from(self.tick(run));
+            bits += u64::from(self.advance(run));
             codes -= run;
         }
         bits
     }
 
+    /// The bits that complete the current group of a `.Z` stream; 0 in other dialects.
     fn padding(&self) -> u32 {
         let missing = self.width_since.wrapping_sub(self.count) % UNIX_GROUP;
         if self.dialect.family == Family::Unix { missing as u32 * self.width } else { 0 }
