@@ -19,7 +19,7 @@ struct FrameInfo {
     components: i32,
 }
 
-#[link(name = "charls")]
+// `build.rs` links the library.
 unsafe extern "C" {
     safe fn charls_jpegls_encoder_create() -> *mut c_void;
     fn charls_jpegls_encoder_destroy(encoder: *mut c_void);
@@ -119,12 +119,12 @@ pub fn charls_decoder() -> Contender {
     })
 }
 
-/// Four components are stored as they are only under the name of CMYK.
+/// The format in which libjpeg-turbo stores `components` unchanged. For four, that is CMYK.
 fn pixel_format(components: usize) -> TJPF {
     [TJPF_TJPF_GRAY, TJPF_TJPF_UNKNOWN, TJPF_TJPF_RGB, TJPF_TJPF_CMYK][components - 1]
 }
 
-/// With predictor 7.
+/// libjpeg-turbo's lossless encoder, with predictor 7.
 pub fn turbo_encoder(images: &Rc<[Native]>) -> Contender {
     // SAFETY: the handle is alive, the samples fill the shape, and the output has room to spare.
     encoder("libjpeg-turbo", images, |(shape, samples), output| unsafe {
@@ -139,37 +139,17 @@ pub fn turbo_encoder(images: &Rc<[Native]>) -> Contender {
         }
         let (mut target, mut len, width, height) =
             (output.as_mut_ptr(), output.len() as _, shape.width as _, shape.height as _);
+        // The three functions differ only in the type of their sample pointer.
+        macro_rules! compress {
+            ($function:ident) => {{
+                let pixels = samples.as_ptr().cast();
+                $function(handle, pixels, width, 0, height, format, &mut target, &mut len)
+            }};
+        }
         let code = match bits(*shape) {
-            8 => tj3Compress8(
-                handle,
-                samples.as_ptr(),
-                width,
-                0,
-                height,
-                format,
-                &mut target,
-                &mut len,
-            ),
-            12 => tj3Compress12(
-                handle,
-                samples.as_ptr().cast(),
-                width,
-                0,
-                height,
-                format,
-                &mut target,
-                &mut len,
-            ),
-            _ => tj3Compress16(
-                handle,
-                samples.as_ptr().cast(),
-                width,
-                0,
-                height,
-                format,
-                &mut target,
-                &mut len,
-            ),
+            8 => compress!(tj3Compress8),
+            12 => compress!(tj3Compress12),
+            _ => compress!(tj3Compress16),
         };
         tj3Destroy(handle);
         assert_eq!(code, 0);

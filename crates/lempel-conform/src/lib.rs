@@ -50,7 +50,7 @@ impl Format {
     /// Every format.
     pub const ALL: &[Self] = &[Self::Deflate, Self::Zlib, Self::Gzip, Self::LzwGif, Self::Z];
 
-    /// Its name on the command line and in the corpus.
+    /// The format's name on the command line and in the corpus.
     pub fn name(self) -> &'static str {
         match self {
             Self::Deflate => "deflate",
@@ -61,7 +61,7 @@ impl Format {
         }
     }
 
-    /// The extension of its files.
+    /// The format's file extension.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Zlib => "zz",
@@ -72,12 +72,12 @@ impl Format {
     }
 }
 
-/// Compressed bytes, and what they stand for as far as they are legal.
+/// Compressed bytes, and their decoded data up to any illegal part.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Stream {
-    /// What a decoder is given.
+    /// The decoder's input.
     pub bytes: Vec<u8>,
-    /// What it should make of that.
+    /// The decoder's expected output.
     pub plain: Vec<u8>,
 }
 

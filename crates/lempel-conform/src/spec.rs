@@ -13,7 +13,7 @@ pub const LENGTHS: [(usize, u32); 29] = [
     (131, 5), (163, 5), (195, 5), (227, 5), (258, 0),
 ];
 
-/// The same for each distance symbol.
+/// The first value and the extra bits of each distance symbol (RFC 1951, 3.2.5).
 #[rustfmt::skip]
 pub const DISTANCES: [(usize, u32); 30] = [
     (1, 0), (2, 0), (3, 0), (4, 0), (5, 1), (7, 1), (9, 2), (13, 2), (17, 3), (25, 3),
@@ -22,7 +22,7 @@ pub const DISTANCES: [(usize, u32); 30] = [
     (4097, 11), (6145, 11), (8193, 12), (12_289, 12), (16_385, 13), (24_577, 13),
 ];
 
-/// The same for the repeats among the code lengths: symbols 16, 17 and 18 (3.2.7).
+/// The least count and the extra bits of the repeat symbols 16, 17 and 18 (RFC 1951, 3.2.7).
 pub const REPEATS: [(usize, u32); 3] = [(3, 2), (3, 3), (11, 7)];
 
 /// The order in which a header lists the lengths of the code length code.
@@ -40,7 +40,7 @@ pub const FEXTRA: u8 = 4;
 pub const FNAME: u8 = 8;
 pub const FCOMMENT: u8 = 16;
 
-/// The CRC-32 of `bytes` after those whose CRC-32 is `before`; that of nothing is 0.
+/// Extends the CRC-32 `before` over `bytes`. The CRC-32 of no bytes is 0.
 pub fn crc32(before: u32, bytes: &[u8]) -> u32 {
     const fn shift_out_byte(mut register: u32) -> u32 {
         let mut bit = 0;
@@ -61,7 +61,7 @@ pub fn crc32(before: u32, bytes: &[u8]) -> u32 {
     !bytes.iter().fold(!before, |crc, &byte| TABLE[usize::from(crc as u8 ^ byte)] ^ (crc >> 8))
 }
 
-/// Likewise the Adler-32; that of nothing is 1.
+/// Extends the Adler-32 `before` over `bytes`. The Adler-32 of no bytes is 1.
 pub fn adler32(before: u32, bytes: &[u8]) -> u32 {
     bytes.iter().fold(before, |adler, &byte| {
         let sum = ((adler & 0xFFFF) + u32::from(byte)) % 65_521;

@@ -29,7 +29,7 @@ impl Rect {
         self.columns.contains(&column) && self.rows.contains(&row)
     }
 
-    /// The smallest rectangle around both.
+    /// The smallest rectangle that contains `self` and `other`.
     pub fn union(self, other: Self) -> Self {
         let join = |a: Range<usize>, b: Range<usize>| a.start.min(b.start)..a.end.max(b.end);
         match (self.is_empty(), other.is_empty()) {
@@ -43,24 +43,27 @@ impl Rect {
     }
 
     /// Each pixel's column and row, row by row.
-    pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> {
         self.rows.clone().flat_map(|row| self.columns.clone().map(move |column| (column, row)))
     }
 
-    /// Where its rows lie among the pixels of a screen that is `width` wide.
+    /// The range of pixel indices of each row, on a screen that is `width` pixels wide.
     pub fn spans(&self, width: usize) -> impl Iterator<Item = Range<usize>> + use<> {
         let Range { start, end } = self.columns;
         self.rows.clone().map(move |row| row * width + start..row * width + end)
     }
 }
 
+/// The logical screen in RGBA, on which frames are composited one after another.
 #[derive(Clone, Debug)]
 pub struct Canvas {
     image: Image,
     palette: Option<Palette>,
-    /// What the last frame asked to be done with its rectangle, and what was there before it.
+    /// The disposal method of the last frame drawn.
     disposal: Disposal,
+    /// The rectangle of the last frame drawn.
     drawn: Rect,
+    /// The pixels that `drawn` held before that frame, if its disposal method is `Previous`.
     saved: Vec<Pixel>,
 }
 
@@ -74,7 +77,8 @@ impl Canvas {
             max_value: 255,
         };
         let len = shape.byte_len().unwrap_or(usize::MAX);
-        // Asking first turns a refusal into an error. Zeroed pages then cost nothing until drawn on.
+        // `vec!` aborts if memory is refused, so a trial reservation comes first. Zeroed pages then
+        // cost nothing until they are drawn on.
         Vec::<u8>::new().try_reserve_exact(len).map_err(|_| Fault::OutOfMemory(len))?;
         let image =
             Image::new(shape, vec![0; len]).map_err(|_| Fault::EmptyScreen { width, height })?;
@@ -100,8 +104,8 @@ impl Canvas {
         rect.spans(self.width()).map(|span| &pixels[span]).collect::<Vec<_>>().concat()
     }
 
-    /// What [`dispose`](Self::dispose) may change.
-    pub fn to_dispose(&self) -> Rect {
+    /// The rectangle that [`dispose`](Self::dispose) may change.
+    pub fn disposal_rect(&self) -> Rect {
         match self.disposal {
             Disposal::Background | Disposal::Previous => self.drawn.clone(),
             Disposal::Unspecified | Disposal::Keep => Rect::default(),
@@ -136,7 +140,7 @@ impl Canvas {
         colours
     }
 
-    /// Does what the last frame asked for. [`draw`](Self::draw) begins with this.
+    /// Applies the last frame's disposal method. [`draw`](Self::draw) calls this first.
     pub fn dispose(&mut self) {
         let spans = self.drawn.spans(self.width());
         let pixels = self.image.bytes_mut().as_chunks_mut().0;

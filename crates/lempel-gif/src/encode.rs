@@ -20,8 +20,9 @@ pub struct Encoder<W> {
     global_colours: usize,
     smallest: bool,
     lzw: Compressor,
-    /// The block being written, and an interlaced frame's rows in their stored order.
+    /// The bytes of the block being written.
     block: Vec<u8>,
+    /// An interlaced frame's rows in their stored order.
     reordered: Vec<u8>,
 }
 
@@ -30,7 +31,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// The sink's, here and below.
+    /// If the sink fails.
     pub fn new(sink: W, screen: &Screen) -> io::Result<Self> {
         let mut block = match screen.version {
             Version::Gif87a => b"GIF87a".to_vec(),
@@ -49,7 +50,7 @@ impl<W: Write> Encoder<W> {
         let lzw = Compressor::new(Dialect::OLD_TIFF);
         let mut encoder =
             Self { sink, global_colours, smallest: false, lzw, block, reordered: Vec::new() };
-        encoder.send().map(|()| encoder)
+        encoder.write_block().map(|()| encoder)
     }
 
     /// Whether to compress frames with [`lzw::encode_smallest`](lempel_lzw::encode_smallest).
@@ -61,18 +62,18 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// The sink's.
+    /// If the sink fails.
     pub fn write_extension(&mut self, extension: &Extension) -> io::Result<()> {
         self.push_extension(extension);
-        self.send()
+        self.write_block()
     }
 
     /// Writes a frame, after a graphic control extension if it needs one.
     ///
     /// # Errors
     ///
-    /// The sink's, or `InvalidInput` with a [`Fault`] if the indices do not fill the frame or one
-    /// lies outside its palette. Then nothing is written.
+    /// If the sink fails. Or `InvalidInput` with a [`Fault`], and nothing written, if the indices
+    /// do not fill the frame or an index lies outside the palette.
     pub fn write_frame(&mut self, frame: &Frame) -> io::Result<()> {
         let highest = self
             .check(frame)
@@ -94,14 +95,14 @@ impl<W: Write> Encoder<W> {
         self.block.push(code_size);
         self.push_pixels(frame, Dialect::gif(code_size).expect("it is from 2 to 8"))?;
         self.block.push(0);
-        self.send()
+        self.write_block()
     }
 
     /// Writes the trailer and gives the sink back.
     ///
     /// # Errors
     ///
-    /// The sink's.
+    /// If the sink fails.
     pub fn finish(mut self) -> io::Result<W> {
         self.sink.write_all(&[introducer::TRAILER])?;
         self.sink.flush().map(|()| self.sink)
@@ -112,7 +113,7 @@ impl<W: Write> Encoder<W> {
         &mut self.sink
     }
 
-    /// Returns the highest index.
+    /// Validates `frame`, and returns the highest index that it uses.
     fn check(&self, frame: &Frame) -> Result<u8, Fault> {
         if !frame.is_complete() {
             return Err(Fault::FrameLength {
@@ -155,7 +156,7 @@ impl<W: Write> Encoder<W> {
             return Ok(());
         }
         self.lzw.reset_to(dialect);
-        // Each call but the last fills it, so that only the last sub-block is short.
+        // Each call but the last fills `codes`, so only the last sub-block is short.
         let mut codes = [0; 16 * MAX_SUB_BLOCK];
         loop {
             let progress = self.lzw.process(indices, &mut codes, Flush::Finish)?;
@@ -167,7 +168,7 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    fn send(&mut self) -> io::Result<()> {
+    fn write_block(&mut self) -> io::Result<()> {
         let result = self.sink.write_all(&self.block);
         self.block.clear();
         result

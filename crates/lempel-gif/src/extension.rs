@@ -1,4 +1,4 @@
-//! The blocks that are not frames.
+//! Extension blocks: comments, looping, plain text and application data.
 
 use std::num::NonZeroU16;
 
@@ -20,7 +20,7 @@ pub enum Repeat {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Extension {
     pub(crate) label: u8,
-    /// The sub-blocks with their lengths, without the empty one at the end.
+    /// The sub-blocks with their length bytes, without the block terminator.
     pub(crate) body: Vec<u8>,
 }
 
@@ -37,7 +37,7 @@ impl Extension {
         Self::new(label::COMMENT, [text])
     }
 
-    /// The extension that makes an animation repeat. It belongs before the first frame.
+    /// The extension that makes an animation repeat. Write it before the first frame.
     pub fn looping(repeat: Repeat) -> Self {
         let [low, high] = match repeat {
             Repeat::Forever => [0, 0],
@@ -46,12 +46,12 @@ impl Extension {
         Self::new(label::APPLICATION, [LOOPING_APPLICATIONS[0], &[LOOP_COUNT_ID, low, high]])
     }
 
-    /// The byte that names its kind.
+    /// The label byte, which identifies the kind of extension.
     pub fn label(&self) -> u8 {
         self.label
     }
 
-    /// Its data, as it is divided in the file.
+    /// The data of each sub-block.
     pub fn sub_blocks(&self) -> impl Iterator<Item = &[u8]> {
         let mut rest = &self.body[..];
         std::iter::from_fn(move || {
@@ -60,12 +60,12 @@ impl Extension {
         })
     }
 
-    /// The text of a comment: any bytes at all, so escape them before showing them.
+    /// The text, if this is a comment. The text may hold any bytes, so escape it before display.
     pub fn as_comment(&self) -> Option<Vec<u8>> {
         (self.label == label::COMMENT).then(|| self.sub_blocks().flatten().copied().collect())
     }
 
-    /// What a looping extension says.
+    /// The loop count, if this is a looping extension.
     pub fn as_repeat(&self) -> Option<Repeat> {
         let mut blocks = self.sub_blocks();
         if self.label != label::APPLICATION || !LOOPING_APPLICATIONS.contains(&blocks.next()?) {

@@ -6,8 +6,8 @@ use lempel_pixels::OverLimit;
 /// An error or warning about a GIF. It is the payload of the `io::Error`s of this module.
 pub type Error = lempel_core::Error<Fault>;
 
-/// The rule that a file broke, with the offending values. Those marked as warnings are errors to a
-/// strict decoder, and so is a file that is cut short after its header.
+/// The rule that a file broke, with the offending values. The variants marked as warnings are
+/// errors to a strict decoder, and so is a file that is cut short after its header.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message below describes its variant and fields")]
@@ -27,13 +27,13 @@ pub enum Fault {
     /// A warning. The rest of the frame is not drawn.
     #[error("a frame's data ends after {decoded} of {expected} pixels")]
     MissingPixels { decoded: usize, expected: usize },
-    /// A warning. Such pixels are shown as opaque black.
+    /// A warning. Pixels with this index are shown as opaque black.
     #[error("index {index} lies outside a palette of {colours} colours")]
     IndexOutsidePalette { index: u8, colours: usize },
     /// A warning. The extension is ignored.
     #[error("a graphic control extension of {0} bytes in place of 4")]
     ShortControl(usize),
-    /// A warning. Browsers do not draw it either.
+    /// A warning. Browsers do not draw plain text either.
     #[error("a plain text extension is not drawn")]
     PlainText,
     #[error(transparent)]

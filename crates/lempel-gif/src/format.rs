@@ -28,7 +28,8 @@ pub const HAS_TRANSPARENCY: u8 = 0x01;
 pub const WAITS_FOR_INPUT: u8 = 0x02;
 pub const DISPOSAL_SHIFT: u32 = 2;
 
-/// Data of any length is a row of sub-blocks, each led by its length, and ends with an empty one.
+/// The most bytes of a sub-block. Longer data is a sequence of sub-blocks, each led by its length,
+/// and ends with the block terminator: a length of 0.
 pub const MAX_SUB_BLOCK: usize = 255;
 
 /// The rows of an image of `height` in the order in which they are stored.
@@ -42,7 +43,7 @@ pub fn is_gif(prefix: &[u8]) -> bool {
     prefix.starts_with(b"GIF87a") || prefix.starts_with(b"GIF89a")
 }
 
-/// Appends `data` to `bytes` as sub-blocks, without the empty one.
+/// Appends `data` to `bytes` as sub-blocks, without the block terminator.
 pub fn push_sub_blocks(data: &[u8], bytes: &mut Vec<u8>) {
     for block in data.chunks(MAX_SUB_BLOCK) {
         bytes.push(block.len() as u8);

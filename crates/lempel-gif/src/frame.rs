@@ -6,14 +6,14 @@ use crate::format::{DISPOSAL_SHIFT, HAS_TRANSPARENCY, WAITS_FOR_INPUT, stored_ro
 /// What happens to a frame's rectangle before the next frame is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Disposal {
-    /// Nothing is said, which means [`Keep`](Self::Keep).
+    /// No method is given, which acts as [`Keep`](Self::Keep).
     #[default]
     Unspecified,
-    /// It stays.
+    /// The frame stays on the screen.
     Keep,
-    /// It is cleared to transparent.
+    /// The rectangle is cleared to transparent.
     Background,
-    /// It returns to what it was before this frame.
+    /// The rectangle is restored to what it showed before this frame.
     Previous,
 }
 
@@ -25,24 +25,24 @@ pub struct Frame {
     pub left: u16,
     /// Pixels from the screen's top edge.
     pub top: u16,
-    /// In pixels.
+    /// The width in pixels.
     pub width: u16,
-    /// In pixels.
+    /// The height in pixels.
     pub height: u16,
-    /// How long it is shown, in hundredths of a second.
+    /// How long the frame is shown, in hundredths of a second.
     pub delay: u16,
-    /// What happens after that.
+    /// What happens to the frame's rectangle after the delay.
     pub disposal: Disposal,
-    /// The index that leaves the screen as it is.
+    /// The transparent index: its pixels leave the screen unchanged.
     pub transparent: Option<u8>,
     /// Whether a viewer should wait for the user.
     pub waits_for_input: bool,
-    /// Whether the file stores its rows in four passes.
+    /// Whether the file stores the rows in four interlaced passes.
     pub is_interlaced: bool,
     /// The local colour table.
     pub palette: Option<Palette>,
-    /// The pixels, row by row from the top. A frame that was cut short has too few, in the order in
-    /// which they arrived; [`rows`](Self::rows) serves both cases.
+    /// The pixels, row by row from the top. A truncated frame has too few, with its rows in their
+    /// stored order; [`rows`](Self::rows) handles both cases.
     pub indices: Vec<u8>,
 }
 
@@ -52,12 +52,12 @@ impl Frame {
         Self { width, height, indices, ..Self::default() }
     }
 
-    /// Whether it has all its pixels.
+    /// Whether the frame has all its pixels.
     pub fn is_complete(&self) -> bool {
         self.indices.len() == self.area()
     }
 
-    /// The rows that are there, each with its number from the frame's top. The last may be short.
+    /// The decoded rows, each with its number from the frame's top. The last row may be short.
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let rows = self.indices.chunks(usize::from(self.width).max(1));
         stored_rows(self.height, self.is_interlaced && !self.is_complete()).zip(rows)
@@ -67,7 +67,7 @@ impl Frame {
         usize::from(self.width) * usize::from(self.height)
     }
 
-    /// The highest index that is drawn.
+    /// The highest index among the pixels that are not transparent.
     pub(crate) fn highest_opaque_index(&self) -> Option<u8> {
         // Branch-free folds, which vectorise.
         match self.transparent {
@@ -84,7 +84,7 @@ impl Frame {
         }
     }
 
-    /// The body of its graphic control extension; all zeros if it needs none.
+    /// The body of the frame's graphic control extension; all zeros if the frame needs none.
     pub(crate) fn control(&self) -> [u8; 4] {
         let flags = (self.disposal as u8) << DISPOSAL_SHIFT
             | if self.waits_for_input { WAITS_FOR_INPUT } else { 0 }
@@ -97,7 +97,7 @@ impl Frame {
         self.disposal = match flags >> DISPOSAL_SHIFT & 7 {
             1 => Disposal::Keep,
             2 => Disposal::Background,
-            // Some old encoders set the third bit where they meant the third value.
+            // Some old encoders write 4, the third bit, where they mean method 3.
             3 | 4 => Disposal::Previous,
             _ => Disposal::Unspecified,
         };

@@ -34,12 +34,13 @@ pub enum Unfit {
 }
 
 impl Frame {
-    /// A frame with a palette of its own that shows `image`. Samples of fewer than eight bits are
+    /// Converts `image` to a frame with a local palette. Samples of fewer than eight bits are
     /// scaled up, and the colour under a transparent pixel is not kept.
     ///
     /// # Errors
     ///
-    /// If the image is too large, or cannot be held exactly and `colours` asks for that.
+    /// If the image is too large, or if `colours` is [`Colours::Exact`] and a GIF cannot hold the
+    /// image exactly.
     pub fn from_image(image: &Image, colours: Colours) -> Result<Self, Unfit> {
         let Shape { width, height, max_value, .. } = image.shape();
         let (Ok(columns), Ok(rows)) = (width.try_into(), height.try_into()) else {
@@ -48,7 +49,7 @@ impl Frame {
         if colours == Colours::Exact {
             image.pixels().try_for_each(|pixel| check_exact(pixel, max_value))?;
         }
-        let pixels = image.pixels().map(|pixel| narrow(pixel, max_value));
+        let pixels = image.pixels().map(|pixel| to_rgba8(pixel, max_value));
         let (table, indices) = match (index_exactly(pixels.clone()), colours) {
             (Some(indexed), _) => indexed,
             (None, Colours::Quantize) => quantize(&pixels.collect::<Vec<_>>()),
@@ -72,19 +73,19 @@ fn to_byte(sample: u16, max_value: u16) -> u8 {
 }
 
 fn check_exact([r, g, b, alpha]: [u16; 4], max_value: u16) -> Result<(), Unfit> {
-    let survives = |sample: u16| {
+    let fits_eight_bits = |sample: u16| {
         (u32::from(to_byte(sample, max_value)) * u32::from(max_value) + 127) / 255
             == u32::from(sample)
     };
     match alpha {
         0 => Ok(()),
         _ if alpha != max_value => Err(Unfit::Translucency),
-        _ if max_value > 255 && ![r, g, b].into_iter().all(survives) => Err(Unfit::Depth),
+        _ if max_value > 255 && ![r, g, b].into_iter().all(fits_eight_bits) => Err(Unfit::Depth),
         _ => Ok(()),
     }
 }
 
-fn narrow([r, g, b, alpha]: [u16; 4], max_value: u16) -> Pixel {
+fn to_rgba8([r, g, b, alpha]: [u16; 4], max_value: u16) -> Pixel {
     if alpha <= max_value / 2 {
         TRANSPARENT
     } else {
@@ -92,15 +93,15 @@ fn narrow([r, g, b, alpha]: [u16; 4], max_value: u16) -> Pixel {
     }
 }
 
-/// The distinct colours and each pixel's place among them, unless there are too many.
+/// The distinct colours and each pixel's index among them; `None` if there are more than 256.
 fn index_exactly(pixels: impl ExactSizeIterator<Item = Pixel>) -> Option<(Vec<Pixel>, Vec<u8>)> {
-    let (mut table, mut places, mut indices) =
+    let (mut table, mut index_by_colour, mut indices) =
         (Vec::new(), HashMap::new(), Vec::with_capacity(pixels.len()));
     let mut last = None;
     for pixel in pixels {
         let index = match last {
             Some((colour, index)) if colour == pixel => index,
-            _ => *places.entry(u32::from_le_bytes(pixel)).or_insert_with(|| {
+            _ => *index_by_colour.entry(u32::from_le_bytes(pixel)).or_insert_with(|| {
                 table.push(pixel);
                 table.len() - 1
             }),
@@ -112,7 +113,7 @@ fn index_exactly(pixels: impl ExactSizeIterator<Item = Pixel>) -> Option<(Vec<Pi
 }
 
 fn quantize(pixels: &[Pixel]) -> (Vec<Pixel>, Vec<u8>) {
-    /// The network learns from every pixel of a small image, and from about this many of a large.
+    /// NeuQuant trains on about this many pixels: a small image is repeated, a large one sampled.
     const SAMPLES: usize = 200_000;
     let opaque: Vec<u8> =
         pixels.iter().filter(|&&pixel| pixel != TRANSPARENT).flatten().copied().collect();

@@ -1,9 +1,14 @@
 //! GIF87a and GIF89a.
 //!
-//! A file is a logical [`Screen`] and then blocks: [`Frame`]s, which are rectangles of palette
-//! indices, and [`Extension`]s such as comments. A [`Decoder`] gives them one at a time as they are
-//! stored, and a [`Player`] gives the picture that a browser shows after each frame. An
-//! [`Encoder`] writes them, and [`optimize`] rewrites a file smaller.
+//! A file is a header with the logical [`Screen`] and its global palette, then blocks, then a
+//! trailer byte. A block is a [`Frame`] or an [`Extension`] such as a comment. A frame is a
+//! rectangle of palette indices, compressed with LZW and cut into sub-blocks of up to 255 bytes.
+//! The graphic control extension before a frame gives its delay, its transparent index and its
+//! [`Disposal`] method.
+//!
+//! A [`Decoder`] returns the blocks one at a time as they are stored, and a [`Player`] returns the
+//! picture that a browser shows after each frame. An [`Encoder`] writes blocks, and [`optimize`]
+//! rewrites a file smaller.
 //!
 //! ```
 //! # use lempel_gif as gif;

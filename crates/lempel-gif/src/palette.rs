@@ -4,7 +4,8 @@ use lempel_core::InvalidOption;
 
 use crate::format::HAS_PALETTE;
 
-/// From 1 to 256 colours as red, green and blue. A file pads them with black to a power of two.
+/// From 1 to 256 colours as red, green and blue. In a file, the table is padded with black to a
+/// power of two.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Palette(Vec<[u8; 3]>);
 
@@ -30,12 +31,12 @@ impl Palette {
         &self.0
     }
 
-    /// How many colours a file holds for it.
+    /// The number of entries that a file stores, with the padding.
     pub(crate) fn stored_len(&self) -> usize {
         self.0.len().next_power_of_two().max(2)
     }
 
-    /// The bits that announce `palette` in the flags before it.
+    /// The bits of a descriptor's flags that announce `palette` and its size.
     pub(crate) fn flags(palette: Option<&Self>) -> u8 {
         palette.map_or(0, |palette| HAS_PALETTE | (palette.stored_len().ilog2() as u8 - 1))
     }

@@ -1,4 +1,4 @@
-//! An animation as it is seen.
+//! Compositing an animation's frames into the pictures that a viewer shows.
 
 use std::io::{self, BufRead};
 
@@ -12,9 +12,9 @@ use crate::{Decoder, Error, Fault};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Picture<'a> {
-    /// The whole screen in 8-bit RGBA. What is transparent is all zeros.
+    /// The whole screen in 8-bit RGBA. A transparent pixel is all zeros.
     pub image: &'a Image,
-    /// How long it is shown, in hundredths of a second. Browsers stretch 0 and 1 to 10.
+    /// How long the picture is shown, in hundredths of a second. Browsers treat 0 and 1 as 10.
     pub delay: u16,
 }
 
@@ -55,7 +55,8 @@ impl<R: BufRead> Player<R> {
     ///
     /// # Errors
     ///
-    /// The decoder's. Each picture counts as a whole screen towards its limit on all pixels.
+    /// If the decoder fails, or the pictures exceed the limit on total pixels. Each picture counts
+    /// as a whole screen.
     pub fn next_picture(&mut self) -> io::Result<Option<Picture<'_>>> {
         let (limits, input, shape) =
             (self.decoder.limits(), self.decoder.offset(), self.canvas.image().shape());

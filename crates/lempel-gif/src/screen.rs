@@ -1,8 +1,8 @@
-//! What a file says before its first block.
+//! The header and the logical screen descriptor.
 
 use crate::Palette;
 
-/// The version in a file's signature. Readers treat both alike.
+/// The version in a file's signature. The decoder treats both versions alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Version {
     /// GIF87a, which has no delays, transparency or other extensions.
@@ -15,17 +15,17 @@ pub enum Version {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Screen {
-    /// The version to claim.
+    /// The version in the signature.
     pub version: Version,
-    /// In pixels.
+    /// The width in pixels.
     pub width: u16,
-    /// In pixels.
+    /// The height in pixels.
     pub height: u16,
     /// The global colour table, for the frames that have none of their own.
     pub palette: Option<Palette>,
     /// The index of the background colour. Browsers show transparency in its place.
     pub background: u8,
-    /// A pixel's width over its height is `(aspect + 15) / 64`; 0 says nothing.
+    /// A pixel's width over its height is `(aspect + 15) / 64`; 0 means unspecified.
     pub aspect: u8,
 }
 

@@ -1,6 +1,7 @@
-//! What the components mean. The standards leave that to segments of JFIF's and Adobe's.
+//! The colour space. T.81 and T.87 leave it to JFIF's APP0 segment and Adobe's APP14 segment.
 
-use crate::segment::{Marker, Segment};
+use crate::marker::Marker;
+use crate::segment::Segment;
 
 /// The meaning of a file's components.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,11 +9,11 @@ use crate::segment::{Marker, Segment};
 pub enum ColourSpace {
     /// Grey or RGB, perhaps with alpha; or the file does not say.
     Plain,
-    /// Luma and two differences of colour.
+    /// Luma and two chroma components.
     YCbCr,
-    /// Four inks.
+    /// Cyan, magenta, yellow and black.
     Cmyk,
-    /// Three inks as luma and differences, and black.
+    /// Cyan, magenta and yellow transformed to YCbCr, and black.
     Ycck,
 }
 

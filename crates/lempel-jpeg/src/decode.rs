@@ -4,37 +4,39 @@ use std::iter::Peekable;
 
 use lempel_pixels::{Channels, DecodeOptions, Image, Shape};
 
-use crate::canvas::Canvas;
 use crate::colour::{ColourHints, ColourSpace};
 use crate::fault::{Error, Fault, Stop};
 use crate::frame::{Frame, Process, Scan};
-use crate::segment::{Fields, Marker, Segment, segments};
+use crate::marker::Marker;
+use crate::raster::ImageBuilder;
+use crate::segment::{Fields, Segment, error_at, segments};
 use crate::{lossless, ls};
 
 /// What a file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// Its components as channels, in the frame's order. The samples of a subsampled one are repeated.
+    /// The components as channels, in the frame's order. A subsampled component's samples are
+    /// repeated.
     pub image: Image,
-    /// What the file says that those components are.
+    /// The colour space that the file declares.
     pub colour_space: ColourSpace,
-    /// The damage that was passed over.
+    /// The first few warnings.
     pub warnings: Vec<Error>,
     /// The bytes of the file up to the end of the image.
     pub len: usize,
-    steps: Vec<[u32; 2]>,
+    subsampling: Vec<[u32; 2]>,
 }
 
 impl Decoded {
     /// Each component alone, at the size at which it is stored.
     pub fn components(&self) -> impl ExactSizeIterator<Item = Image> {
         let shape = self.image.shape();
-        self.steps.iter().enumerate().map(move |(place, &[across, down])| {
+        self.subsampling.iter().enumerate().map(move |(index, &[across, down])| {
             let (len, stride) = (shape.sample_len(), across as usize * shape.channels.count());
             let rows = self.image.bytes().chunks(shape.row_len()).step_by(down as usize);
             let bytes = rows
-                .flat_map(|row| row.chunks(len).skip(place).step_by(stride))
+                .flat_map(|row| row.chunks(len).skip(index).step_by(stride))
                 .flatten()
                 .copied()
                 .collect();
@@ -49,28 +51,28 @@ impl Decoded {
 ///
 /// # Errors
 ///
-/// If it is damaged, lossy, or over the default limits.
+/// If the file is damaged, lossy, or over the default limits.
 pub fn decode(file: &[u8]) -> Result<Decoded, Error> {
     decode_with(file, DecodeOptions::default())
 }
 
-/// Like [`decode`], with these options.
+/// Reads a lossless JPEG or JPEG-LS file with these options.
 ///
 /// # Errors
 ///
-/// The same.
+/// If the file is damaged, lossy, or over the limits.
 pub fn decode_with(file: &[u8], options: DecodeOptions) -> Result<Decoded, Error> {
     let mut reader = Reader { options, ..Reader::default() };
     let mut segments = segments(file).peekable();
     segments.next().transpose()?;
     while let Some(segment) = segments.next().transpose()? {
         match segment.marker {
-            Marker::EOI => return reader.finish(segment.end()).map_err(at(&segment)),
+            Marker::EOI => return reader.finish(segment.end()).map_err(error_at(&segment)),
             Marker::SOS => reader.read_scan(segment, &mut segments)?,
-            _ => reader.read_table(&segment).map_err(at(&segment))?,
+            _ => reader.read_table(&segment).map_err(error_at(&segment))?,
         }
     }
-    // Arithmetic data reads on as zeros, so only the marker shows that it is all there.
+    // The arithmetic decoder reads zeros past the end, so only EOI shows that its data is complete.
     let is_whole = reader.frame.as_ref().is_some_and(|frame| {
         frame.process != Process::Arithmetic
             && frame.components.iter().all(|component| component.is_scanned)
@@ -78,27 +80,21 @@ pub fn decode_with(file: &[u8], options: DecodeOptions) -> Result<Decoded, Error
     if !is_whole {
         return Err(Stop::Truncated.at(file.len(), 0));
     }
-    options.tolerate(Stop::from(Fault::MissingEnd).at(file.len(), 0), &mut reader.warnings)?;
-    reader.finish(file.len()).map_err(|fault| Stop::from(fault).at(file.len(), 0))
+    options.tolerate(Fault::MissingEnd.at(file.len()), &mut reader.warnings)?;
+    reader.finish(file.len()).map_err(|fault| fault.at(file.len()))
 }
 
-/// The error for a fault in `segment`.
-pub fn at(segment: &Segment<'_>) -> impl Fn(Fault) -> Error + use<> {
-    let offset = segment.offset;
-    move |fault| Stop::from(fault).at(offset, 0)
-}
-
-/// What the segments so far have said.
+/// The frame, tables and parameters that the segments so far have defined.
 #[derive(Default)]
 struct Reader {
     options: DecodeOptions,
     frame: Option<Frame>,
-    canvas: Option<Canvas>,
+    output: Option<ImageBuilder>,
     restart_interval: u32,
     tables: lossless::Tables,
     presets: ls::Presets,
     hints: ColourHints,
-    /// From a segment of JPEG-LS, for a size that the frame's fields cannot hold.
+    /// The size from an LSE segment, which JPEG-LS uses for a side above 65,535.
     large_size: Option<[u32; 2]>,
     warnings: Vec<Error>,
 }
@@ -142,39 +138,40 @@ impl Reader {
         later: &mut Peekable<impl Iterator<Item = Result<Segment<'a>, Error>>>,
     ) -> Result<(), Error> {
         let frame =
-            self.frame.as_mut().ok_or(Fault::Misplaced(Marker::SOS)).map_err(at(&segment))?;
-        let mut scan = Scan::parse(segment, frame, self.restart_interval).map_err(at(&segment))?;
+            self.frame.as_mut().ok_or(Fault::Misplaced(Marker::SOS)).map_err(error_at(&segment))?;
+        let mut scan =
+            Scan::parse(segment, frame, self.restart_interval).map_err(error_at(&segment))?;
         while let Some(Ok(restart)) =
             later.next_if(|next| next.as_ref().is_ok_and(|next| next.marker.is_restart()))
         {
             if restart.marker != Marker::restart(scan.intervals.len() - 1)
                 || scan.restart_interval == 0
             {
-                return Err(at(&restart)(Fault::Misplaced(restart.marker)));
+                return Err(error_at(&restart)(Fault::Misplaced(restart.marker)));
             }
             scan.intervals.push(restart);
         }
 
-        let canvas = match &mut self.canvas {
-            Some(canvas) => canvas,
+        let output = match &mut self.output {
+            Some(output) => output,
             None => {
                 frame.size = self.large_size.unwrap_or(frame.size);
                 if let (0, Some(Ok(lines @ Segment { marker: Marker::DNL, .. }))) =
                     (frame.size[1], later.peek())
                 {
-                    frame.size[1] = Fields::of(lines).only_number().map_err(at(lines))?;
+                    frame.size[1] = Fields::of(lines).only_number().map_err(error_at(lines))?;
                 }
-                admit(frame.size, &self.options).map_err(at(&segment))?;
-                self.canvas.insert(Canvas::new(frame))
+                check_size(frame.size, &self.options).map_err(error_at(&segment))?;
+                self.output.insert(ImageBuilder::new(frame))
             }
         };
         if frame.process == Process::Ls {
-            return ls::decode_scan(frame, &scan, self.presets, self.options.cpu, canvas);
+            return ls::decode_scan(frame, &scan, self.presets, self.options.cpu, output);
         }
-        if lossless::decode_scan(frame, &scan, &self.tables, self.options.cpu, canvas)?
-            == lossless::Samples::TooLarge
+        if lossless::decode_scan(frame, &scan, &self.tables, self.options.cpu, output)?
+            == lossless::SampleRange::TooLarge
         {
-            self.options.tolerate(at(&segment)(Fault::SampleTooLarge), &mut self.warnings)?;
+            self.options.tolerate(error_at(&segment)(Fault::SampleTooLarge), &mut self.warnings)?;
         }
         Ok(())
     }
@@ -184,14 +181,14 @@ impl Reader {
         if let Some(component) = frame.components.iter().find(|component| !component.is_scanned) {
             return Err(Fault::MissingScan(component.id));
         }
-        let image = self.canvas.expect("there was a scan").into_image();
-        let steps = frame.components.iter().map(|component| component.steps).collect();
+        let image = self.output.expect("there was a scan").into_image();
+        let subsampling = frame.components.iter().map(|component| component.subsampling).collect();
         let colour_space = self.hints.colour_space(frame.components.len());
-        Ok(Decoded { image, colour_space, warnings: self.warnings, len, steps })
+        Ok(Decoded { image, colour_space, warnings: self.warnings, len, subsampling })
     }
 }
 
-fn admit([width, height]: [u32; 2], options: &DecodeOptions) -> Result<(), Fault> {
+fn check_size([width, height]: [u32; 2], options: &DecodeOptions) -> Result<(), Fault> {
     Fault::check("the width", width, 1..=u32::MAX)?;
     Fault::check("the height", height, 1..=u32::MAX)?;
     options.limits.admit(width, height, &mut 0).map_err(Fault::OverLimit)

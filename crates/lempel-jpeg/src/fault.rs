@@ -3,15 +3,15 @@
 use lempel_core::{ErrorKind, FormatFault};
 use lempel_pixels::OverLimit;
 
-use crate::Marker;
+use crate::marker::Marker;
 
 /// An error or warning about a JPEG or JPEG-LS file.
 pub type Error = lempel_core::Error<Fault>;
 
 pub(crate) type Stop = lempel_core::Stop<Fault>;
 
-/// The rule that a file broke, with the offending values. Those marked as warnings are errors to a
-/// strict decoder.
+/// The rule that a file broke, with the offending values. The variants marked as warnings are
+/// errors to a strict decoder.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message below describes its variant and fields")]
@@ -51,7 +51,12 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// Passes the `value` of a field through if it is `allowed`.
+    /// The error for this fault at `offset` in the file.
+    pub(crate) fn at(self, offset: usize) -> Error {
+        Stop::from(self).at(offset, 0)
+    }
+
+    /// Returns the `value` of the field `name` if it is `allowed`.
     pub(crate) fn check<T: Copy + Into<u32> + PartialOrd>(
         name: &'static str,
         value: T,

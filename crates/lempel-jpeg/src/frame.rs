@@ -4,8 +4,9 @@ use std::num::NonZeroU16;
 
 use lempel_pixels::Shape;
 
-use crate::fault::{Error, Fault, Stop};
-use crate::segment::{Fields, Marker, Segment, nibbles};
+use crate::fault::{Error, Fault};
+use crate::marker::Marker;
+use crate::segment::{Fields, Segment, nibbles};
 
 pub const MAX_COMPONENTS: usize = 4;
 
@@ -19,10 +20,11 @@ pub enum Process {
 #[derive(Clone, Copy, Debug)]
 pub struct Component {
     pub id: u8,
-    /// Its samples across and down in each minimum coded unit of an interleaved scan.
+    /// The sampling factors H and V: samples across and down in each minimum coded unit (MCU) of an
+    /// interleaved scan.
     pub factors: [u32; 2],
     /// The pixels across and down that one sample stands for.
-    pub steps: [u32; 2],
+    pub subsampling: [u32; 2],
     pub is_scanned: bool,
 }
 
@@ -30,7 +32,7 @@ pub struct Component {
 pub struct Frame {
     pub process: Process,
     pub precision: u8,
-    /// Either may be 0 until another segment gives it.
+    /// Width and height. Either may be 0 until a DNL or LSE segment gives it.
     pub size: [u32; 2],
     pub components: Vec<Component>,
 }
@@ -63,7 +65,7 @@ impl Frame {
             components.push(Component {
                 id,
                 factors: [across?, down?],
-                steps: [1; 2],
+                subsampling: [1; 2],
                 is_scanned: false,
             });
         }
@@ -71,7 +73,7 @@ impl Frame {
             let most =
                 components.iter().map(|component| component.factors[axis]).max().unwrap_or(1);
             for component in &mut components {
-                component.steps[axis] = most / component.factors[axis];
+                component.subsampling[axis] = most / component.factors[axis];
                 if most % component.factors[axis] != 0 {
                     return Err(Fault::Unsupported("subsampling by a fraction"));
                 }
@@ -80,20 +82,21 @@ impl Frame {
         fields.finish().map(|()| Self { process, precision, size: [width, height], components })
     }
 
-    /// The samples of a component, across and down.
+    /// The width and height of a component, in samples.
     pub fn size_of(&self, component: usize) -> [u32; 2] {
-        [0, 1].map(|axis| self.size[axis].div_ceil(self.components[component].steps[axis]))
+        [0, 1].map(|axis| self.size[axis].div_ceil(self.components[component].subsampling[axis]))
     }
 }
 
 /// The header and the coded data of a scan.
 pub struct Scan<'a> {
-    /// The place of each component in the frame, and the byte that selects its tables.
+    /// For each component, its index in the frame and the byte that selects its tables.
     pub components: Vec<(usize, u8)>,
-    /// The three bytes that each process reads in its own way.
+    /// The header's last three bytes. Lossless JPEG has the predictor, 0 and the point transform;
+    /// JPEG-LS has NEAR, the interleave mode and the point transform.
     pub parameters: [u8; 3],
     pub restart_interval: u32,
-    /// The start of the scan, and each restart.
+    /// The SOS segment and each RST segment, with the coded data that follows.
     pub intervals: Vec<Segment<'a>>,
 }
 
@@ -111,14 +114,14 @@ impl<'a> Scan<'a> {
         )? {
             let [id, tables] = fields.array()?;
             // Some writers give all components the same identifier.
-            let place = frame
+            let index = frame
                 .components
                 .iter()
                 .position(|component| component.id == id && !component.is_scanned);
-            let place =
-                place.ok_or(Fault::Field { name: "a scan's component", value: id.into() })?;
-            frame.components[place].is_scanned = true;
-            components.push((place, tables));
+            let index =
+                index.ok_or(Fault::Field { name: "a scan's component", value: id.into() })?;
+            frame.components[index].is_scanned = true;
+            components.push((index, tables));
         }
         let parameters = fields.array()?;
         fields.finish().map(|()| Self {
@@ -129,24 +132,23 @@ impl<'a> Scan<'a> {
         })
     }
 
-    /// The restart interval that begins after so many `rows`.
+    /// Restart interval `index`. If it is missing, the error says that the scan ends after `rows`.
     pub fn interval(&self, index: usize, rows: u32) -> Result<&Segment<'a>, Error> {
         let end = self.intervals[self.intervals.len() - 1].end();
-        self.intervals.get(index).ok_or_else(|| Stop::from(Fault::ShortScan { rows }).at(end, 0))
+        self.intervals.get(index).ok_or_else(|| Fault::ShortScan { rows }.at(end))
     }
 
-    /// Refuses data beyond the `count` intervals that the image has. A last, empty restart is common.
+    /// Refuses data beyond the `count` restart intervals that the image needs. An empty extra
+    /// interval is common, and passes.
     pub fn check_no_more(&self, count: u32) -> Result<(), Error> {
         let extra =
             self.intervals.iter().skip(count as usize).find(|interval| !interval.coded.is_empty());
-        extra.map_or(Ok(()), |interval| {
-            Err(Stop::from(Fault::Misplaced(interval.marker)).at(interval.offset, 0))
-        })
+        extra.map_or(Ok(()), |interval| Err(Fault::Misplaced(interval.marker).at(interval.offset)))
     }
 
-    /// Whether each of its components has one sample at every pixel.
+    /// Whether none of the scan's components is subsampled.
     pub fn is_full_size(&self, frame: &Frame) -> bool {
-        self.components.iter().all(|&(place, _)| frame.components[place].steps == [1; 2])
+        self.components.iter().all(|&(index, _)| frame.components[index].subsampling == [1; 2])
     }
 }
 
@@ -171,14 +173,14 @@ pub fn write_restart_interval(interval: Option<NonZeroU16>, file: &mut Vec<u8>) 
     }
 }
 
-/// Appends the header of a scan, given each component's place and the byte that selects its tables.
+/// Appends the header of a scan, given each component's index and the byte that selects its tables.
 pub fn write_scan(
     components: impl ExactSizeIterator<Item = (usize, u8)>,
     parameters: [u8; 3],
     file: &mut Vec<u8>,
 ) {
     let mut fields = vec![components.len() as u8];
-    fields.extend(components.flat_map(|(place, tables)| [place as u8 + 1, tables]));
+    fields.extend(components.flat_map(|(index, tables)| [index as u8 + 1, tables]));
     fields.extend(parameters);
     Marker::SOS.write(&fields, file);
 }

@@ -1,9 +1,13 @@
 //! The two lossless members of the JPEG family: JPEG-LS (ITU-T T.87) in [`ls`], and the lossless
 //! process of JPEG itself (ITU-T T.81, Annex H) in [`lossless`].
 //!
-//! Both predict each sample from its neighbours and code the error, and both keep their scans among
-//! the same [`segments`]. So one [`decode`] reads them all. Samples are never converted between
-//! colour spaces.
+//! A file of either format is a sequence of marker [`segments`]: SOI, tables, a frame header (SOF)
+//! with the size and the components, one or more scans (SOS), and EOI. A scan header is followed by
+//! coded data, which restart markers (RST) may divide into independent intervals. Both formats
+//! predict each sample from its neighbours and code the error.
+//!
+//! The frame header names the format, so one [`decode`] reads both. Samples are never converted
+//! between colour spaces.
 //!
 //! ```
 //! # use lempel_jpeg as jpeg;
@@ -23,21 +27,23 @@
 
 #![forbid(unsafe_code)]
 
-mod bits;
-mod canvas;
 mod colour;
 mod decode;
 mod fault;
 mod frame;
 pub mod lossless;
 pub mod ls;
+mod marker;
+mod raster;
 mod segment;
+mod stuffing;
 
 pub use colour::ColourSpace;
 pub use decode::{Decoded, decode, decode_with};
 pub use fault::{Error, Fault};
 pub use lempel_pixels::DecodeOptions;
-pub use segment::{Marker, Segment, is_jpeg, segments};
+pub use marker::Marker;
+pub use segment::{Segment, is_jpeg, segments};
 
 /// Evaluates `$body` with `$n` as a constant for `$count`, which is from 1 to 4.
 macro_rules! with_count {

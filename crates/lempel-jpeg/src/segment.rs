@@ -1,97 +1,36 @@
 //! The outer syntax of both formats: markers, the fields that follow them, and coded data.
 
-use std::fmt;
-
 use crate::fault::{Error, Fault, Stop};
+use crate::marker::Marker;
 
-/// The second byte of a marker, whose first is `FF`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Marker(pub u8);
-
-impl Marker {
-    pub(crate) const SOF3: Self = Self(0xC3);
-    pub(crate) const DHT: Self = Self(0xC4);
-    pub(crate) const SOF11: Self = Self(0xCB);
-    pub(crate) const DAC: Self = Self(0xCC);
-    pub(crate) const SOI: Self = Self(0xD8);
-    pub(crate) const EOI: Self = Self(0xD9);
-    pub(crate) const SOS: Self = Self(0xDA);
-    pub(crate) const DNL: Self = Self(0xDC);
-    pub(crate) const DRI: Self = Self(0xDD);
-    pub(crate) const DHP: Self = Self(0xDE);
-    pub(crate) const APP0: Self = Self(0xE0);
-    pub(crate) const APP8: Self = Self(0xE8);
-    pub(crate) const APP14: Self = Self(0xEE);
-    pub(crate) const SOF55: Self = Self(0xF7);
-    pub(crate) const LSE: Self = Self(0xF8);
-
-    /// The marker after restart interval `index`.
-    pub(crate) fn restart(index: usize) -> Self {
-        Self(0xD0 + (index % 8) as u8)
-    }
-
-    pub(crate) fn is_restart(self) -> bool {
-        (0xD0..=0xD7).contains(&self.0)
-    }
-
-    /// Whether it begins a frame, so that its fields are a precision, a height and a width.
-    pub fn is_frame(self) -> bool {
-        matches!(self.0, 0xC0..=0xC3 | 0xC5..=0xC7 | 0xC9..=0xCB | 0xCD..=0xCF | 0xF7 | 0xF9)
-    }
-
-    fn stands_alone(self) -> bool {
-        matches!(self.0, 0x01 | 0xD0..=0xD9)
-    }
-
-    /// Appends it, with its length and `fields` if it has any.
-    pub(crate) fn write(self, fields: &[u8], file: &mut Vec<u8>) {
-        file.extend([0xFF, self.0]);
-        if !self.stands_alone() {
-            file.extend((2 + fields.len() as u16).to_be_bytes());
-            file.extend(fields);
-        }
-    }
-}
-
-impl fmt::Display for Marker {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const FROM_SOI: [&str; 8] = ["SOI", "EOI", "SOS", "DQT", "DNL", "DRI", "DHP", "EXP"];
-        match self.0 {
-            code if self.is_frame() => write!(f, "SOF{}", code - 0xC0),
-            0xC4 => f.write_str("DHT"),
-            0xCC => f.write_str("DAC"),
-            code @ 0xD0..=0xD7 => write!(f, "RST{}", code - 0xD0),
-            code @ 0xD8..=0xDF => f.write_str(FROM_SOI[usize::from(code - 0xD8)]),
-            code @ 0xE0..=0xEF => write!(f, "APP{}", code - 0xE0),
-            0xF8 => f.write_str("LSE"),
-            0xFE => f.write_str("COM"),
-            code => write!(f, "FF{code:02X}"),
-        }
-    }
-}
-
-/// A marker and all up to the next.
+/// A marker and everything up to the next marker.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Segment<'a> {
     /// Where in the file the marker lies.
     pub offset: usize,
-    /// What it is.
+    /// The marker that begins the segment.
     pub marker: Marker,
-    /// What follows its length.
+    /// The bytes that follow the length field.
     pub fields: &'a [u8],
     /// The coded data after the start of a scan or a restart, still stuffed.
     pub coded: &'a [u8],
 }
 
 impl Segment<'_> {
-    /// Where in the file it ends.
+    /// The file offset just past the segment and its coded data.
     pub fn end(&self) -> usize {
         self.offset
             + if self.marker.stands_alone() { 2 } else { 4 }
             + self.fields.len()
             + self.coded.len()
     }
+}
+
+/// A function that turns a fault into an error at the offset of `segment`.
+pub(crate) fn error_at(segment: &Segment<'_>) -> impl Fn(Fault) -> Error + use<> {
+    let offset = segment.offset;
+    move |fault| fault.at(offset)
 }
 
 /// Whether a file that begins with `prefix`, of which three bytes are enough, is some kind of JPEG.
@@ -112,8 +51,8 @@ pub fn segments(file: &[u8]) -> impl Iterator<Item = Result<Segment<'_>, Error>>
         next =
             segment.as_ref().ok().filter(|segment| segment.marker != Marker::EOI).map(Segment::end);
         Some(segment.map_err(|stop| {
-            let place = if stop == Stop::Truncated { file.len() } else { offset };
-            stop.at(place, 0)
+            let position = if stop == Stop::Truncated { file.len() } else { offset };
+            stop.at(position, 0)
         }))
     })
 }
@@ -139,7 +78,8 @@ fn segment_at(file: &[u8], offset: usize) -> Result<Segment<'_>, Stop> {
     Ok(Segment { offset, marker, fields, coded: &rest[..coded_len] })
 }
 
-/// In coded data, both formats follow `FF` with a byte below 128.
+/// The offset of the first marker in coded data, or the data's length. Stuffing makes the byte
+/// after any other `FF` less than 128, in both formats.
 fn next_marker(bytes: &[u8]) -> usize {
     const GROUP: usize = 64;
     let is_marker = |first: u8, second: u8| (first == 0xFF) & (second >= 0x80);
@@ -177,12 +117,12 @@ impl<'a> Fields<'a> {
         Ok(self.take(N)?.try_into().expect("so many were taken"))
     }
 
-    /// A number of up to four bytes, the highest first.
+    /// Takes a big-endian number of `len` bytes, at most four.
     pub fn number(&mut self, len: usize) -> Result<u32, Fault> {
         Ok(self.take(len)?.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)))
     }
 
-    /// All the fields as one number, which JPEG-LS lets have two to four bytes.
+    /// All the fields as one number, which in JPEG-LS may have two to four bytes.
     pub fn only_number(mut self) -> Result<u32, Fault> {
         let number = self.number(self.rest.len().clamp(2, 4))?;
         self.finish().map(|()| number)
@@ -193,7 +133,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// The high and the low half.
+/// The high and the low four bits of `byte`.
 pub(crate) fn nibbles(byte: u8) -> [u8; 2] {
     [byte >> 4, byte & 15]
 }

@@ -16,7 +16,7 @@ pub enum Channels {
 impl Channels {
     /// How many samples a pixel has.
     pub const fn count(self) -> usize {
-        self.within_rgba().len()
+        self.rgba_indices().len()
     }
 
     /// Whether the last sample is alpha.
@@ -29,7 +29,7 @@ impl Channels {
         matches!(self, Self::Rgb | Self::Rgba)
     }
 
-    const fn within_rgba(self) -> &'static [usize] {
+    const fn rgba_indices(self) -> &'static [usize] {
         match self {
             Self::Grey => &[0],
             Self::GreyAlpha => &[0, 3],
@@ -39,7 +39,7 @@ impl Channels {
     }
 }
 
-/// All about an image but its samples.
+/// The size of an image and the format of its samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     /// Pixels in a row.
@@ -53,7 +53,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// One byte up to a [`max_value`](Self::max_value) of 255, and otherwise two.
+    /// The bytes of one sample: 1 up to a [`max_value`](Self::max_value) of 255, and otherwise 2.
     pub const fn sample_len(self) -> usize {
         if self.max_value > 255 { 2 } else { 1 }
     }
@@ -63,7 +63,7 @@ impl Shape {
         self.width as usize * self.channels.count() * self.sample_len()
     }
 
-    /// The bytes of all samples, if memory could hold that many.
+    /// The bytes of all samples; `None` if that overflows `usize`.
     pub fn byte_len(self) -> Option<usize> {
         let pixel_len = self.channels.count() * self.sample_len();
         (self.width as usize).checked_mul(self.height as usize)?.checked_mul(pixel_len)
@@ -95,7 +95,8 @@ pub enum Loss {
     Colour,
 }
 
-/// Rows from top to bottom with interleaved samples, the high byte first where there are two.
+/// An image in memory: rows from top to bottom, with interleaved samples. A sample of two bytes is
+/// big-endian.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
     shape: Shape,
@@ -107,7 +108,7 @@ impl Image {
     ///
     /// # Errors
     ///
-    /// If they do not fit `shape`, or it is empty.
+    /// If `bytes` do not fit `shape`, or the width, height or maximum value is 0.
     pub fn new(shape: Shape, bytes: Vec<u8>) -> Result<Self, InvalidImage> {
         let max_value = shape.max_value;
         if shape.width == 0 || shape.height == 0 || max_value == 0 {
@@ -129,7 +130,7 @@ impl Image {
         Ok(Self { shape, bytes })
     }
 
-    /// Its size and the form of its samples.
+    /// The image's size and sample format.
     pub fn shape(&self) -> Shape {
         self.shape
     }
@@ -139,12 +140,13 @@ impl Image {
         &self.bytes
     }
 
-    /// Gives the samples up.
+    /// Returns the buffer of samples.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }
 
-    /// The image with the nearest intensities on a scale up to `max_value`. A larger one loses nothing.
+    /// The image with each sample rounded to a scale from 0 to `max_value`. Scaling up loses
+    /// nothing.
     pub fn rescaled(&self, max_value: NonZeroU16) -> Cow<'_, Self> {
         let shape = Shape { max_value: max_value.get(), ..self.shape };
         if shape == self.shape {
@@ -159,7 +161,7 @@ impl Image {
         Cow::Owned(Self { shape, bytes })
     }
 
-    /// The samples, to change. Keep each within the [`max_value`](Shape::max_value).
+    /// The samples, mutably. Keep each sample within the [`max_value`](Shape::max_value).
     #[doc(hidden)]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.bytes
@@ -179,7 +181,7 @@ impl Image {
         })
     }
 
-    /// All that [`to_channels`](Self::to_channels) would drop.
+    /// The kinds of information that [`to_channels`](Self::to_channels) would drop.
     pub fn losses(&self, channels: Channels) -> impl Iterator<Item = Loss> + use<> {
         let own = self.shape.channels;
         let alpha = own.has_alpha()
@@ -204,7 +206,7 @@ impl Image {
                 let [r, g, b, _] = pixel.map(u32::from);
                 pixel[0] = ((299 * r + 587 * g + 114 * b + 500) / 1000) as u16;
             }
-            for &index in channels.within_rgba() {
+            for &index in channels.rgba_indices() {
                 bytes.extend_from_slice(&pixel[index].to_be_bytes()[2 - shape.sample_len()..]);
             }
         }

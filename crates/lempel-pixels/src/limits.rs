@@ -21,15 +21,15 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Checks one more image of this size, and adds its pixels to `total`.
+    /// Checks the size of one more image or frame, and adds its pixels to `total`.
     ///
     /// # Errors
     ///
-    /// If it is too large, alone or with those before it.
+    /// If the image or the new `total` exceeds its limit.
     #[doc(hidden)]
     pub fn admit(&self, width: u32, height: u32, total: &mut u64) -> Result<(), OverLimit> {
         let pixels = u64::from(width) * u64::from(height);
-        // Eight bytes for each must also fit the address space.
+        // The image must also fit the address space at eight bytes a pixel.
         let limit = self.max_pixels.min(isize::MAX as u64 / 8);
         *total = total.saturating_add(pixels);
         if pixels > limit {
@@ -42,7 +42,7 @@ impl Limits {
     }
 }
 
-/// The one of the [`Limits`] that a file exceeds.
+/// Which of the [`Limits`] a file exceeds.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message below describes its variant and fields")]
@@ -76,7 +76,8 @@ impl Default for DecodeOptions {
 }
 
 impl DecodeOptions {
-    /// Adds `damage` to the `warnings`, of which only the first few are kept, or fails if strict.
+    /// Fails with `damage` if strict. Otherwise adds it to `warnings`, which keeps only the first
+    /// few.
     #[doc(hidden)]
     pub fn tolerate<E>(&self, damage: E, warnings: &mut Vec<E>) -> Result<(), E> {
         const MAX_WARNINGS: usize = 16;
@@ -89,13 +90,14 @@ impl DecodeOptions {
     }
 }
 
-/// Pads `bytes` to at least `len` with zeros. Memory is taken as data arrives, on the way to `full_len`.
+/// Pads `bytes` with zeros to at least `len`. The capacity doubles, up to `full_len`, so that a
+/// header alone cannot claim much memory.
 #[doc(hidden)]
 pub fn grow(bytes: &mut Vec<u8>, len: usize, full_len: usize) -> Result<(), OverLimit> {
-    /// Up to this it is taken at once: pages cost nothing until they are written.
-    const TRUSTED: usize = 32 << 20;
+    /// This much is reserved at once: pages cost nothing until they are written.
+    const FIRST_RESERVATION: usize = 32 << 20;
     if len > bytes.capacity() {
-        let wanted = len.saturating_mul(2).max(TRUSTED).min(full_len).max(len);
+        let wanted = len.saturating_mul(2).max(FIRST_RESERVATION).min(full_len).max(len);
         bytes
             .try_reserve_exact(wanted - bytes.len())
             .map_err(|_| OverLimit::Memory { bytes: wanted })?;

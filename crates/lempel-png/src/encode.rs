@@ -7,15 +7,16 @@ use lempel_core::{Codec, Flush, Status};
 use lempel_deflate::zlib::{CompressOptions, Compressor, Level};
 use lempel_pixels::Image;
 
-use crate::chunk::{Chunk, Kind, SIGNATURE};
+use crate::chunk::{Chunk, SIGNATURE};
 use crate::fault::Fault;
-use crate::filter::{Chooser, Filtering};
+use crate::filter::{FilterSelector, Filtering};
 use crate::header::Header;
-use crate::interlace::Place;
-use crate::order::Order;
+use crate::interlace::Scanline;
+use crate::kind::Kind;
+use crate::order::ChunkOrder;
 use crate::stored::{Png, check_start};
 
-/// The data of one IDAT chunk. Its twelve bytes of framing then cost 0.005%.
+/// The data of one IDAT chunk. At this length a chunk's twelve bytes of framing cost 0.005%.
 const CHUNK_LEN: usize = 256 << 10;
 
 /// How to write a PNG.
@@ -24,7 +25,8 @@ const CHUNK_LEN: usize = 256 << 10;
 pub struct EncodeOptions {
     /// The level of Deflate.
     pub level: Level,
-    /// By default indices and samples of less than a byte have no filter, and others the [smallest](Filtering::Smallest).
+    /// How filters are chosen. By default, indexed images and depths below 8 use no filter, and
+    /// other images use [`Filtering::Smallest`].
     pub filtering: Option<Filtering>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,
@@ -44,8 +46,8 @@ impl Default for EncodeOptions {
 pub fn encode(image: &Image, options: EncodeOptions) -> io::Result<Vec<u8>> {
     let (shape, mut file) = (image.shape(), Vec::new());
     if matches!(shape.max_value, 0xFF | 0xFFFF) {
-        // These are stored as they are, which spares a copy.
-        let mut encoder = Encoder::new(&mut file, Png::describe(shape).0, &[], options)?;
+        // Samples of 8 and 16 bits are stored unchanged, which spares a copy.
+        let mut encoder = Encoder::new(&mut file, Png::header_for(shape).0, &[], options)?;
         image.bytes().chunks(shape.row_len()).try_for_each(|row| encoder.write_row(row))?;
         encoder.finish(&[])?;
     } else {
@@ -54,7 +56,25 @@ pub fn encode(image: &Image, options: EncodeOptions) -> io::Result<Vec<u8>> {
     Ok(file)
 }
 
-/// Writes a PNG in the memory of a few rows. End with [`finish`](Self::finish).
+impl Png {
+    /// Writes the file.
+    ///
+    /// # Errors
+    ///
+    /// If the sink fails, or `InvalidInput` with a [`Fault`] if the header, chunks and pixels
+    /// disagree.
+    pub fn write(&self, sink: impl Write, options: EncodeOptions) -> io::Result<()> {
+        self.check().map_err(Fault::into_input_error)?;
+        let (mut encoder, mut scratch) =
+            (Encoder::new(sink, self.header, &self.before, options)?, Vec::new());
+        Scanline::all(&self.header).try_for_each(|scanline| {
+            encoder.write_row(scanline.gather(&self.header, &self.pixels, &mut scratch))
+        })?;
+        encoder.finish(&self.after).map(drop)
+    }
+}
+
+/// A streaming encoder, which holds only a few rows. End with [`finish`](Self::finish).
 ///
 /// ```
 /// # use lempel_png as png;
@@ -69,13 +89,14 @@ pub fn encode(image: &Image, options: EncodeOptions) -> io::Result<Vec<u8>> {
 #[derive(Debug)]
 pub struct Encoder<W> {
     header: Header,
-    next: Option<Place>,
-    chooser: Chooser,
-    data: ImageData<W>,
+    next: Option<Scanline>,
+    selector: FilterSelector,
+    data: IdatWriter<W>,
 }
 
+/// Compresses filtered scanlines into IDAT chunks.
 #[derive(Debug)]
-struct ImageData<W> {
+struct IdatWriter<W> {
     sink: W,
     compressor: Compressor,
     chunk: Vec<u8>,
@@ -87,7 +108,8 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// The sink's, or `InvalidInput` with a [`Fault`] for what no valid file holds, here and below.
+    /// If the sink fails, or `InvalidInput` with a [`Fault`] if the arguments would make an invalid
+    /// file. The other methods fail in the same two ways.
     pub fn new(
         mut sink: W,
         header: Header,
@@ -96,19 +118,19 @@ impl<W: Write> Encoder<W> {
     ) -> io::Result<Self> {
         check_start(&header, before).map_err(Fault::into_input_error)?;
         write_start(&mut sink, &header, before)?;
-        let mut own = CompressOptions::new(options.level);
-        own.cpu = options.cpu;
+        let mut zlib_options = CompressOptions::new(options.level);
+        zlib_options.cpu = options.cpu;
         Ok(Self {
             header,
-            next: Place::first(&header),
-            chooser: Chooser::new(
-                options.filtering.unwrap_or(Filtering::usual(&header)),
+            next: Scanline::first(&header),
+            selector: FilterSelector::new(
+                options.filtering.unwrap_or(Filtering::default_for(&header)),
                 &header,
                 options.cpu,
             ),
-            data: ImageData {
+            data: IdatWriter {
                 sink,
-                compressor: Compressor::with_options(own),
+                compressor: Compressor::with_options(zlib_options),
                 chunk: vec![0; CHUNK_LEN],
                 filled: 0,
             },
@@ -118,30 +140,30 @@ impl<W: Write> Encoder<W> {
     /// Writes the next stored row, [packed](Header::row_len): the rows of each of the header's
     /// [passes](Header::passes) in turn.
     pub fn write_row(&mut self, row: &[u8]) -> io::Result<()> {
-        let expected = self.next.map_or(0, |place| place.len(&self.header));
-        let place = self.next.filter(|_| row.len() == expected);
-        let place = place
+        let expected = self.next.map_or(0, |scanline| scanline.len(&self.header));
+        let scanline = self.next.filter(|_| row.len() == expected);
+        let scanline = scanline
             .ok_or_else(|| Fault::PixelsLength { len: row.len(), expected }.into_input_error())?;
-        self.next = place.next(&self.header);
-        self.data.compress(self.chooser.filter(row, place.index == 0), Flush::None)
+        self.next = scanline.next(&self.header);
+        self.data.compress(self.selector.filter(row, scanline.index == 0), Flush::None)
     }
 
     /// Writes the chunks that come `after` the pixels and the end, and gives the sink back.
     pub fn finish(mut self, after: &[Chunk]) -> io::Result<W> {
-        if let Some(place) = self.next {
-            return Err(Fault::MissingPixels { row: place.y() }.into_input_error());
+        if let Some(scanline) = self.next {
+            return Err(Fault::MissingPixels { row: scanline.y() }.into_input_error());
         }
-        let mut order = Order::AFTER_PIXELS;
+        let mut order = ChunkOrder::AFTER_PIXELS;
         after
             .iter()
-            .try_for_each(|chunk| order.admit(chunk, &self.header))
+            .try_for_each(|chunk| order.check(chunk, &self.header))
             .map_err(Fault::into_input_error)?;
         self.data.compress(&[], Flush::Finish)?;
         write_end(&mut self.data.sink, after).map(|()| self.data.sink)
     }
 }
 
-impl<W: Write> ImageData<W> {
+impl<W: Write> IdatWriter<W> {
     fn compress(&mut self, mut input: &[u8], flush: Flush) -> io::Result<()> {
         loop {
             let progress = self.compressor.process(input, &mut self.chunk[self.filled..], flush)?;

@@ -1,12 +1,13 @@
-//! From stored pixels to plain samples.
+//! Expanding stored pixels to samples of 8 or 16 bits: the palette, small depths and tRNS.
 
 use std::io;
 
 use lempel_pixels::{Channels, Image, Shape, grow};
 
-use crate::chunk::{self, Kind};
+use crate::chunk;
 use crate::fault::Fault;
 use crate::header::{ColourType, Header, sample};
+use crate::kind::Kind;
 use crate::stored::Png;
 
 impl Png {
@@ -15,7 +16,7 @@ impl Png {
     ///
     /// # Errors
     ///
-    /// `InvalidInput` with a [`Fault`] if the parts do not fit each other, or `OutOfMemory`.
+    /// `InvalidInput` with a [`Fault`] if the header, chunks and pixels disagree, or `OutOfMemory`.
     pub fn into_image(self) -> io::Result<Image> {
         self.check().map_err(Fault::into_input_error)?;
         let Header { width, height, colour_type, depth, .. } = self.header;
@@ -47,7 +48,7 @@ impl Png {
         Ok(Image::new(shape, bytes).expect("the length is the shape's"))
     }
 
-    /// For pixels of one small sample.
+    /// Expands indices, or grey samples of fewer than 8 bits, through a table of `N`-byte pixels.
     fn look_up<const N: usize>(&self, bytes: &mut [u8]) {
         let Header { width, depth, colour_type, .. } = self.header;
         let [palette, transparency] = [Kind::PLTE, Kind::TRNS]
@@ -80,7 +81,8 @@ impl Png {
         }
     }
 
-    /// Adds an alpha that is 0 just for the `key`, which has 16 bits a sample at any depth.
+    /// Adds an alpha channel that is 0 only where the pixel equals the tRNS colour `key`. tRNS
+    /// stores 16 bits a sample at any depth.
     fn apply_key(&self, key: &[u8], bytes: &mut [u8]) {
         let sample_len = usize::from(self.header.depth / 8);
         let key: Vec<u8> =

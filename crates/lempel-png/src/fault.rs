@@ -5,13 +5,13 @@ use std::io;
 use lempel_core::{ErrorKind, FormatFault};
 use lempel_pixels::OverLimit;
 
-use crate::Kind;
+use crate::kind::Kind;
 
 /// An error or warning about a PNG. It is the payload of the `io::Error`s of this module.
 pub type Error = lempel_core::Error<Fault>;
 
-/// The rule that a file broke, with the offending values. Those marked as warnings are errors to a
-/// strict decoder, and so is a file that is cut short after its pixels.
+/// The rule that a file broke, with the offending values. The variants marked as warnings are
+/// errors to a strict decoder, and so is a file that is cut short after its pixels.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message below describes its variant and fields")]
@@ -23,10 +23,10 @@ pub enum Fault {
     /// A warning for an ancillary chunk, which is dropped.
     #[error("CRC mismatch in the {kind} chunk: stored {stored:#010x}, computed {computed:#010x}")]
     Checksum { kind: Kind, stored: u32, computed: u32 },
-    /// The same.
+    /// A warning for an ancillary chunk, which is dropped.
     #[error("the {kind} chunk cannot have {len} bytes")]
     Length { kind: Kind, len: usize },
-    /// The same.
+    /// A warning for an ancillary chunk, which is dropped.
     #[error("the {0} chunk is out of place")]
     Misplaced(Kind),
     #[error("the {0} chunk is missing")]
@@ -35,7 +35,7 @@ pub enum Fault {
     UnknownChunk(Kind),
     #[error("{name} cannot be {value}")]
     Field { name: &'static str, value: u32 },
-    /// A warning once all pixels are there.
+    /// A warning if all pixels were decoded before the fault.
     #[error("in the image data: {0}")]
     Zlib(lempel_deflate::zlib::Fault),
     #[error("row {row} has the unknown filter {filter}")]
@@ -48,7 +48,7 @@ pub enum Fault {
     /// A warning.
     #[error("data after the IEND chunk")]
     TrailingData,
-    /// A warning. Such pixels are opaque black.
+    /// A warning. Pixels with this index are opaque black.
     #[error("index {index} lies outside a palette of {colours} colours")]
     IndexOutsidePalette { index: u8, colours: usize },
     #[error("{len} bytes of pixels in place of {expected}")]
@@ -58,7 +58,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// The error for what the caller, and no file, got wrong.
+    /// The error for a fault in the caller's arguments, as opposed to one in a file.
     pub(crate) fn into_input_error(self) -> io::Error {
         io::Error::new(io::ErrorKind::InvalidInput, self)
     }

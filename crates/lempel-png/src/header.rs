@@ -5,15 +5,15 @@ use crate::fault::Fault;
 /// What the samples of a pixel are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ColourType {
-    /// Of 1, 2, 4, 8 or 16 bits.
+    /// Grey, of 1, 2, 4, 8 or 16 bits.
     Grey = 0,
-    /// Of 8 or 16 bits.
+    /// Red, green and blue, of 8 or 16 bits each.
     Rgb = 2,
     /// An index into the palette, of 1, 2, 4 or 8 bits.
     Indexed = 3,
-    /// Of 8 or 16 bits.
+    /// Grey and alpha, of 8 or 16 bits each.
     GreyAlpha = 4,
-    /// Of 8 or 16 bits.
+    /// Red, green, blue and alpha, of 8 or 16 bits each.
     Rgba = 6,
 }
 
@@ -37,12 +37,12 @@ impl ColourType {
     }
 }
 
-/// The size of an image and the form of its pixels.
+/// The size of an image and the format of its pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
     /// Pixels in a row, from 1 to 2^31 − 1.
     pub width: u32,
-    /// Rows, likewise.
+    /// Rows, from 1 to 2^31 − 1.
     pub height: u32,
     /// What the samples of a pixel are.
     pub colour_type: ColourType,
@@ -55,8 +55,8 @@ pub struct Header {
 impl Header {
     pub(crate) const LEN: usize = 13;
 
-    /// The bytes of one whole row. Small samples are packed from the high bits down, and large ones
-    /// have their high byte first.
+    /// The bytes of one whole row. Samples of fewer than 8 bits are packed from the high bits down,
+    /// and samples of 16 bits are big-endian.
     pub fn row_len(&self) -> usize {
         self.len_of(self.width)
     }
@@ -74,7 +74,7 @@ impl Header {
         self.colour_type.count() * usize::from(self.depth)
     }
 
-    /// How far to the left the filters look.
+    /// The bytes from one pixel to the next, at least 1: how far to the left the filters look.
     pub(crate) fn stride(&self) -> usize {
         self.pixel_bits().div_ceil(8)
     }
@@ -133,7 +133,7 @@ pub fn sample(row: &[u8], depth: u8, index: usize) -> u16 {
     }
 }
 
-/// Sets that sample, which is still 0.
+/// Sets sample `index` of a row whose samples have `depth` bits. The sample must still be 0.
 #[inline(always)]
 pub fn set_sample(row: &mut [u8], depth: u8, index: usize, value: u16) {
     let bit = index * usize::from(depth);

@@ -6,11 +6,11 @@ use crate::header::{Header, sample, set_sample};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pass {
-    /// The column and the row of its first pixel.
+    /// The column and the row of the pass's first pixel.
     pub start: [u32; 2],
-    /// How far apart its pixels lie, across and down.
+    /// The spacing of the pass's pixels, across and down.
     pub step: [u32; 2],
-    /// Its pixels across and down.
+    /// The pass's width and height.
     pub size: [u32; 2],
 }
 
@@ -40,15 +40,15 @@ impl Header {
     }
 }
 
-/// A stored row.
+/// Identifies a scanline: one row of one pass.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct Scanline {
     pub pass: Pass,
-    /// Which of its pass's rows it is.
+    /// The row's number within its pass.
     pub index: u32,
 }
 
-impl Place {
+impl Scanline {
     pub fn first(header: &Header) -> Option<Self> {
         header.passes().next().map(|pass| Self { pass, index: 0 })
     }
@@ -65,10 +65,10 @@ impl Place {
     }
 
     pub fn all(header: &Header) -> impl Iterator<Item = Self> {
-        std::iter::successors(Self::first(header), |place| place.next(header))
+        std::iter::successors(Self::first(header), |scanline| scanline.next(header))
     }
 
-    /// The row of the image that it lies in.
+    /// The row of the image that the scanline lies in.
     pub fn y(self) -> u32 {
         self.pass.start[1] + self.index * self.pass.step[1]
     }
@@ -77,22 +77,22 @@ impl Place {
         header.len_of(self.pass.size[0])
     }
 
-    /// Each of its samples, and where that lies in a whole row.
+    /// For each sample of the scanline, its index there and its index in the whole row.
     fn samples(self, header: &Header) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (count, Pass { start, step, size }) = (header.colour_type.count(), self.pass);
         let columns = (0..size[0]).map(move |x| (start[0] + x * step[0]) as usize);
         columns.flat_map(move |x| x * count..(x + 1) * count).enumerate()
     }
 
-    /// Puts it into `pixels`, where it is still zeros.
+    /// Copies the `stored` scanline to its positions in the image `pixels`, which must still be 0.
     pub fn scatter(self, header: &Header, stored: &[u8], pixels: &mut [u8]) {
         let whole = &mut pixels[self.y() as usize * header.row_len()..];
-        self.samples(header).for_each(|(own, at)| {
-            set_sample(whole, header.depth, at, sample(stored, header.depth, own))
+        self.samples(header).for_each(|(in_pass, in_row)| {
+            set_sample(whole, header.depth, in_row, sample(stored, header.depth, in_pass))
         });
     }
 
-    /// Takes it out of `pixels`, through `scratch` if it is not a whole row.
+    /// Extracts the scanline from the image `pixels`, through `scratch` unless it is a whole row.
     pub fn gather<'a>(
         self,
         header: &Header,
@@ -105,8 +105,8 @@ impl Place {
         }
         scratch.clear();
         scratch.resize(self.len(header), 0);
-        self.samples(header).for_each(|(own, at)| {
-            set_sample(scratch, header.depth, own, sample(whole, header.depth, at))
+        self.samples(header).for_each(|(in_pass, in_row)| {
+            set_sample(scratch, header.depth, in_pass, sample(whole, header.depth, in_row))
         });
         scratch
     }

@@ -1,7 +1,9 @@
 //! PNG, in every colour type and depth.
 //!
-//! A file is a row of [`Chunk`]s. The first is the [`Header`], and the IDAT chunks together hold one
-//! zlib stream of rows, each behind a byte that names the [`Filter`] that predicted it.
+//! A file is a signature and a sequence of [`Chunk`]s. The first, IHDR, is the [`Header`]. PLTE and
+//! tRNS give the palette and transparency, and IEND ends the file. The IDAT chunks together hold
+//! one zlib stream of scanlines, each led by a byte that names its [`Filter`]. An interlaced image
+//! stores its scanlines in the seven [passes](Pass) of Adam7.
 //!
 //! [`decode`] and [`encode`] go between files and images. A [`Png`] is a file as it is stored, with
 //! all its chunks; a [`Decoder`] and an [`Encoder`] stream its rows; and [`optimize`] rewrites it smaller.
@@ -31,19 +33,20 @@ mod fault;
 mod filter;
 mod header;
 mod interlace;
+mod kind;
 mod optimize;
 mod order;
 mod reduce;
-mod shown;
 mod stored;
 
-pub use chunk::{Chunk, ChunkRef, Kind, chunks, is_png};
+pub use chunk::{Chunk, ChunkRef, chunks, is_png};
 pub use decode::{Decoder, Row, decode};
 pub use encode::{EncodeOptions, Encoder, encode};
 pub use fault::{Error, Fault};
 pub use filter::{Filter, Filtering};
 pub use header::{ColourType, Header};
 pub use interlace::Pass;
+pub use kind::Kind;
 pub use lempel_deflate::deflate::Level;
 pub use lempel_pixels::DecodeOptions;
 pub use optimize::{OptimizeOptions, Optimized, optimize};

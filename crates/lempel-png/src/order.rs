@@ -1,23 +1,25 @@
-//! The rules that bear on the pixels: which chunk may stand where, and how long it may be.
+//! The rules for the order and the length of the chunks that affect the pixels.
 
-use crate::chunk::{Chunk, Kind};
+use crate::chunk::Chunk;
 use crate::fault::Fault;
 use crate::header::{ColourType, Header};
+use crate::kind::Kind;
 
-/// What the chunks so far allow the next to be.
+/// What the chunks so far allow the next chunk to be.
 #[derive(Debug, Default)]
-pub struct Order {
+pub struct ChunkOrder {
     palette_len: Option<usize>,
     has_transparency: bool,
     is_after_pixels: bool,
 }
 
-impl Order {
+impl ChunkOrder {
     pub const AFTER_PIXELS: Self =
         Self { palette_len: None, has_transparency: false, is_after_pixels: true };
 
-    /// Takes the next chunk, which is neither the header, the image data nor the end.
-    pub fn admit(&mut self, Chunk { kind, data }: &Chunk, header: &Header) -> Result<(), Fault> {
+    /// Checks and records the next chunk. IHDR, IDAT and IEND are handled elsewhere, so here they
+    /// count as misplaced.
+    pub fn check(&mut self, Chunk { kind, data }: &Chunk, header: &Header) -> Result<(), Fault> {
         let (kind, len, colour_type) = (*kind, data.len(), header.colour_type);
         let fits = match kind {
             Kind::IHDR | Kind::IDAT | Kind::IEND => None,

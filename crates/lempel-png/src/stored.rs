@@ -1,23 +1,21 @@
 //! A whole file in memory.
 
-use std::io::{self, Write};
 use std::num::NonZeroU16;
 
 use lempel_pixels::{Channels, Image, Shape};
 
-use crate::chunk::{self, Chunk, Kind};
-use crate::encode::{EncodeOptions, Encoder};
+use crate::chunk::{self, Chunk};
 use crate::fault::Fault;
 use crate::header::{ColourType, Header, set_sample};
-use crate::interlace::Place;
-use crate::order::Order;
+use crate::kind::Kind;
+use crate::order::ChunkOrder;
 
 pub const SIGNIFICANT_BITS: Kind = Kind(*b"sBIT");
 
-/// All that a PNG holds, in the form in which it is stored.
+/// The header, chunks and pixels of a PNG, in the file's own pixel format.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Png {
-    /// The size of the image and the form of its pixels.
+    /// The size of the image and the format of its pixels.
     pub header: Header,
     /// The chunks between the header and the pixels, the palette among them.
     pub before: Vec<Chunk>,
@@ -29,9 +27,9 @@ pub struct Png {
 
 impl Png {
     /// The PNG with the channels of `image`. Samples of a depth that PNG lacks are scaled up to the
-    /// next, and an sBIT chunk tells the bits that they had.
+    /// next depth, and an sBIT chunk records their original bits.
     pub fn from_image(image: &Image) -> Self {
-        let (header, before) = Self::describe(image.shape());
+        let (header, before) = Self::header_for(image.shape());
         let scaled =
             image.rescaled(NonZeroU16::new(u16::MAX >> (16 - header.depth)).expect("it has a bit"));
         let pixels = if header.depth < 8 {
@@ -52,7 +50,7 @@ impl Png {
         Self { header, before, pixels, after: Vec::new() }
     }
 
-    pub(crate) fn describe(
+    pub(crate) fn header_for(
         Shape { width, height, channels, max_value }: Shape,
     ) -> (Header, Vec<Chunk>) {
         let colour_type = match channels {
@@ -72,24 +70,9 @@ impl Png {
         )
     }
 
-    /// Whether it is an APNG, whose other frames lie in its chunks.
+    /// Whether this is an APNG, whose other frames lie in its chunks.
     pub fn is_animated(&self) -> bool {
         chunk::find(&self.before, Kind(*b"acTL")).is_some()
-    }
-
-    /// Writes the file.
-    ///
-    /// # Errors
-    ///
-    /// The sink's, or `InvalidInput` with a [`Fault`] if the parts do not fit each other.
-    pub fn write(&self, sink: impl Write, options: EncodeOptions) -> io::Result<()> {
-        self.check().map_err(Fault::into_input_error)?;
-        let (mut encoder, mut scratch) =
-            (Encoder::new(sink, self.header, &self.before, options)?, Vec::new());
-        Place::all(&self.header).try_for_each(|place| {
-            encoder.write_row(place.gather(&self.header, &self.pixels, &mut scratch))
-        })?;
-        encoder.finish(&self.after).map(drop)
     }
 
     pub(crate) fn check(&self) -> Result<(), Fault> {
@@ -99,11 +82,11 @@ impl Png {
     }
 }
 
-/// Whether a file can begin so.
+/// Checks the header and the chunks that come `before` IDAT.
 pub fn check_start(header: &Header, before: &[Chunk]) -> Result<(), Fault> {
     header.check()?;
-    let mut order = Order::default();
-    before.iter().try_for_each(|chunk| order.admit(chunk, header))?;
+    let mut order = ChunkOrder::default();
+    before.iter().try_for_each(|chunk| order.check(chunk, header))?;
     let lacks_palette =
         header.colour_type == ColourType::Indexed && chunk::find(before, Kind::PLTE).is_none();
     if lacks_palette { Err(Fault::Missing(Kind::PLTE)) } else { Ok(()) }

@@ -1,9 +1,11 @@
-//! zlib and gzip around a raw stream. For a damaged one, change the bytes afterwards.
+//! The zlib and gzip containers around a raw Deflate stream. To damage one, change its bytes
+//! afterwards.
 
 use crate::Stream;
 use crate::spec::{FCOMMENT, FEXTRA, FHCRC, FNAME, adler32, crc32};
 
-/// `raw` as a zlib stream. The header is `cmf` and the high three bits of `flg`, with their check.
+/// `raw` as a zlib stream. The header is `cmf` and the high three bits of `flg`; FCHECK is
+/// computed.
 pub fn zlib(cmf: u8, flg: u8, raw: &Stream) -> Stream {
     let header = u16::from_be_bytes([cmf, flg & 0xE0]).next_multiple_of(31).to_be_bytes();
     let bytes = [&header[..], &raw.bytes, &adler32(1, &raw.plain).to_be_bytes()].concat();
@@ -24,9 +26,9 @@ pub struct GzipHeader {
     pub os: u8,
     /// The extra field, without its length.
     pub extra: Vec<u8>,
-    /// The name, without its zero.
+    /// The file name, without its terminating zero.
     pub name: Vec<u8>,
-    /// The comment, likewise.
+    /// The comment, without its terminating zero.
     pub comment: Vec<u8>,
 }
 

@@ -6,7 +6,7 @@ use crate::spec::{
     CODE_LENGTH_ORDER, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LENGTHS, REPEATS, fixed_lengths,
 };
 
-/// `count` code lengths, all 0 but the `used` ones: each a symbol and its length.
+/// `count` code lengths, all 0 except for the `(symbol, length)` pairs in `used`.
 ///
 /// # Panics
 ///
@@ -29,7 +29,8 @@ pub struct DynamicHeader {
     pub precode_count: usize,
     /// The length of each symbol of the code length code.
     pub precode: [u8; 19],
-    /// The lengths of both codes: a symbol up to 15 and 1, or a repeat from 16 to 18 and its count.
+    /// The code lengths of both codes, as `(symbol, count)`: a length up to 15 with a count of 1,
+    /// or a repeat symbol from 16 to 18 with its count.
     pub items: Vec<(u8, usize)>,
 }
 
@@ -61,14 +62,14 @@ impl DynamicHeader {
     }
 }
 
-/// Writes raw Deflate. Tokens use the codes of the latest block header; a symbol that has no
-/// codeword there takes no bits.
+/// Writes raw Deflate. Tokens use the codes of the latest block header; a symbol without a codeword
+/// in those codes writes no bits.
 #[derive(Clone, Debug, Default)]
 pub struct Deflate {
     bits: Bits,
     litlen: Code,
     distance: Code,
-    /// Of the match whose distance comes next.
+    /// The length of the match whose distance comes next.
     length: usize,
 }
 
@@ -89,7 +90,7 @@ impl Deflate {
         digits.chars().fold(self, |this, digit| this.bits((digit == '1').into(), 1))
     }
 
-    /// As many bits of `padding` as reach the next byte.
+    /// Pads to the next byte boundary with the low bits of `padding`.
     pub fn align(&mut self, padding: u8) -> &mut Self {
         self.bits(padding.into(), self.bits.to_boundary())
     }
@@ -99,7 +100,7 @@ impl Deflate {
         self.bits(is_final.into(), 3).align(0).stored_body(bytes)
     }
 
-    /// What follows the padding of a stored block: both lengths, and `bytes`.
+    /// The part of a stored block after its padding: LEN, NLEN and `bytes`.
     pub fn stored_body(&mut self, bytes: &[u8]) -> &mut Self {
         self.bits.stream.plain.extend(bytes);
         self.bits(bytes.len(), 16).bits(!bytes.len(), 16);
@@ -209,9 +210,9 @@ impl Code {
         Self(codewords)
     }
 
-    /// Highest bit first.
+    /// Writes the codeword of `symbol`, most significant bit first.
     fn write(&self, symbol: usize, bits: &mut Bits) {
         let (codeword, len) = self.0.get(symbol).copied().unwrap_or_default();
-        (0..len).rev().for_each(|place| bits.push(codeword >> place, 1));
+        (0..len).rev().for_each(|shift| bits.push(codeword >> shift, 1));
     }
 }

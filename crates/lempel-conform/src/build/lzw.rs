@@ -13,11 +13,12 @@ pub struct Lzw {
     first_phrase: usize,
     capacity: usize,
     max_width: u32,
-    /// What fills up a group of eight codes, in `.Z`.
+    /// The code that pads a group of eight codes in `.Z`; `None` for GIF.
     padding: Option<usize>,
     width: u32,
     codes_at_width: usize,
-    /// Where the plain bytes have each phrase. The last is defined by the next code.
+    /// Each phrase as a range of the plain bytes. The next code supplies the last phrase's final
+    /// byte.
     phrases: Vec<Range<usize>>,
 }
 
@@ -26,13 +27,13 @@ impl Lzw {
     ///
     /// # Panics
     ///
-    /// If that is above 15.
+    /// If `min_code_size` is above 15.
     pub fn gif(min_code_size: u8) -> Self {
         assert!(min_code_size <= 15, "no such code size");
         Self::new(&[min_code_size], min_code_size.into(), 2, 12)
     }
 
-    /// A `.Z` file whose third byte is `flags`: 0x80 for block mode, plus the widest code.
+    /// A `.Z` file whose third byte is `flags`: 0x80 for block mode, plus the maximum code width.
     pub fn unix(flags: u8) -> Self {
         let max_bits = u32::from(flags & 0x1F);
         let this = Self::new(&[0x1F, 0x9D, flags], 8, usize::from(flags >> 7), max_bits);
@@ -55,7 +56,7 @@ impl Lzw {
         }
     }
 
-    /// From now on, `.Z` fills up its groups with `code` in place of 0.
+    /// From now on, pads the groups of a `.Z` file with `code` in place of 0.
     pub fn pad_with(&mut self, code: usize) -> &mut Self {
         self.padding = self.padding.and(Some(code));
         self
@@ -66,7 +67,7 @@ impl Lzw {
         self.first_phrase..self.capacity.min(self.first_phrase + self.phrases.len())
     }
 
-    /// The code of a symbol or a phrase, defined or not.
+    /// Writes `code`, whether or not it is defined.
     pub fn code(&mut self, code: usize) -> &mut Self {
         self.write(code);
         let start = self.plain_len();

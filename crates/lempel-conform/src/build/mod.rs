@@ -24,7 +24,7 @@ pub use self::deflate::{Deflate, DynamicHeader, lengths};
 pub use self::lzw::Lzw;
 use crate::Stream;
 
-/// A stream that grows bit by bit, lowest first.
+/// A stream that is written bit by bit, least significant first.
 #[derive(Clone, Debug, Default)]
 struct Bits {
     stream: Stream,
@@ -33,10 +33,10 @@ struct Bits {
 
 impl Bits {
     fn push(&mut self, value: usize, count: u32) {
-        for place in 0..count {
+        for shift in 0..count {
             self.stream.bytes.resize(self.len / 8 + 1, 0);
             self.stream.bytes[self.len / 8] |=
-                ((value.unbounded_shr(place) & 1) as u8) << (self.len % 8);
+                ((value.unbounded_shr(shift) & 1) as u8) << (self.len % 8);
             self.len += 1;
         }
     }
@@ -45,7 +45,8 @@ impl Bits {
         (self.len.wrapping_neg() % 8) as u32
     }
 
-    /// Repeats `length` plain bytes from `start` on, if there is one there.
+    /// Appends a copy of `length` plain bytes from `start` on. Does nothing if `start` is out of
+    /// range.
     fn repeat(&mut self, start: usize, length: usize) {
         let plain = &mut self.stream.plain;
         if start < plain.len() {

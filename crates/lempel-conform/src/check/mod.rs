@@ -1,9 +1,9 @@
 //! Judging a decoder or an encoder.
 //!
-//! The codec is a function from an input, and the most output that is worth collecting, to an
-//! [`Answer`]. Its error is for when it cannot be run at all.
+//! The codec under test is a function. It takes an input and the most output worth collecting, and
+//! returns an [`Answer`]. It returns an error only if the codec cannot be run at all.
 
-mod plain;
+mod encoder_inputs;
 mod shrink;
 
 use std::io;
@@ -14,8 +14,8 @@ use crate::{Format, Stream, generate};
 
 /// Each hang costs a whole time limit, so a check gives up after this many.
 const MAX_HANGS: usize = 5;
-/// Output beyond the expected, or beyond twice an encoder's input, that is still collected.
-const SLACK: usize = 16 << 20;
+/// How much output is collected beyond the expected length, or beyond twice an encoder's input.
+const EXTRA_OUTPUT: usize = 16 << 20;
 
 const GENERATED: Rule = Rule::new("generated", "all", "Any valid stream is decoded");
 const ENCODED: Rule = Rule::new("encoded", "all", "The output is a flawless stream of the input");
@@ -24,13 +24,13 @@ const ENCODED: Rule = Rule::new("encoded", "all", "The output is a flawless stre
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Answer {
-    /// It succeeded with this output.
+    /// The codec succeeded with this output.
     Accepted(Vec<u8>),
-    /// It reported an error or a warning.
+    /// The codec reported an error or a warning.
     Rejected,
-    /// It died in this way.
+    /// The codec crashed; the string says how.
     Crashed(String),
-    /// It did not finish in time.
+    /// The codec did not finish in time.
     Hung,
 }
 
@@ -38,7 +38,7 @@ pub enum Answer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Failure {
-    /// Success, with other bytes.
+    /// Success, but with the wrong output.
     WrongOutput,
     /// Success on a stream that must be refused.
     WrongAcceptance,
@@ -51,7 +51,7 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Its name in reports.
+    /// The failure's name in reports.
     pub fn name(self) -> &'static str {
         match self {
             Self::WrongOutput => "wrong output",
@@ -67,7 +67,7 @@ impl Failure {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The way in which it failed.
+    /// The kind of failure.
     pub failure: Failure,
     /// The particulars, in words; may be empty.
     pub detail: String,
@@ -75,19 +75,19 @@ pub struct Finding {
     pub input: Vec<u8>,
 }
 
-/// One input, and how it went.
+/// One input and its result.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Case {
-    /// Unique in its report, and fit for a file name.
+    /// The case's name: unique in its report, and usable as a file name.
     pub name: String,
-    /// The rule that it tests.
+    /// The rule that the case tests.
     pub rule: Rule,
     /// What was expected.
     pub expect: Expect,
-    /// Whether the codec [accepted](Answer::Accepted) it.
+    /// Whether the codec [accepted](Answer::Accepted) the input.
     pub was_accepted: bool,
-    /// `None` if it passed.
+    /// The failure; `None` if the case passed.
     pub finding: Option<Finding>,
 }
 
@@ -95,9 +95,9 @@ pub struct Case {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// In the order in which they ran.
+    /// The cases, in the order in which they ran.
     pub cases: Vec<Case>,
-    /// The cases that did not run, because of too many hangs.
+    /// How many cases did not run because of too many hangs.
     pub skipped: u64,
 }
 
@@ -109,7 +109,7 @@ pub struct Random {
 }
 
 impl Random {
-    /// `count` inputs, whose own seeds count up from `seed` and stand in their names.
+    /// `count` inputs. Their seeds count up from `seed`, and appear in the cases' names.
     pub fn new(count: u64, seed: u64) -> Self {
         Self { count, seed }
     }
@@ -119,19 +119,19 @@ impl Random {
 ///
 /// # Errors
 ///
-/// Those of `decode`.
+/// If `decode` returns an error.
 pub fn decoder(
     format: Format,
     random: Random,
     mut decode: impl FnMut(&[u8], usize) -> io::Result<Answer>,
 ) -> io::Result<Report> {
     let mut attempt = |name: &str, rule, expect, stream: Stream| {
-        let answer = decode(&stream.bytes, stream.plain.len() + SLACK)?;
-        let objection = |output: &[u8]| match expect {
+        let answer = decode(&stream.bytes, stream.plain.len() + EXTRA_OUTPUT)?;
+        let check_output = |output: &[u8]| match expect {
             Expect::Rejection => Some((Failure::WrongAcceptance, String::new())),
             _ => difference(output, &stream.plain).map(|detail| (Failure::WrongOutput, detail)),
         };
-        Ok(Case::judge(name, rule, expect, &stream.bytes, &answer, objection))
+        Ok(Case::judge(name, rule, expect, &stream.bytes, &answer, check_output))
     };
     let mut report = Report::default();
     for vector in vectors::all(format) {
@@ -148,21 +148,21 @@ pub fn decoder(
 ///
 /// # Errors
 ///
-/// Those of `encode`.
+/// If `encode` returns an error.
 pub fn encoder(
     format: Format,
     random: Random,
     mut encode: impl FnMut(&[u8], usize) -> io::Result<Answer>,
 ) -> io::Result<Report> {
     let mut attempt = |name: &str, plain: &[u8]| {
-        let answer = encode(plain, 2 * plain.len() + SLACK)?;
-        let objection = |packed: &[u8]| {
-            flaw(format, packed, plain).map(|detail| (Failure::WrongOutput, detail))
+        let answer = encode(plain, 2 * plain.len() + EXTRA_OUTPUT)?;
+        let check_output = |packed: &[u8]| {
+            stream_defect(format, packed, plain).map(|detail| (Failure::WrongOutput, detail))
         };
-        Ok(Case::judge(name, ENCODED, Expect::Output, plain, &answer, objection))
+        Ok(Case::judge(name, ENCODED, Expect::Output, plain, &answer, check_output))
     };
     let mut report = Report::default();
-    for (name, plain) in plain::samples() {
+    for (name, plain) in encoder_inputs::all() {
         report.add(|| attempt(&name, &plain))?;
     }
     report.add_random(random, |name, choices| {
@@ -178,8 +178,8 @@ fn difference(found: &[u8], expected: &[u8]) -> Option<String> {
     })
 }
 
-/// What keeps `packed` from being a flawless stream of `plain`.
-fn flaw(format: Format, packed: &[u8], plain: &[u8]) -> Option<String> {
+/// Why `packed` is not a strictly valid stream of `plain`; `None` if it is one.
+fn stream_defect(format: Format, packed: &[u8], plain: &[u8]) -> Option<String> {
     let code_size = (format == Format::LzwGif && packed.first() == Some(&0)).then_some(8);
     let (mut output, mut oddity) = (Vec::new(), None);
     let result =
@@ -195,17 +195,17 @@ fn flaw(format: Format, packed: &[u8], plain: &[u8]) -> Option<String> {
 }
 
 impl Case {
-    /// `objection` says what is wrong with an accepted input's output.
+    /// `check_output` says what is wrong with the output, if the codec accepted the input.
     fn judge(
         name: &str,
         rule: Rule,
         expect: Expect,
         input: &[u8],
         answer: &Answer,
-        objection: impl FnOnce(&[u8]) -> Option<(Failure, String)>,
+        check_output: impl FnOnce(&[u8]) -> Option<(Failure, String)>,
     ) -> Self {
         let failure = match answer {
-            Answer::Accepted(output) => objection(output),
+            Answer::Accepted(output) => check_output(output),
             Answer::Rejected => {
                 (expect == Expect::Output).then(|| (Failure::WrongRejection, String::new()))
             }
@@ -223,7 +223,7 @@ impl Case {
         }
     }
 
-    /// How it failed, if it did.
+    /// How the case failed; `None` if it passed.
     pub fn failure(&self) -> Option<Failure> {
         self.finding.as_ref().map(|finding| finding.failure)
     }
@@ -254,7 +254,7 @@ impl Report {
         Ok(())
     }
 
-    /// Shrinks the first failure of each kind.
+    /// Runs the generated cases, and shrinks the first failure of each kind.
     fn add_random(
         &mut self,
         random: Random,

@@ -4,12 +4,13 @@ use std::io;
 
 use super::{Case, Failure};
 
-/// Attempts in all, and what one that hangs counts for.
+/// The most attempts of one shrinking.
 const BUDGET: usize = 1500;
+/// How many attempts a hang counts as.
 const HANG_COST: usize = 150;
 
-/// Drops ever shorter stretches of `choices`, and then zeroes and halves single ones, for as long as
-/// the failure stays the same and the input does not grow.
+/// Deletes ever shorter ranges of `choices`, then zeroes and halves single bytes. A change is kept
+/// if the failure stays the same and the input does not grow.
 pub fn shrink(
     mut best: Case,
     mut choices: Vec<u8>,
@@ -32,12 +33,12 @@ pub fn shrink(
 
     loop {
         let before = choices.clone();
-        for stretch in (0..=choices.len().max(1).ilog2()).rev().map(|bits| 1 << bits) {
+        for range_len in (0..=choices.len().max(1).ilog2()).rev().map(|bits| 1 << bits) {
             let mut end = choices.len();
-            while end >= stretch {
-                let candidate = [&choices[..end - stretch], &choices[end..]].concat();
+            while end >= range_len {
+                let candidate = [&choices[..end - range_len], &choices[end..]].concat();
                 improve(&mut choices, candidate)?;
-                end -= stretch;
+                end -= range_len;
             }
         }
         for index in 0..choices.len() {

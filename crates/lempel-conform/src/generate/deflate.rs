@@ -1,6 +1,6 @@
 //! Generated Deflate, zlib and gzip.
 
-use super::{Choices, ENOUGH};
+use super::{Choices, MAX_PLAIN_LEN};
 use crate::Stream;
 use crate::build::{self, Deflate, DynamicHeader, GzipHeader};
 use crate::spec::{CODE_LENGTH_ORDER, DISTANCES, END_OF_BLOCK, REPEATS, WINDOW, fixed_lengths};
@@ -80,7 +80,8 @@ fn dynamic(choices: &mut Choices<'_>, stream: &mut Deflate, is_final: bool) -> [
     [litlen, distance]
 }
 
-/// A code for exactly these `symbols`: complete if there are two, or else lone or empty.
+/// Code lengths for exactly these `symbols`: a complete code for two or more, and otherwise a
+/// single codeword or none.
 fn code_for(
     choices: &mut Choices<'_>,
     symbols: Vec<usize>,
@@ -88,14 +89,15 @@ fn code_for(
     max_len: u8,
 ) -> Vec<u8> {
     let (mut lengths, mut leaves) = (vec![0; alphabet], Vec::new());
-    let is_lopsided = choices.one_in(2);
-    let dice = super::noise(choices.below(256) as u64, symbols.len());
-    for (symbol, die) in symbols.into_iter().zip(dice) {
+    let is_skewed = choices.one_in(2);
+    let random = super::noise(choices.below(256) as u64, symbols.len());
+    for (symbol, byte) in symbols.into_iter().zip(random) {
         if leaves.contains(&symbol) {
             continue;
         }
-        // A leaf splits to make room. Always taking the newest makes the longest codewords.
-        let back = if is_lopsided && die > 16 { 0 } else { usize::from(die) % leaves.len().max(1) };
+        // Split a leaf of the tree to make room. Always splitting the newest gives the longest
+        // codewords.
+        let back = if is_skewed && byte > 16 { 0 } else { usize::from(byte) % leaves.len().max(1) };
         let mut siblings = leaves.iter().rev().cycle().skip(back);
         if let Some(&sibling) = siblings.find(|&&leaf| lengths[leaf] < max_len) {
             lengths[sibling] += 1;
@@ -115,10 +117,11 @@ fn trim(choices: &mut Choices<'_>, lengths: &mut Vec<u8>, min_count: usize) {
     lengths.truncate(needed + choices.extreme(lengths.len() - needed));
 }
 
-/// Any of the ways to list `lengths`, with no regard for where one table ends.
+/// A random run-length coding of `lengths`. Repeats may cross from the literal/length code into the
+/// distance code.
 fn items(choices: &mut Choices<'_>, lengths: &[u8]) -> Vec<(u8, usize)> {
-    let dice = choices.noise(11);
-    let (mut dice, mut items, mut at) = (Choices(&dice), Vec::new(), 0);
+    let random = choices.noise(11);
+    let (mut random, mut items, mut at) = (Choices(&random), Vec::new(), 0);
     while let Some(&len) = lengths.get(at) {
         let run = lengths[at..].iter().take_while(|&&next| next == len).count();
         let repeats = [(18, len == 0), (17, len == 0), (16, at > 0 && lengths[at - 1] == len)];
@@ -127,11 +130,11 @@ fn items(choices: &mut Choices<'_>, lengths: &[u8]) -> Vec<(u8, usize)> {
             let (least, extra_bits) = REPEATS[usize::from(symbol) - 16];
             if applies && run >= least {
                 let most = run.min(least + (1 << extra_bits) - 1);
-                options.push((symbol, most - dice.extreme(most - least)));
+                options.push((symbol, most - random.extreme(most - least)));
             }
         }
         options.push((len, 1));
-        items.push(dice.pick(&options));
+        items.push(random.pick(&options));
         at += items[items.len() - 1].1;
     }
     items
@@ -150,15 +153,16 @@ fn tokens(
     choices.repeat(14, |choices| {
         let (symbol, reach) =
             (symbols[choices.below(1 << 16) % symbols.len()], stream.plain_len().min(window));
-        let near = distances.partition_point(|&far| DISTANCES[far].0 <= reach);
+        let reachable = distances.partition_point(|&slot| DISTANCES[slot].0 <= reach);
         if symbol < END_OF_BLOCK {
             stream.symbol(symbol, 0);
-        } else if symbol > END_OF_BLOCK && near > 0 && stream.plain_len() < ENOUGH {
+        } else if symbol > END_OF_BLOCK && reachable > 0 && stream.plain_len() < MAX_PLAIN_LEN {
             // The last extra value of symbol 284 is not in the specification's table.
             stream.symbol(symbol, choices.extreme(if symbol == 284 { 30 } else { 31 }));
-            let far = choices.pick(&distances[..near]);
-            let (base, extra_bits) = DISTANCES[far];
-            stream.distance_symbol(far, choices.extreme((reach - base).min((1 << extra_bits) - 1)));
+            let slot = choices.pick(&distances[..reachable]);
+            let (base, extra_bits) = DISTANCES[slot];
+            stream
+                .distance_symbol(slot, choices.extreme((reach - base).min((1 << extra_bits) - 1)));
         }
     });
     stream.end();

@@ -1,6 +1,6 @@
 //! Generated LZW.
 
-use super::{Choices, ENOUGH};
+use super::{Choices, MAX_PLAIN_LEN};
 use crate::Stream;
 use crate::build::Lzw;
 
@@ -27,12 +27,12 @@ pub fn unix(choices: &mut Choices<'_>) -> Stream {
     stream.stream()
 }
 
-/// Goes on whether the table is full or not.
+/// Writes random codes, and continues when the table is full.
 fn codes(choices: &mut Choices<'_>, stream: &mut Lzw, symbols: usize, noise_bits: usize) {
     let phrase_odds = choices.pick(&[2, 16, 256]);
     choices.repeat(noise_bits, |choices| {
         let (symbol, phrases) = (choices.below(symbols), stream.phrases());
-        if stream.plain_len() < ENOUGH {
+        if stream.plain_len() < MAX_PLAIN_LEN {
             let takes_phrase = !phrases.is_empty() && choices.one_in(phrase_odds);
             stream.code(if takes_phrase {
                 phrases.start + choices.extreme(phrases.len() - 1)

@@ -17,8 +17,8 @@ mod lzw;
 
 use crate::{Format, Stream};
 
-/// A generator winds up once a stream stands for this many bytes.
-const ENOUGH: usize = 1 << 18;
+/// A generator stops adding matches and LZW codes once a stream decodes to this many bytes.
+const MAX_PLAIN_LEN: usize = 1 << 18;
 const MAX_CHOICES: usize = 2000;
 
 /// The stream that `choices` describe.
@@ -76,7 +76,7 @@ pub(crate) fn noise(mut seed: u64, len: usize) -> Vec<u8> {
     words.flatten().take(len).collect()
 }
 
-/// The choices not yet used. After the last, every answer is the simplest: 0, or no.
+/// The choices not yet used. Once they run out, every answer is the simplest: 0 or `false`.
 struct Choices<'a>(&'a [u8]);
 
 impl Choices<'_> {
@@ -95,13 +95,13 @@ impl Choices<'_> {
         options[self.below(options.len())]
     }
 
-    /// Below `2^max_bits`, with every magnitude about as likely.
+    /// A number below `2^max_bits`, with every bit length about equally likely.
     fn skewed(&mut self, max_bits: usize) -> usize {
         let bits = self.below(max_bits + 1);
         self.below(1 << bits)
     }
 
-    /// Up to `max`, and mostly at one of the ends.
+    /// A number from 0 to `max`; two times in three, one of those two ends.
     fn extreme(&mut self, max: usize) -> usize {
         match self.below(3) {
             0 => 0,
@@ -110,23 +110,23 @@ impl Choices<'_> {
         }
     }
 
-    /// Fewer than `2^max_bits` bytes for the price of a few choices.
+    /// Fewer than `2^max_bits` random bytes, which consume only a few choices.
     fn noise(&mut self, max_bits: usize) -> Vec<u8> {
         let len = self.skewed(max_bits);
         noise(self.below(1 << 16) as u64, len)
     }
 
-    /// Calls `step` a few times on these choices, and now and then many times on [`noise`].
-    fn repeat(&mut self, noise_bits: usize, mut step: impl FnMut(&mut Choices<'_>)) {
+    /// Calls `body` a few times on these choices, and now and then many times on [`noise`].
+    fn repeat(&mut self, noise_bits: usize, mut body: impl FnMut(&mut Choices<'_>)) {
         while self.below(8) != 0 {
             if self.one_in(4) {
                 let noise = self.noise(noise_bits);
                 let mut burst = Choices(&noise);
                 while !burst.0.is_empty() {
-                    step(&mut burst);
+                    body(&mut burst);
                 }
             } else {
-                step(self);
+                body(self);
             }
         }
     }

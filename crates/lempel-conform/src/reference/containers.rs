@@ -7,11 +7,11 @@ use crate::spec::{FCOMMENT, FEXTRA, FHCRC, FNAME, WINDOW, adler32, crc32};
 
 const MAX_TEXT: usize = 1 << 16;
 
-fn require(holds: bool, objection: &str) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(objection.into()) }
+fn require(holds: bool, reason: &str) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(reason.into()) }
 }
 
-/// RFC 1950, 2.2.
+/// Decodes a zlib stream (RFC 1950, 2.2).
 pub fn zlib(input: &mut Input<'_>) -> Result<(), Fault> {
     input.fixed_field("CM", 4, 8)?;
     let info =
@@ -34,7 +34,7 @@ pub fn zlib(input: &mut Input<'_>) -> Result<(), Fault> {
     Ok(())
 }
 
-/// RFC 1952, 2.2. It returns at the first thing that is no member.
+/// Decodes gzip members (RFC 1952, 2.2), and returns at the first bytes that begin no member.
 pub fn gzip(input: &mut Input<'_>) -> Result<(), Fault> {
     if !has_magic(input)? {
         return Err(input.fault("not in gzip format"));
@@ -58,7 +58,7 @@ fn has_magic(input: &mut Input<'_>) -> Result<bool, Fault> {
     Ok(input.byte()? == 0x1F && input.byte()? == 0x8B)
 }
 
-/// RFC 1952, 2.3.
+/// Reads a member's header after its magic number (RFC 1952, 2.3).
 fn gzip_header(input: &mut Input<'_>) -> Result<(), Fault> {
     input.fixed_field("CM", 8, 8)?;
     let flags = input

@@ -7,13 +7,13 @@ use crate::spec::{
     fixed_lengths,
 };
 
-/// Decodes blocks up to the final one (3.2.3), and shows their bytes to `sum`.
+/// Decodes blocks up to the final one (3.2.3), and passes their output to `checksum`.
 pub fn inflate(
     input: &mut Input<'_>,
     declared_window: usize,
-    sum: &mut dyn FnMut(&[u8]),
+    checksum: &mut dyn FnMut(&[u8]),
 ) -> Result<(), Fault> {
-    let mut output = Output { recent: Vec::new(), declared_window, sum };
+    let mut output = Output { recent: Vec::new(), declared_window, checksum };
     loop {
         let is_final = input.bit()? == 1;
         let kind = match input.bits(2)? {
@@ -39,10 +39,10 @@ pub fn inflate(
 }
 
 struct Output<'a> {
-    /// At least a window of it, or all.
+    /// The latest output: at least a window, or all of it if there is less.
     recent: Vec<u8>,
     declared_window: usize,
-    sum: &'a mut dyn FnMut(&[u8]),
+    checksum: &'a mut dyn FnMut(&[u8]),
 }
 
 impl Output<'_> {
@@ -50,14 +50,14 @@ impl Output<'_> {
     fn report(&mut self, input: &mut Input<'_>, event: Event<'_>, count: usize) {
         let bytes = &self.recent[self.recent.len() - count..];
         input.report(event, bytes);
-        (self.sum)(bytes);
+        (self.checksum)(bytes);
         if self.recent.len() > 4 * WINDOW {
             self.recent.drain(..self.recent.len() - WINDOW);
         }
     }
 }
 
-/// 3.2.4.
+/// Decodes a stored block (3.2.4).
 fn stored(input: &mut Input<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
     input.skip_to_byte_boundary();
     let len = input.field("LEN", 16)?;
@@ -69,7 +69,7 @@ fn stored(input: &mut Input<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
     if count < len as usize { Err(input.fault("unexpected end of input")) } else { Ok(()) }
 }
 
-/// 3.2.5.
+/// Decodes the literals and matches of a Huffman-coded block (3.2.5).
 fn tokens(
     input: &mut Input<'_>,
     [litlen, distance]: &[Vec<u8>; 2],
@@ -190,7 +190,7 @@ impl Code {
             code.symbols[usize::from(len) - 1].push(symbol);
             kraft_sum += WHOLE >> len;
         }
-        // As in zlib: one codeword of one bit, or none, may stand alone.
+        // As in zlib, a code may be incomplete if it is empty or has a single codeword of one bit.
         let is_lone = alphabet != Alphabet::CodeLength && lengths.iter().all(|&len| len <= 1);
         match kraft_sum {
             WHOLE => Ok(code),
@@ -200,7 +200,8 @@ impl Code {
         }
     }
 
-    /// At each length the codewords come first, and the beginnings of longer ones after them.
+    /// Reads one symbol. Among the bit strings of each length, a canonical code puts its codewords
+    /// first and the prefixes of longer codewords after them.
     fn read(&self, input: &mut Input<'_>) -> Result<usize, Fault> {
         let mut rank = 0;
         for symbols in &self.symbols {

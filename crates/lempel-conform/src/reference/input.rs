@@ -1,4 +1,5 @@
-//! The bits of a stream, lowest first, and the observer that learns what they meant.
+//! Reading a stream bit by bit, least significant first, and reporting each [`Step`] to an
+//! observer.
 
 use std::iter::Peekable;
 
@@ -30,7 +31,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn bits(&mut self, count: u32) -> Result<u32, Fault> {
-        (0..count).try_fold(0, |value, place| Ok(value | self.bit()? << place))
+        (0..count).try_fold(0, |value, shift| Ok(value | self.bit()? << shift))
     }
 
     pub fn byte(&mut self) -> Result<u8, Fault> {
@@ -46,7 +47,7 @@ impl<'a> Input<'a> {
         self.checked_field(name, bits, |_| Ok(()))
     }
 
-    /// The same, unless `check` has an objection.
+    /// Reads a number, and reports it if `check` accepts it.
     pub fn checked_field(
         &mut self,
         name: &'static str,
@@ -54,13 +55,12 @@ impl<'a> Input<'a> {
         check: impl FnOnce(u32) -> Result<(), String>,
     ) -> Result<u32, Fault> {
         let value = self.bits(bits)?;
-        check(value)
-            .map_err(|objection| self.fault(format!("{name} is {value:#x}, {objection}")))?;
+        check(value).map_err(|reason| self.fault(format!("{name} is {value:#x}, {reason}")))?;
         self.report(Event::Field { name, value }, &[]);
         Ok(value)
     }
 
-    /// The same, for a number that must be `expected`.
+    /// Reads and reports a number that must equal `expected`.
     pub fn fixed_field(
         &mut self,
         name: &'static str,
@@ -79,7 +79,7 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Reports all that is left as an `oddity`, if anything is.
+    /// Reports any remaining input as an `oddity`.
     pub fn skip_rest(&mut self, oddity: &'static str) {
         self.position += 8 * self.bytes.by_ref().count() as u64;
         if self.has_unreported_bits() {
@@ -87,13 +87,13 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Says what the bits since the last report meant.
+    /// Reports the bits since the last report as one `event`.
     pub fn report(&mut self, event: Event<'_>, output: &[u8]) {
         (self.observe)(Step { bits: self.reported..self.position, event, output });
         self.reported = self.position;
     }
 
-    /// Says what is wrong with the bits since the last report.
+    /// A fault in the bits since the last report.
     pub fn fault(&self, cause: impl Into<String>) -> Fault {
         Fault { bit: self.reported, cause: cause.into() }
     }

@@ -1,4 +1,4 @@
-//! LZW as in appendix F of GIF89a, and as Unix `compress` has it.
+//! LZW as in appendix F of GIF89a, and as in Unix `compress`.
 
 use super::input::Input;
 use super::{Event, Fault};
@@ -35,7 +35,7 @@ pub fn unix(input: &mut Input<'_>) -> Result<(), Fault> {
         input.report(Event::Oddity("reserved flags are set"), &[]);
     }
     let block_mode = input.field("block mode", 1)?;
-    // `compress` looks at its limit only after it has widened, so it steps over a limit of 9.
+    // `compress` tests its maximum width only after widening, so a maximum of 9 bits acts as 10.
     let max_width = if max_bits == 9 { 10 } else { max_bits };
 
     let (mut table, mut width, mut in_group) =
@@ -65,7 +65,7 @@ struct Table {
     symbols: u32,
     first_phrase: u32,
     capacity: u32,
-    /// Each is the code of a shorter phrase, and one more byte.
+    /// Each phrase is the code of its prefix and its last byte.
     phrases: Vec<(u32, u8)>,
     previous: Option<u32>,
 }
@@ -84,17 +84,18 @@ impl Table {
         input.report(Event::Clear, &[]);
     }
 
-    /// Reports the bytes of `code`, and learns the phrase before it with the first of them.
+    /// Reports the bytes of `code`, and adds a phrase: the previous code's bytes plus the first of
+    /// these.
     fn decode(&mut self, input: &mut Input<'_>, code: u32) -> Result<(), Fault> {
         let extended = self.previous.filter(|_| self.next_code() < self.capacity);
         let bytes = match extended {
             _ if (256..self.symbols).contains(&code) => {
                 return Err(input.fault(format!("symbol {code} does not fit in a byte")));
             }
-            _ if code < self.next_code() => self.spell(code),
-            // The very phrase that is being learned, which so ends as it begins.
+            _ if code < self.next_code() => self.expand(code),
+            // The KwKwK case: `code` is the phrase being added, so its last byte is its first.
             Some(previous) if code == self.next_code() => {
-                let mut bytes = self.spell(previous);
+                let mut bytes = self.expand(previous);
                 bytes.push(bytes[0]);
                 bytes
             }
@@ -106,12 +107,12 @@ impl Table {
         Ok(())
     }
 
-    fn spell(&self, mut code: u32) -> Vec<u8> {
+    fn expand(&self, mut code: u32) -> Vec<u8> {
         let mut bytes = Vec::new();
         while code >= self.first_phrase {
-            let (shorter, last) = self.phrases[(code - self.first_phrase) as usize];
+            let (prefix, last) = self.phrases[(code - self.first_phrase) as usize];
             bytes.push(last);
-            code = shorter;
+            code = prefix;
         }
         bytes.push(code as u8);
         bytes.reverse();

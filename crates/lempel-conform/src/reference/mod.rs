@@ -28,15 +28,15 @@ use std::ops::Range;
 use self::input::Input;
 use crate::Format;
 
-/// A stretch of a stream and its meaning. Each begins where the last one ended.
+/// A range of a stream's bits and their meaning. Each step begins where the previous step ended.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step<'a> {
-    /// Counted from the lowest bit of the first byte.
+    /// The bit positions, counted from the lowest bit of the first byte.
     pub bits: Range<u64>,
-    /// What they mean.
+    /// What the bits mean.
     pub event: Event<'a>,
-    /// The bytes that they stand for.
+    /// The bytes that the bits decode to.
     pub output: &'a [u8],
 }
 
@@ -53,8 +53,8 @@ pub enum Event<'a> {
     Text { name: &'static str, bytes: &'a [u8] },
     /// The three bits that begin a block.
     Block { kind: BlockKind, is_final: bool },
-    /// The lengths of a code, not checked yet. The literal/length code has the bits of the distance
-    /// code too, as one repeat can run through both.
+    /// The lengths of a code, not yet validated. The step of the literal/length code covers the
+    /// bits of the distance code too, because one repeat can span both codes.
     Code { alphabet: Alphabet, lengths: &'a [u8] },
     /// The bytes of a stored block.
     Stored,
@@ -77,11 +77,11 @@ pub enum Event<'a> {
 /// How a Deflate block is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {
-    /// Not at all.
+    /// Uncompressed.
     Stored,
-    /// With the codes of the specification.
+    /// With the fixed Huffman codes of RFC 1951.
     Fixed,
-    /// With codes of its own.
+    /// With Huffman codes that the block's header defines.
     Dynamic,
 }
 
@@ -97,7 +97,7 @@ pub enum Alphabet {
 }
 
 impl Alphabet {
-    /// What RFC 1951 calls it.
+    /// The alphabet's name in RFC 1951.
     pub fn name(self) -> &'static str {
         match self {
             Self::CodeLength => "code length",
@@ -113,7 +113,7 @@ impl Alphabet {
 pub struct Fault {
     /// Where the last good [`Step`] ended.
     pub bit: u64,
-    /// In words.
+    /// What is wrong, in words.
     pub cause: String,
 }
 
@@ -125,13 +125,13 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
-/// All that came of a stream.
+/// The result of decoding a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// What it stands for, up to any fault.
+    /// The decoded bytes, up to any fault.
     pub output: Vec<u8>,
-    /// What ended it early.
+    /// The fault that stopped decoding, if any.
     pub fault: Option<Fault>,
     /// The first [`Event::Oddity`].
     pub oddity: Option<&'static str>,

@@ -1,22 +1,22 @@
 //! Huffman codes, and the headers that describe them.
 
 use super::Expect::{Either, Output, Rejection};
-use super::Set;
-use super::deflate::{full_codes, history};
+use super::VectorSet;
+use super::deflate::{full_codes, history, shortest_precode_header};
 use crate::Stream;
 use crate::build::{Deflate, DynamicHeader, lengths};
 use crate::spec::{END_OF_BLOCK as END, WINDOW};
 
 const A: usize = b'a' as usize;
 
-pub fn add(set: &mut Set) {
+pub fn add(set: &mut VectorSet) {
     add_long_codes(set);
     add_sparse_codes(set);
     add_counts(set);
     add_repeats(set);
 }
 
-/// 'a', the end, and length 3.
+/// A literal/length code for 'a', the end of the block and length 3.
 fn small_litlen() -> Vec<u8> {
     lengths(258, &[(A, 1), (END, 2), (257, 2)])
 }
@@ -30,14 +30,14 @@ fn with_codes(litlen: &[u8], distance: &[u8]) -> Stream {
     with_header(&DynamicHeader::new(litlen, distance))
 }
 
-/// The code in which each of `symbols` is a bit longer than the last, and the last two are equal.
-fn ladder(count: usize, symbols: &[usize]) -> Vec<u8> {
+/// Code lengths 1, 2, 3 … for `symbols` in order. The last two are equal, which completes the code.
+fn unary_code(count: usize, symbols: &[usize]) -> Vec<u8> {
     let used =
         symbols.iter().zip(1..).map(|(&symbol, len)| (symbol, (symbols.len() as u8 - 1).min(len)));
     lengths(count, &used.collect::<Vec<_>>())
 }
 
-fn add_long_codes(set: &mut Set) {
+fn add_long_codes(set: &mut VectorSet) {
     set.rule(
         Output,
         "codeword",
@@ -49,8 +49,8 @@ fn add_long_codes(set: &mut Set) {
         let mut stream = Deflate::new();
         stream.dynamic(
             true,
-            &ladder(258, &[&letters[..], &[257, END]].concat()),
-            &ladder(30, &slots),
+            &unary_code(258, &[&letters[..], &[257, END]].concat()),
+            &unary_code(30, &slots),
         );
         letters.iter().cycle().take(300).for_each(|&letter| _ = stream.symbol(letter, 0));
         slots.iter().for_each(|&slot| _ = stream.symbol(257, 0).distance_symbol(slot, 1));
@@ -60,15 +60,15 @@ fn add_long_codes(set: &mut Set) {
     // 15 + 5 + 15 + 13 bits, at every alignment.
     let mut stream = Deflate::new();
     history(stream.fixed(false), WINDOW).end();
-    let litlen = ladder(285, &Vec::from_iter((A..A + 14).chain([END, 284])));
-    stream.dynamic(true, &litlen, &ladder(30, &Vec::from_iter(14..30)));
+    let litlen = unary_code(285, &Vec::from_iter((A..A + 14).chain([END, 284])));
+    stream.dynamic(true, &litlen, &unary_code(30, &Vec::from_iter(14..30)));
     for count in 0..40 {
         stream.literals(&b"aaaaaaannn"[..count % 11]).copy(257, WINDOW - count).copy(227, WINDOW);
     }
     set.add("longest-tokens", stream.end().stream());
 
     let mut header = DynamicHeader::new(&small_litlen(), &[1, 1]);
-    header.precode.copy_from_slice(&ladder(19, &[0, 18, 17, 16, 15, 14, 1, 2]));
+    header.precode.copy_from_slice(&unary_code(19, &[0, 18, 17, 16, 15, 14, 1, 2]));
     set.add("7-bits-in-header", with_header(&header));
 
     set.rule(
@@ -87,7 +87,7 @@ fn add_long_codes(set: &mut Set) {
     set.add("code-length", with_header(&header));
 }
 
-fn add_sparse_codes(set: &mut Set) {
+fn add_sparse_codes(set: &mut VectorSet) {
     set.rule(
         Output,
         "few-distances",
@@ -150,7 +150,7 @@ fn add_sparse_codes(set: &mut Set) {
     set.add("code-length", with_header(&header));
 }
 
-fn add_counts(set: &mut Set) {
+fn add_counts(set: &mut VectorSet) {
     let [litlen, distance] = full_codes();
     set.rule(
         Output,
@@ -159,11 +159,7 @@ fn add_counts(set: &mut Set) {
         "A header lists up to 286 and 30 lengths, and 4 to 19 for their code",
     );
     set.add("most", with_codes(&litlen, &distance));
-    // The fifth in their order is 8, the first that can give a symbol a codeword.
-    let mut header = DynamicHeader::new(&[&[0][..], &[8; 256]].concat(), &[0]);
-    header.precode.copy_from_slice(&lengths(19, &[(0, 1), (8, 1)]));
-    header.precode_count = 5;
-    set.add("fewest", with_header(&header));
+    set.add("fewest", with_header(&shortest_precode_header()));
 
     set.rule(
         Either,
@@ -186,8 +182,8 @@ fn add_counts(set: &mut Set) {
     }
 }
 
-fn add_repeats(set: &mut Set) {
-    // Up to and without the end of the block: 'a' has one bit.
+fn add_repeats(set: &mut VectorSet) {
+    // The lengths of the 256 literals: 1 for 'a', and 0 for the others.
     let front = [(18, A), (1, 1), (18, 138), (18, 20)];
     let with_items = |counts: [usize; 2], parts: &[&[(u8, usize)]]| {
         with_header(&DynamicHeader::with_items(counts[0], counts[1], &parts.concat()))

@@ -1,8 +1,8 @@
 //! zlib and gzip.
 
 use super::Expect::{Either, Output, Rejection};
-use super::deflate::{TRAILING, TRUNCATED, history};
-use super::{Set, Vector};
+use super::deflate::{TRAILING, TRUNCATED, match_at_distance};
+use super::{Vector, VectorSet};
 use crate::build::{self, Deflate, GzipHeader};
 use crate::spec::{FCOMMENT, FEXTRA, FHCRC, FNAME};
 use crate::{Format, Stream};
@@ -15,7 +15,7 @@ fn gzip(raw: &Stream) -> Stream {
     build::gzip(&GzipHeader::default(), raw)
 }
 
-/// The raw vectors in the container `format`, if it is one.
+/// The raw Deflate vectors wrapped in `format`; empty unless `format` is zlib or gzip.
 pub fn wrapped(format: Format) -> Vec<Vector> {
     let wrap = match format {
         Format::Zlib => zlib,
@@ -32,19 +32,14 @@ fn text(text: &[u8]) -> Stream {
     Deflate::new().fixed(true).literals(text).end().stream()
 }
 
-/// A match that reaches exactly `distance` back.
-fn reaching(distance: usize) -> Stream {
-    history(Deflate::new().fixed(true), distance).copy(6, distance).end().stream()
-}
-
-/// Enough bytes of 255 to overflow sums that are reduced too late.
+/// Enough bytes of 255 to overflow an Adler-32 that is reduced too late.
 fn high_bytes() -> Stream {
     let mut stream = Deflate::new();
     stream.fixed(true).literals(&[255]);
     (0..400).fold(&mut stream, |stream, _| stream.copy(258, 1)).end().stream()
 }
 
-pub fn add_zlib(set: &mut Set) {
+pub fn add_zlib(set: &mut VectorSet) {
     let raw = text(b"text");
     set.rule(
         Output,
@@ -55,7 +50,7 @@ pub fn add_zlib(set: &mut Set) {
     for info in 0..8 {
         set.add(
             format!("window-{}", 256 << info),
-            build::zlib(info << 4 | 8, 0, &reaching(256 << info)),
+            build::zlib(info << 4 | 8, 0, &match_at_distance(256 << info)),
         );
     }
     for level in 0..4 {
@@ -91,7 +86,7 @@ pub fn add_zlib(set: &mut Set) {
         "RFC 1950 2.2",
         "A match beyond the declared window is invalid; zlib mostly lets it pass",
     );
-    set.add("exceeded", build::zlib(0x08, 0, &reaching(257)));
+    set.add("exceeded", build::zlib(0x08, 0, &match_at_distance(257)));
 
     set.rule(
         Output,
@@ -107,13 +102,13 @@ pub fn add_zlib(set: &mut Set) {
     set.add("changed-data", zlib(&Stream { plain: b"next".into(), ..raw.clone() }));
 
     set.rule(Rejection, TRUNCATED, "RFC 1950 2.2", "A stream lasts to the end of its checksum");
-    set.add_cuts("at", &zlib(&raw), 1..zlib(&raw).bytes.len());
+    set.add_truncations("at", &zlib(&raw), 1..zlib(&raw).bytes.len());
 
     set.rule(Either, TRAILING, "RFC 1950 2.2", "What follows ADLER32 is not part of the stream");
     set.add("junk", zlib(&raw).followed_by(b"junk"));
 }
 
-pub fn add_gzip(set: &mut Set) {
+pub fn add_gzip(set: &mut VectorSet) {
     add_gzip_headers(set);
     add_members(set);
 }
@@ -124,7 +119,7 @@ fn with_flags(flags: u8) -> GzipHeader {
     GzipHeader { flags, extra, name, comment, ..GzipHeader::default() }
 }
 
-fn add_gzip_headers(set: &mut Set) {
+fn add_gzip_headers(set: &mut VectorSet) {
     let member = |header: GzipHeader| build::gzip(&header, &text(b"text"));
     set.rule(
         Output,
@@ -167,16 +162,16 @@ fn add_gzip_headers(set: &mut Set) {
     set.rule(Rejection, TRUNCATED, "RFC 1952 2.3", "A member lasts to the end of its trailer");
     let stream = member(all);
     let len = stream.bytes.len();
-    set.add_cuts(
+    set.add_truncations(
         "at",
         &stream,
         [1, 2, 3, 9, 10, 11, 14, 20, 25, 34].into_iter().chain(len - 10..len),
     );
     let two = Stream::from_iter([stream.clone(), stream]);
-    set.add_cuts("second-member-at", &two, [len + 2, len + 10, 2 * len - 10, 2 * len - 1]);
+    set.add_truncations("second-member-at", &two, [len + 2, len + 10, 2 * len - 10, 2 * len - 1]);
 }
 
-fn add_members(set: &mut Set) {
+fn add_members(set: &mut VectorSet) {
     let (one, empty) = (gzip(&text(b"one")), gzip(&text(b"")));
     let join = |members: &[&Stream]| members.iter().copied().cloned().collect::<Stream>();
     let two = build::gzip(&with_flags(FNAME | FHCRC), &text(b"two"));

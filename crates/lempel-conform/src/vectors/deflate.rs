@@ -1,8 +1,9 @@
 //! Blocks and tokens.
 
 use super::Expect::{Either, Output, Rejection};
-use super::Set;
-use crate::build::{Deflate, DynamicHeader};
+use super::VectorSet;
+use crate::Stream;
+use crate::build::{Deflate, DynamicHeader, lengths};
 use crate::generate::noise;
 use crate::spec::{DISTANCES, FIRST_LENGTH, LENGTHS, WINDOW};
 
@@ -12,7 +13,7 @@ pub const TRAILING: &str = "trailing";
 
 const BLOCK_KINDS: [&str; 3] = ["stored", "fixed", "dynamic"];
 
-pub fn add(set: &mut Set) {
+pub fn add(set: &mut VectorSet) {
     add_blocks(set);
     add_changes(set);
     add_stored(set);
@@ -34,8 +35,8 @@ fn block<'a>(stream: &'a mut Deflate, kind: &str, is_final: bool, text: &[u8]) -
     }
 }
 
-/// Exactly `len` bytes in few bits. They begin with a mark, so that a match which aims at their
-/// start and misses gives other bytes.
+/// Writes exactly `len` bytes in few bits. The first five are distinct, so a match that should
+/// reach the start but is slightly off gives other bytes.
 pub fn history(stream: &mut Deflate, len: usize) -> &mut Deflate {
     let end = stream.plain_len() + len;
     stream.literals(&b"<[({."[..len.min(5)]);
@@ -46,7 +47,21 @@ pub fn history(stream: &mut Deflate, len: usize) -> &mut Deflate {
     stream.literals(&b".."[..rest])
 }
 
-fn add_blocks(set: &mut Set) {
+/// A match that reaches exactly `distance` back.
+pub fn match_at_distance(distance: usize) -> Stream {
+    history(Deflate::new().fixed(true), distance).copy(6, distance).end().stream()
+}
+
+/// A header that lists the fewest usable lengths of the code length code: those of symbols 16, 17,
+/// 18, 0 and 8. Symbol 8 is the first in that order that gives a codeword.
+pub fn shortest_precode_header() -> DynamicHeader {
+    let mut header = DynamicHeader::new(&[&[0][..], &[8; 256]].concat(), &[0]);
+    header.precode.copy_from_slice(&lengths(19, &[(0, 1), (8, 1)]));
+    header.precode_count = 5;
+    header
+}
+
+fn add_blocks(set: &mut VectorSet) {
     set.rule(
         Output,
         "blocks",
@@ -79,9 +94,9 @@ fn add_blocks(set: &mut Set) {
     set.rule(Rejection, TRUNCATED, "RFC 1951 3.2.3", "A stream lasts to the end of a final block");
     let stream =
         Deflate::new().stored(false, b"ab").fixed(true).literals(b"c").copy(200, 3).end().stream();
-    set.add_cuts("at", &stream, 1..stream.bytes.len());
+    set.add_truncations("at", &stream, 1..stream.bytes.len());
     let stream = block(&mut Deflate::new(), "dynamic", true, b"text").stream();
-    set.add_cuts("dynamic-at", &stream, [1, 2, 5, 50, stream.bytes.len() - 1]);
+    set.add_truncations("dynamic-at", &stream, [1, 2, 5, 50, stream.bytes.len() - 1]);
     for kind in BLOCK_KINDS {
         set.add(
             format!("no-final-{kind}"),
@@ -98,7 +113,7 @@ fn add_blocks(set: &mut Set) {
     set.add("junk", stream.followed_by(b"junk"));
 }
 
-fn add_changes(set: &mut Set) {
+fn add_changes(set: &mut VectorSet) {
     set.rule(Output, "own-codes", "RFC 1951 3.2.3", "Each block's codes owe nothing to the last's");
     let [litlen, distance] = full_codes();
     let backwards = |lengths: &[u8]| Vec::from_iter(lengths.iter().rev().copied());
@@ -115,16 +130,15 @@ fn add_changes(set: &mut Set) {
     fill(stream.fixed(true));
     set.add("fixed", stream.stream());
 
-    // Of the code length code, this lists only 16, 17, 18, 0 and 8.
-    let mut short = DynamicHeader::new(&[&[0][..], &[8; 256]].concat(), &[0]);
-    (short.precode_count, short.precode) = (5, [0; 19]);
-    (short.precode[0], short.precode[8]) = (1, 1);
     let mut stream = Deflate::new();
     fill(stream.dynamic(false, &litlen, &distance));
-    set.add("precode", stream.dynamic_header(true, &short).literals(b"more").end().stream());
+    set.add(
+        "precode",
+        stream.dynamic_header(true, &shortest_precode_header()).literals(b"more").end().stream(),
+    );
 }
 
-fn add_stored(set: &mut Set) {
+fn add_stored(set: &mut VectorSet) {
     set.rule(
         Output,
         "stored",
@@ -151,7 +165,7 @@ fn add_stored(set: &mut Set) {
     set.add("both-zero", Deflate::new().bits(1, 8).bits(0, 32).stream());
 }
 
-fn add_symbols(set: &mut Set) {
+fn add_symbols(set: &mut VectorSet) {
     set.rule(Output, "literals", "RFC 1951 3.2.6", "Every byte has a literal");
     for kind in ["fixed", "dynamic"] {
         set.add(kind, block(&mut Deflate::new(), kind, true, &Vec::from_iter(0..=255)).stream());
@@ -197,10 +211,7 @@ fn add_symbols(set: &mut Set) {
         DISTANCES.iter().flat_map(|&(base, bits)| [base, base + (1 << bits) - 1]).collect();
     distances.dedup();
     for distance in distances {
-        set.add(
-            distance,
-            history(Deflate::new().fixed(true), distance).copy(6, distance).end().stream(),
-        );
+        set.add(distance, match_at_distance(distance));
     }
 
     set.rule(
@@ -223,7 +234,7 @@ fn add_symbols(set: &mut Set) {
     }
 }
 
-fn add_matches(set: &mut Set) {
+fn add_matches(set: &mut VectorSet) {
     set.rule(
         Output,
         "overlap",
@@ -265,7 +276,7 @@ fn add_matches(set: &mut Set) {
         let mut stream = Deflate::new();
         history(stream.fixed(true), len).copy(3, len + 1);
         set.add(format!("after-{len}"), stream.clone().end().stream());
-        // Decoders keep their checks out of the loop that runs while much input is left.
+        // A decoder's fast loop runs only while much input is left, and may lack this check.
         set.add(format!("after-{len}-with-more"), stream.literals(&[b'x'; 400]).end().stream());
     }
 }

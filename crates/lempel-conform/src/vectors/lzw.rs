@@ -1,7 +1,7 @@
-//! The codes of GIF images, and `.Z` files. Those have no specification but `compress` itself.
+//! The LZW codes of GIF images, and `.Z` files. `.Z` has no specification but `compress` itself.
 
 use super::Expect::{Either, Output, Rejection};
-use super::Set;
+use super::VectorSet;
 use crate::Stream;
 use crate::build::Lzw;
 use crate::generate::noise;
@@ -10,7 +10,7 @@ const APPENDIX: &str = "GIF89a appendix F";
 const COMPRESS: &str = "compress, as GNU gzip reads it";
 const BLOCK_MODE: u8 = 0x80;
 
-/// Symbols of `bits` bits until `code` is the next to be defined.
+/// Writes random symbols of `bits` bits until `code` is the next to be defined.
 fn fill(stream: &mut Lzw, bits: u8, code: usize) -> &mut Lzw {
     for byte in noise(code as u64, code + 1 - stream.phrases().end) {
         stream.code(usize::from(byte >> (8 - bits)));
@@ -18,14 +18,15 @@ fn fill(stream: &mut Lzw, bits: u8, code: usize) -> &mut Lzw {
     stream
 }
 
-/// The newest and the oldest phrase.
-fn both_ends(stream: &mut Lzw) -> &mut Lzw {
+/// Writes the codes of the newest and the oldest phrase.
+fn newest_and_oldest(stream: &mut Lzw) -> &mut Lzw {
     let phrases = stream.phrases();
     stream.code(phrases.end - 1).code(phrases.start)
 }
 
-/// `count` codes that are each defined by their own use, and each a byte longer.
-fn staircase(stream: &mut Lzw, count: usize) -> &mut Lzw {
+/// Writes `count` codes of the KwKwK case, where a code is used as it is defined. Each phrase is a
+/// byte longer than the last.
+fn kwkwk_chain(stream: &mut Lzw, count: usize) -> &mut Lzw {
     (0..count).fold(stream, |stream, _| stream.code(stream.phrases().end - 1))
 }
 
@@ -33,7 +34,7 @@ fn cleared(size: u8) -> Lzw {
     Lzw::gif(size).clear().clone()
 }
 
-pub fn add_gif(set: &mut Set) {
+pub fn add_gif(set: &mut VectorSet) {
     set.rule(
         Output,
         "code-size",
@@ -42,7 +43,7 @@ pub fn add_gif(set: &mut Set) {
     );
     for size in 2..=8 {
         let symbols = Vec::from_iter(0..=u8::MAX >> (8 - size));
-        set.add(size, both_ends(cleared(size).symbols(&symbols)).end().stream());
+        set.add(size, newest_and_oldest(cleared(size).symbols(&symbols)).end().stream());
     }
     set.add("no-pixels", cleared(8).end().stream());
 
@@ -53,7 +54,7 @@ pub fn add_gif(set: &mut Set) {
         "Sizes 1 and 9 to 11 are outside the specification, but real files have them",
     );
     for size in [1, 9, 11] {
-        set.add(size, both_ends(cleared(size).symbols(&[0, 1, 1, 0])).end().stream());
+        set.add(size, newest_and_oldest(cleared(size).symbols(&[0, 1, 1, 0])).end().stream());
     }
 
     set.rule(Rejection, "bad-code-size", APPENDIX, "No code has more than 12 bits");
@@ -62,7 +63,10 @@ pub fn add_gif(set: &mut Set) {
     set.rule(Output, "phrase", APPENDIX, "A code may be used in the very step that defines it");
     set.add("of-two-symbols", cleared(8).symbols(b"ab").code(258).code(260).end().stream());
     for count in [1, 15, 16, 17, 300, 4090] {
-        set.add(format!("staircase-{count}"), staircase(cleared(2).code(3), count).end().stream());
+        set.add(
+            format!("staircase-{count}"),
+            kwkwk_chain(cleared(2).code(3), count).end().stream(),
+        );
     }
 
     set.rule(
@@ -83,7 +87,7 @@ pub fn add_gif(set: &mut Set) {
             format!("clear-at-{}", width + 1),
             stream.clone().clear().symbols(&[1, 2]).end().stream(),
         );
-        set.add(format!("phrase-at-{}", width + 1), both_ends(&mut stream).end().stream());
+        set.add(format!("phrase-at-{}", width + 1), newest_and_oldest(&mut stream).end().stream());
     }
 
     set.rule(Output, "clear", APPENDIX, "A ClearCode may come anywhere, and forgets every phrase");
@@ -103,7 +107,7 @@ pub fn add_gif(set: &mut Set) {
     let mut stream = cleared(8);
     fill(&mut stream, 8, 4096);
     set.add("cleared-at-once", stream.clone().clear().symbols(b"ab").code(258).end().stream());
-    both_ends(stream.symbols(&noise(1, 100)));
+    newest_and_oldest(stream.symbols(&noise(1, 100)));
     set.add("never-cleared", stream.clone().end().stream());
     set.add("cleared-later", stream.clear().symbols(b"ab").code(258).end().stream());
 
@@ -127,7 +131,7 @@ pub fn add_gif(set: &mut Set) {
     set.add("data-after-the-end", cleared(8).symbols(b"ab").end().stream().followed_by(b"junk"));
 }
 
-pub fn add_unix(set: &mut Set) {
+pub fn add_unix(set: &mut VectorSet) {
     let usual = || Lzw::unix(BLOCK_MODE | 16);
     set.rule(
         Output,
@@ -152,7 +156,7 @@ pub fn add_unix(set: &mut Set) {
     );
     set.add("magic", usual().symbols(b"a").stream().flipped(1, 1));
     set.add("17-bits", Lzw::unix(BLOCK_MODE | 17).symbols(b"a").stream());
-    set.add_cuts("cut-at", &usual().stream(), 1..3);
+    set.add_truncations("cut-at", &usual().stream(), 1..3);
 
     set.rule(
         Either,
@@ -166,7 +170,7 @@ pub fn add_unix(set: &mut Set) {
 
     set.rule(Output, "phrase", COMPRESS, "A code may be used in the very step that defines it");
     for count in [1, 16, 300, 2000] {
-        set.add(format!("staircase-{count}"), staircase(usual().code(0), count).stream());
+        set.add(format!("staircase-{count}"), kwkwk_chain(usual().code(0), count).stream());
     }
 
     set.rule(
@@ -180,7 +184,7 @@ pub fn add_unix(set: &mut Set) {
             let mut stream = Lzw::unix(flag | 16);
             set.add(
                 format!("{width}-{mode}"),
-                both_ends(fill(stream.pad_with(0xFFFF), 8, 1 << (width - 1))).stream(),
+                newest_and_oldest(fill(stream.pad_with(0xFFFF), 8, 1 << (width - 1))).stream(),
             );
         }
     }
@@ -202,7 +206,7 @@ pub fn add_unix(set: &mut Set) {
     set.rule(Output, "full-table", COMPRESS, "A full table stays in use until a ClearCode comes");
     for bits in [10, 12, 16] {
         let mut stream = Lzw::unix(BLOCK_MODE | bits);
-        both_ends(fill(&mut stream, 1, 1 << bits).symbols(&noise(1, 100)));
+        newest_and_oldest(fill(&mut stream, 1, 1 << bits).symbols(&noise(1, 100)));
         set.add(format!("{bits}-bits"), stream.clear().symbols(b"xy").code(257).stream());
     }
 

@@ -11,11 +11,11 @@ use crate::{Format, Stream};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rule {
-    /// Short, and unique within its format.
+    /// The rule's name: short, and unique within its format.
     pub name: &'static str,
-    /// Where it stands.
+    /// The specification and clause that state the rule.
     pub clause: &'static str,
-    /// What it says; where both answers pass, why.
+    /// The rule in words. Where both answers pass, the reason.
     pub text: &'static str,
 }
 
@@ -28,16 +28,16 @@ impl Rule {
 /// What a decoder must do with a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expect {
-    /// Give its plain bytes, without complaint.
+    /// Decode the stream to its plain bytes, without complaint.
     Output,
-    /// Refuse it.
+    /// Refuse the stream.
     Rejection,
-    /// One or the other: the specification allows both, or differs from zlib.
+    /// Decode or refuse the stream: the specification allows both, or differs from zlib.
     Either,
 }
 
 impl Expect {
-    /// Its name in the manifest and in reports.
+    /// The name of this answer in the manifest and in reports.
     pub fn name(self) -> &'static str {
         match self {
             Self::Output => "output",
@@ -51,9 +51,9 @@ impl Expect {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Vector {
-    /// Unique within its format, and fit for a file name.
+    /// The vector's name: unique within its format, and usable as a file name.
     pub name: String,
-    /// The rule that it tests.
+    /// The rule that the vector tests.
     pub rule: Rule,
     /// The right answer.
     pub expect: Expect,
@@ -61,7 +61,7 @@ pub struct Vector {
     pub stream: Stream,
 }
 
-/// The vectors of `format`. Those of zlib and gzip include the raw ones, wrapped.
+/// The vectors of `format`. For zlib and gzip they include the raw Deflate vectors, wrapped.
 pub fn all(format: Format) -> Vec<Vector> {
     let mut vectors = own(format);
     vectors.extend(containers::wrapped(format));
@@ -70,7 +70,7 @@ pub fn all(format: Format) -> Vec<Vector> {
 
 /// The vectors for the rules of `format` itself.
 pub fn own(format: Format) -> Vec<Vector> {
-    let mut set = Set::default();
+    let mut set = VectorSet::default();
     match format {
         Format::Deflate => {
             deflate::add(&mut set);
@@ -84,14 +84,14 @@ pub fn own(format: Format) -> Vec<Vector> {
     set.vectors
 }
 
-/// Vectors in the making, each under the latest rule.
+/// Collects vectors. Each added vector belongs to the rule that was set last.
 #[derive(Default)]
-struct Set {
+struct VectorSet {
     vectors: Vec<Vector>,
     rule: Option<(Expect, Rule)>,
 }
 
-impl Set {
+impl VectorSet {
     fn rule(
         &mut self,
         expect: Expect,
@@ -108,7 +108,12 @@ impl Set {
     }
 
     /// Adds `stream` cut to each of `lens`.
-    fn add_cuts(&mut self, case: &str, stream: &Stream, lens: impl IntoIterator<Item = usize>) {
+    fn add_truncations(
+        &mut self,
+        case: &str,
+        stream: &Stream,
+        lens: impl IntoIterator<Item = usize>,
+    ) {
         for len in lens {
             self.add(
                 format!("{case}-{len}"),
@@ -119,7 +124,7 @@ impl Set {
 }
 
 impl Stream {
-    /// With some `bits` of one byte inverted. A negative `index` counts from the end.
+    /// A copy with `bits` inverted in the byte at `index`. A negative `index` counts from the end.
     fn flipped(&self, index: isize, bits: u8) -> Self {
         let mut stream = self.clone();
         stream.bytes[index.rem_euclid(self.bytes.len() as isize) as usize] ^= bits;

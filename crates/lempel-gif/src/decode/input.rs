@@ -1,4 +1,4 @@
-//! The bytes of a file, and what is wrong with them.
+//! Reading a file's bytes, and collecting warnings about them.
 
 use std::io::{self, BufRead};
 use std::mem::discriminant;
@@ -8,15 +8,15 @@ use lempel_core::io::Source;
 use crate::format::{HAS_PALETTE, PALETTE_BITS};
 use crate::{Error, Fault, Palette};
 
-/// Why reading stops.
-pub enum Stop {
+/// Why a block could not be read.
+pub enum ReadError {
     /// The file ended.
-    Cut,
+    Truncated,
     Fault(Error),
     Io(io::Error),
 }
 
-impl From<io::Error> for Stop {
+impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
     }
@@ -30,20 +30,20 @@ pub struct Input<R> {
 }
 
 impl<R: BufRead> Input<R> {
-    pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Stop> {
-        self.source.array()?.ok_or(Stop::Cut)
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N], ReadError> {
+        self.source.array()?.ok_or(ReadError::Truncated)
     }
 
-    pub fn byte(&mut self) -> Result<u8, Stop> {
+    pub fn byte(&mut self) -> Result<u8, ReadError> {
         self.array().map(|[byte]| byte)
     }
 
-    pub fn append(&mut self, len: usize, bytes: &mut Vec<u8>) -> Result<(), Stop> {
-        if self.source.append(len, bytes)? { Ok(()) } else { Err(Stop::Cut) }
+    pub fn append(&mut self, len: usize, bytes: &mut Vec<u8>) -> Result<(), ReadError> {
+        if self.source.append(len, bytes)? { Ok(()) } else { Err(ReadError::Truncated) }
     }
 
-    /// The palette that `flags` announce, if they do.
-    pub fn palette(&mut self, flags: u8) -> Result<Option<Palette>, Stop> {
+    /// Reads the colour table that a descriptor's `flags` announce, if any.
+    pub fn palette(&mut self, flags: u8) -> Result<Option<Palette>, ReadError> {
         let mut bytes = Vec::new();
         if flags & HAS_PALETTE != 0 {
             self.append(3 * (2 << (flags & PALETTE_BITS)), &mut bytes)?;
@@ -51,16 +51,18 @@ impl<R: BufRead> Input<R> {
         Ok(Palette::new(bytes.as_chunks().0).ok())
     }
 
-    pub fn fault(&self, fault: Fault, behind: u64) -> Stop {
-        Stop::Fault(self.source.error(fault, behind))
+    /// The error for a `fault` that lies `behind` bytes before the read position.
+    pub fn fault(&self, fault: Fault, behind: u64) -> ReadError {
+        ReadError::Fault(self.source.error(fault, behind))
     }
 
-    pub fn warn(&mut self, fault: Fault, behind: u64) -> Result<(), Stop> {
-        self.note(self.source.error(fault, behind)).map_err(Stop::Fault)
+    /// Records a `fault` that lies `behind` bytes before the read position, or fails if strict.
+    pub fn warn(&mut self, fault: Fault, behind: u64) -> Result<(), ReadError> {
+        self.add_warning(self.source.error(fault, behind)).map_err(ReadError::Fault)
     }
 
-    /// Keeps the first warning of each kind, so that they take bounded memory.
-    pub fn note(&mut self, warning: Error) -> Result<(), Error> {
+    /// Fails if strict. Otherwise keeps the first warning of each kind, which bounds their memory.
+    pub fn add_warning(&mut self, warning: Error) -> Result<(), Error> {
         let kind = |warning: &Error| warning.fault().map(discriminant);
         if self.strict {
             return Err(warning);
@@ -70,12 +72,12 @@ impl<R: BufRead> Input<R> {
         Ok(())
     }
 
-    /// What `stop` is when nothing can be made of the file.
-    pub fn error_for(&self, stop: Stop) -> io::Error {
-        match stop {
-            Stop::Cut => self.source.truncated::<Fault>().into(),
-            Stop::Fault(error) => error.into(),
-            Stop::Io(error) => error,
+    /// Converts `error` for the caller, adding the position to a truncation.
+    pub fn to_io_error(&self, error: ReadError) -> io::Error {
+        match error {
+            ReadError::Truncated => self.source.truncated::<Fault>().into(),
+            ReadError::Fault(error) => error.into(),
+            ReadError::Io(error) => error,
         }
     }
 }

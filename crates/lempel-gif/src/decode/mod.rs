@@ -9,7 +9,7 @@ use std::mem;
 use lempel_core::io::Source;
 use lempel_pixels::{DecodeOptions, Limits, OverLimit};
 
-use self::input::{Input, Stop};
+use self::input::{Input, ReadError};
 use self::pixels::PixelReader;
 use crate::format::{INTERLACED, introducer, is_gif, label};
 use crate::{Error, Extension, Fault, Frame, Repeat, Screen, Version};
@@ -17,37 +17,38 @@ use crate::{Error, Extension, Fault, Frame, Repeat, Screen, Version};
 /// One block of a file.
 #[derive(Clone, Copy, Debug)]
 pub enum Block<'a> {
-    /// An image, with its graphic control extension worked in.
+    /// An image, with the fields of its graphic control extension.
     Frame(&'a Frame),
     /// Any other extension.
     Extension(&'a Extension),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Found {
+enum BlockKind {
     Frame,
     Extension,
 }
 
 #[derive(Debug)]
-enum Stage {
+enum State {
     Blocks,
-    /// The extension just given was the control for this one.
+    /// A plain text extension comes next. The block just returned was its graphic control
+    /// extension.
     Queued(Extension),
-    /// The frame just given was cut short by this.
+    /// This error comes next. It cut short the frame just returned.
     Failed(io::Error),
     Ended,
 }
 
 /// Reads the frames and extensions of a GIF as they are stored, holding one at a time.
 ///
-/// Like a browser, it makes the best of a damaged file: see [`warnings`](Self::warnings).
+/// Like a browser, the decoder tolerates most damage: see [`warnings`](Self::warnings).
 #[derive(Debug)]
 pub struct Decoder<R> {
     input: Input<R>,
     limits: Limits,
     screen: Screen,
-    stage: Stage,
+    state: State,
     pixels: PixelReader,
     total_pixels: u64,
     repeat: Option<Repeat>,
@@ -63,7 +64,8 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// The source's, or one whose payload is a [`gif::Error`](Error); likewise below.
+    /// The source's I/O error, or an `io::Error` whose payload is a [`gif::Error`](Error). The
+    /// other methods fail in the same two ways.
     pub fn new(source: R) -> io::Result<Self> {
         Self::with_options(source, DecodeOptions::default())
     }
@@ -72,18 +74,18 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// If there is none, or the screen is over the limits.
+    /// If the header is invalid, or the screen exceeds the limits.
     pub fn with_options(
         source: R,
         DecodeOptions { strict, limits, cpu, .. }: DecodeOptions,
     ) -> io::Result<Self> {
         let mut input = Input { source: Source::new(source), strict, warnings: Vec::new() };
-        let screen = read_screen(&mut input, limits).map_err(|stop| input.error_for(stop))?;
+        let screen = read_screen(&mut input, limits).map_err(|error| input.to_io_error(error))?;
         Ok(Self {
             input,
             limits,
             screen,
-            stage: Stage::Blocks,
+            state: State::Blocks,
             pixels: PixelReader::new(cpu),
             total_pixels: 0,
             repeat: None,
@@ -99,12 +101,13 @@ impl<R: BufRead> Decoder<R> {
         &self.screen
     }
 
-    /// What the looping extension says, once it is read; without one, an animation plays once.
+    /// The loop count, once the looping extension has been read. Without that extension, an
+    /// animation plays once.
     pub fn repeat(&self) -> Option<Repeat> {
         self.repeat
     }
 
-    /// The first of each kind of damage that was passed over so far.
+    /// The first warning of each kind so far.
     pub fn warnings(&self) -> &[Error] {
         &self.input.warnings
     }
@@ -114,7 +117,7 @@ impl<R: BufRead> Decoder<R> {
         self.input.source.offset()
     }
 
-    /// Where the latest frame's LZW data begins in the file, with its code size.
+    /// The file offset of the latest frame's LZW minimum code size, which its sub-blocks follow.
     #[doc(hidden)]
     pub fn frame_data_offset(&self) -> u64 {
         self.frame_data_offset
@@ -129,11 +132,12 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// If a frame's data is corrupt, after that frame has been given with the pixels it got.
+    /// If a frame's data is corrupt. The frame is returned first, with the pixels decoded so far,
+    /// and the next call fails.
     pub fn next_block(&mut self) -> io::Result<Option<Block<'_>>> {
-        Ok(self.advance()?.map(|found| match found {
-            Found::Frame => Block::Frame(&self.frame),
-            Found::Extension => Block::Extension(&self.extension),
+        Ok(self.advance()?.map(|kind| match kind {
+            BlockKind::Frame => Block::Frame(&self.frame),
+            BlockKind::Extension => Block::Extension(&self.extension),
         }))
     }
 
@@ -143,8 +147,8 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// As [`next_block`](Self::next_block).
     pub fn next_frame(&mut self) -> io::Result<Option<&Frame>> {
-        while let Some(found) = self.advance()? {
-            if found == Found::Frame {
+        while let Some(kind) = self.advance()? {
+            if kind == BlockKind::Frame {
                 return Ok(Some(&self.frame));
             }
         }
@@ -155,37 +159,41 @@ impl<R: BufRead> Decoder<R> {
         self.limits
     }
 
-    fn advance(&mut self) -> io::Result<Option<Found>> {
-        match mem::replace(&mut self.stage, Stage::Blocks) {
-            Stage::Blocks => self.read_block().or_else(|stop| {
-                self.stop(stop);
+    fn advance(&mut self) -> io::Result<Option<BlockKind>> {
+        match mem::replace(&mut self.state, State::Blocks) {
+            State::Blocks => self.read_block().or_else(|error| {
+                self.end_with(error);
                 self.advance()
             }),
-            Stage::Queued(extension) => {
+            State::Queued(extension) => {
                 self.extension = extension;
-                Ok(Some(Found::Extension))
+                Ok(Some(BlockKind::Extension))
             }
             last => {
-                self.stage = Stage::Ended;
-                if let Stage::Failed(error) = last { Err(error) } else { Ok(None) }
+                self.state = State::Ended;
+                if let State::Failed(error) = last { Err(error) } else { Ok(None) }
             }
         }
     }
 
-    fn stop(&mut self, stop: Stop) {
-        let result = match stop {
-            Stop::Cut => self.input.note(self.input.source.truncated()).map_err(io::Error::from),
-            stop => Err(self.input.error_for(stop)),
+    /// Ends decoding. A truncation is a warning unless strict; any other `error` is returned by the
+    /// next call.
+    fn end_with(&mut self, error: ReadError) {
+        let result = match error {
+            ReadError::Truncated => {
+                self.input.add_warning(self.input.source.truncated()).map_err(io::Error::from)
+            }
+            error => Err(self.input.to_io_error(error)),
         };
-        self.stage = result.map_or_else(Stage::Failed, |()| Stage::Ended);
+        self.state = result.map_or_else(State::Failed, |()| State::Ended);
     }
 
-    fn read_block(&mut self) -> Result<Option<Found>, Stop> {
+    fn read_block(&mut self) -> Result<Option<BlockKind>, ReadError> {
         loop {
             match self.input.byte()? {
-                introducer::IMAGE => return self.read_frame().map(|()| Some(Found::Frame)),
+                introducer::IMAGE => return self.read_frame().map(|()| Some(BlockKind::Frame)),
                 introducer::EXTENSION if self.read_extension()? => {
-                    return Ok(Some(Found::Extension));
+                    return Ok(Some(BlockKind::Extension));
                 }
                 introducer::EXTENSION => {}
                 introducer::TRAILER => break,
@@ -197,12 +205,13 @@ impl<R: BufRead> Decoder<R> {
                 }
             }
         }
-        self.stage = Stage::Ended;
+        self.state = State::Ended;
         Ok(None)
     }
 
-    /// Says whether it is one to give out, rather than a frame's control.
-    fn read_extension(&mut self) -> Result<bool, Stop> {
+    /// Reads an extension. Returns `false` for a graphic control extension, which is kept for the
+    /// next frame and not returned to the caller.
+    fn read_extension(&mut self) -> Result<bool, ReadError> {
         let (input, extension, limit) =
             (&mut self.input, &mut self.extension, self.limits.max_metadata);
         let start = input.source.offset() - 1;
@@ -229,7 +238,7 @@ impl<R: BufRead> Decoder<R> {
         if extension.label == label::PLAIN_TEXT {
             input.warn(Fault::PlainText, behind)?;
             if let Some(control) = self.control.take() {
-                self.stage = Stage::Queued(mem::replace(
+                self.state = State::Queued(mem::replace(
                     extension,
                     Extension::new(label::GRAPHIC_CONTROL, [&control[..]]),
                 ));
@@ -238,7 +247,7 @@ impl<R: BufRead> Decoder<R> {
         Ok(true)
     }
 
-    fn read_frame(&mut self) -> Result<(), Stop> {
+    fn read_frame(&mut self) -> Result<(), ReadError> {
         let (input, frame) = (&mut self.input, &mut self.frame);
         let [sizes @ .., flags] = input.array::<9>()?;
         [frame.left, frame.top, frame.width, frame.height] = words(&sizes);
@@ -259,13 +268,13 @@ impl<R: BufRead> Decoder<R> {
             return Ok(());
         }
         match self.pixels.read(input, frame).and_then(|()| self.check_indices()) {
-            Err(stop) if !self.frame.indices.is_empty() => self.stop(stop),
+            Err(error) if !self.frame.indices.is_empty() => self.end_with(error),
             result => result?,
         }
         Ok(())
     }
 
-    fn check_indices(&mut self) -> Result<(), Stop> {
+    fn check_indices(&mut self) -> Result<(), ReadError> {
         let palette = self.frame.palette.as_ref().or(self.screen.palette.as_ref());
         let colours = palette.map_or(0, |palette| palette.colours().len());
         match (colours <= u8::MAX.into()).then(|| self.frame.highest_opaque_index()).flatten() {
@@ -277,7 +286,7 @@ impl<R: BufRead> Decoder<R> {
     }
 }
 
-fn read_screen(input: &mut Input<impl BufRead>, limits: Limits) -> Result<Screen, Stop> {
+fn read_screen(input: &mut Input<impl BufRead>, limits: Limits) -> Result<Screen, ReadError> {
     let signature = input.array()?;
     if !is_gif(&signature) {
         return Err(input.fault(Fault::NotGif(signature), 6));

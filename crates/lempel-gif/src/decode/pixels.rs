@@ -1,4 +1,4 @@
-//! From a frame's sub-blocks to its indices.
+//! Decoding a frame's sub-blocks of LZW codes into palette indices.
 
 use std::io::BufRead;
 use std::mem;
@@ -7,22 +7,23 @@ use lempel_core::cpu::Cpu;
 use lempel_core::{Codec, Flush, Position, Status};
 use lempel_lzw::{DecompressOptions, Decompressor, Dialect};
 
-use super::input::{Input, Stop};
+use super::input::{Input, ReadError};
 use crate::format::{MAX_SUB_BLOCK, stored_rows};
 use crate::{Error, Fault, Frame};
 
 /// Sub-blocks are joined up to this size, as each call of the LZW decoder has a fixed cost.
 const BATCH: usize = 64 * MAX_SUB_BLOCK;
-/// The indices grow by at least this much, and only as data arrives.
+/// A frame's index buffer grows by at least this many bytes, and only as data arrives.
 const MIN_GROWTH: usize = 64 << 10;
 
 #[derive(Debug)]
 pub struct PixelReader {
     lzw: Decompressor,
     batch: Vec<u8>,
-    /// For each sub-block of the batch, where it starts there and in the file.
-    origins: Vec<(usize, u64)>,
-    spare: Vec<u8>,
+    /// For each sub-block of the batch, its offset in the batch and its offset in the file.
+    sub_block_offsets: Vec<(usize, u64)>,
+    /// The buffer that a frame is deinterlaced into.
+    deinterlaced: Vec<u8>,
 }
 
 impl PixelReader {
@@ -32,13 +33,17 @@ impl PixelReader {
         Self {
             lzw: Decompressor::with_options(options),
             batch: Vec::new(),
-            origins: Vec::new(),
-            spare: Vec::new(),
+            sub_block_offsets: Vec::new(),
+            deinterlaced: Vec::new(),
         }
     }
 
     /// Reads a frame's data to its end. Whatever the result, `frame` has the pixels that arrived.
-    pub fn read(&mut self, input: &mut Input<impl BufRead>, frame: &mut Frame) -> Result<(), Stop> {
+    pub fn read(
+        &mut self,
+        input: &mut Input<impl BufRead>,
+        frame: &mut Frame,
+    ) -> Result<(), ReadError> {
         let mut decoded = 0;
         let result = self.decode(input, frame, &mut decoded);
         frame.indices.truncate(decoded);
@@ -58,14 +63,14 @@ impl PixelReader {
         input: &mut Input<impl BufRead>,
         frame: &mut Frame,
         decoded: &mut usize,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), ReadError> {
         let code_size = input.byte()?;
         self.lzw.reset_to(
             Dialect::gif(code_size).map_err(|_| input.fault(Fault::CodeSize(code_size), 1))?,
         );
         let mut wants_more = true;
         loop {
-            let more = self.gather(input);
+            let more = self.read_batch(input);
             if wants_more {
                 wants_more = self.decode_batch(frame, decoded)?;
             }
@@ -75,15 +80,15 @@ impl PixelReader {
         }
     }
 
-    /// Reads the next few sub-blocks, and says whether more follow.
-    fn gather(&mut self, input: &mut Input<impl BufRead>) -> Result<bool, Stop> {
+    /// Reads the next batch of sub-blocks, and returns whether more follow.
+    fn read_batch(&mut self, input: &mut Input<impl BufRead>) -> Result<bool, ReadError> {
         self.batch.clear();
-        self.origins.clear();
+        self.sub_block_offsets.clear();
         while self.batch.len() < BATCH {
             match input.byte()? {
                 0 => return Ok(false),
                 len => {
-                    self.origins.push((self.batch.len(), input.source.offset()));
+                    self.sub_block_offsets.push((self.batch.len(), input.source.offset()));
                     input.append(len.into(), &mut self.batch)?;
                 }
             }
@@ -91,8 +96,9 @@ impl PixelReader {
         Ok(true)
     }
 
-    /// Says whether the frame wants more. Once it is full, what follows is not looked at.
-    fn decode_batch(&mut self, frame: &mut Frame, decoded: &mut usize) -> Result<bool, Stop> {
+    /// Decodes the batch, and returns whether the frame needs more data. Codes after the frame's
+    /// last pixel are ignored.
+    fn decode_batch(&mut self, frame: &mut Frame, decoded: &mut usize) -> Result<bool, ReadError> {
         let (area, batch_start, mut rest) =
             (frame.area(), self.lzw.position().input, &self.batch[..]);
         while *decoded < area {
@@ -105,10 +111,15 @@ impl PixelReader {
                 .process(rest, &mut frame.indices[*decoded..end], Flush::None)
                 .map_err(|error| {
                 let in_batch = error.position().input.saturating_sub(batch_start) as usize;
-                let origin = self.origins.iter().rfind(|&&(start, _)| start <= in_batch);
-                let input = origin.map_or(0, |&(start, offset)| offset + (in_batch - start) as u64);
+                let sub_block =
+                    self.sub_block_offsets.iter().rfind(|&&(start, _)| start <= in_batch);
+                let input =
+                    sub_block.map_or(0, |&(start, offset)| offset + (in_batch - start) as u64);
                 let fault = error.fault().expect("only a fault stops an unfinished stream");
-                Stop::Fault(Error::new(Fault::Lzw(fault.clone()), Position { input, output: 0 }))
+                ReadError::Fault(Error::new(
+                    Fault::Lzw(fault.clone()),
+                    Position { input, output: 0 },
+                ))
             })?;
             rest = &rest[progress.read..];
             *decoded += progress.written;
@@ -121,11 +132,11 @@ impl PixelReader {
 
     fn deinterlace(&mut self, frame: &mut Frame) {
         let width = usize::from(frame.width).max(1);
-        self.spare.resize(frame.indices.len(), 0);
+        self.deinterlaced.resize(frame.indices.len(), 0);
         for (row, stored) in stored_rows(frame.height, true).zip(frame.indices.chunks_exact(width))
         {
-            self.spare[row * width..][..width].copy_from_slice(stored);
+            self.deinterlaced[row * width..][..width].copy_from_slice(stored);
         }
-        mem::swap(&mut frame.indices, &mut self.spare);
+        mem::swap(&mut frame.indices, &mut self.deinterlaced);
     }
 }

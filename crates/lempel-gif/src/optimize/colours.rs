@@ -12,8 +12,8 @@ use crate::{Decoder, Disposal, Palette, Screen};
 pub struct ColourTable {
     colours: Vec<Pixel>,
     indices: HashMap<Pixel, u8>,
-    /// Whether the palette should have an entry to spare for transparency.
-    spare: bool,
+    /// Whether the palette needs an extra entry for the transparent index.
+    needs_transparent_entry: bool,
 }
 
 impl ColourTable {
@@ -35,41 +35,45 @@ impl ColourTable {
         })
     }
 
-    /// Like [`find_or_add`](Self::find_or_add), but only into what a file would pad anyway.
+    /// The index of `colour`. A new colour is added only if it fits in the padding that rounds the
+    /// palette up to a power of two.
     pub fn find_or_pad(&mut self, colour: Pixel) -> Option<u8> {
         let is_free =
             self.to_palette().is_some_and(|palette| self.colours.len() < palette.stored_len());
-        // No frame draws it, so it can double as the spare entry.
-        self.spare &= !is_free || self.find(colour).is_some();
+        // No frame draws the new colour, so its entry can also be the transparent index.
+        self.needs_transparent_entry &= !is_free || self.find(colour).is_some();
         if is_free { self.find_or_add(colour) } else { self.find(colour) }
     }
 
     pub fn to_palette(&self) -> Option<Palette> {
         let mut colours: Vec<_> = self.colours.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        colours.extend((self.spare && colours.len() < Palette::MAX_LEN).then_some([0; 3]));
+        colours.extend(
+            (self.needs_transparent_entry && colours.len() < Palette::MAX_LEN).then_some([0; 3]),
+        );
         Palette::new(&colours).ok()
     }
 }
 
-/// Which colours a file draws.
+/// Which colours the frames of a file draw, and how often.
 #[derive(Debug, Default)]
-pub struct Census {
+pub struct ColourUsage {
     pub frames: usize,
     has_transparency: bool,
-    /// Whether a frame without transparency leaves or makes part of the screen bare.
+    /// Whether a frame without a transparent index leaves part of the screen uncovered, or uncovers
+    /// it by its disposal.
     pub shows_background: bool,
-    /// In how many frames each colour occurs: over all frames, until they are too many for one
-    /// palette, and over those that share the first frame's palette.
-    everywhere: HashMap<Pixel, usize>,
-    with_first: HashMap<Pixel, usize>,
+    /// The number of frames that use each colour. Counting stops beyond 256 colours.
+    in_all_frames: HashMap<Pixel, usize>,
+    /// The number of frames that use each colour, among the frames with the first frame's palette.
+    with_first_palette: HashMap<Pixel, usize>,
 }
 
-impl Census {
-    pub fn take(mut decoder: Decoder<&[u8]>) -> io::Result<Self> {
+impl ColourUsage {
+    pub fn count(mut decoder: Decoder<&[u8]>) -> io::Result<Self> {
         let canvas = Canvas::new(decoder.screen()).map_err(io::Error::other)?;
         let Screen { width, height, .. } = *decoder.screen();
         let whole_screen = Rect { columns: 0..width.into(), rows: 0..height.into() };
-        let (mut census, mut first_palette) = (Self::default(), None);
+        let (mut usage, mut first_palette) = (Self::default(), None);
         while let Some(frame) = decoder.next_frame()? {
             let mut used = [false; Palette::MAX_LEN];
             frame.indices.iter().for_each(|&index| used[usize::from(index)] = true);
@@ -80,35 +84,35 @@ impl Census {
                 if colour == TRANSPARENT {
                     continue;
                 }
-                if census.everywhere.len() <= Palette::MAX_LEN {
-                    *census.everywhere.entry(colour).or_default() += 1;
+                if usage.in_all_frames.len() <= Palette::MAX_LEN {
+                    *usage.in_all_frames.entry(colour).or_default() += 1;
                 }
                 if shares_first {
-                    *census.with_first.entry(colour).or_default() += 1;
+                    *usage.with_first_palette.entry(colour).or_default() += 1;
                 }
             }
-            let bares = matches!(frame.disposal, Disposal::Background | Disposal::Previous)
-                || (census.frames == 0 && canvas.clip(frame) != whole_screen);
-            census.shows_background |= bares && frame.transparent.is_none();
-            census.has_transparency |= frame.transparent.is_some();
-            census.frames += 1;
+            let uncovers = matches!(frame.disposal, Disposal::Background | Disposal::Previous)
+                || (usage.frames == 0 && canvas.clip(frame) != whole_screen);
+            usage.shows_background |= uncovers && frame.transparent.is_none();
+            usage.has_transparency |= frame.transparent.is_some();
+            usage.frames += 1;
         }
-        Ok(census)
+        Ok(usage)
     }
 
-    /// The most widely used colours come first, so that more frames get by with narrow codes.
-    /// `None` if they leave no room for the `required` one.
+    /// The global palette, with the most widely used colours first so that more frames get a small
+    /// LZW code size. `None` if the colours leave no room for the `required` colour.
     pub fn global_table(&self, required: Option<Pixel>) -> Option<ColourTable> {
-        let counts = if self.everywhere.len() <= Palette::MAX_LEN {
-            &self.everywhere
+        let counts = if self.in_all_frames.len() <= Palette::MAX_LEN {
+            &self.in_all_frames
         } else {
-            &self.with_first
+            &self.with_first_palette
         };
         let mut colours: Vec<_> =
             counts.iter().map(|(&colour, &frames)| (Reverse(frames), colour)).collect();
         colours.sort_unstable();
         let mut table = ColourTable {
-            spare: self.has_transparency || self.frames > 1,
+            needs_transparent_entry: self.has_transparency || self.frames > 1,
             ..ColourTable::default()
         };
         for colour in required.into_iter().chain(colours.into_iter().map(|(_, colour)| colour)) {

@@ -1,33 +1,33 @@
-//! Decoding a scan.
+//! Decoding a scan of lossless JPEG.
 //!
-//! Its differences come in rows of *minimum coded units*, each of which has a few samples across and
-//! down of every component. A row is first decoded, and then turned into lines of samples.
+//! The differences come in rows of *minimum coded units* (MCUs). An MCU has H × V samples of each
+//! component, by its sampling factors. A row of MCUs is first entropy-decoded, and then
+//! reconstructed into lines of samples.
 
 use std::mem;
 
 use lempel_core::cpu::Cpu;
 use lempel_core::dispatch;
 
-use super::arithmetic::{self, Conditioning, Place};
+use super::arithmetic::{self, Conditioning, SampleContext};
 use super::huffman::{self, DecodeTable, Table};
 use super::predictor::{Above, Predictor};
 use super::qm;
-use crate::bits::Unstuffed;
-use crate::canvas::Canvas;
-use crate::decode::at;
-use crate::fault::{Error, Fault, Stop};
+use crate::fault::{Error, Fault};
 use crate::frame::{Frame, Process, Scan};
-use crate::segment::{Fields, nibbles};
+use crate::raster::ImageBuilder;
+use crate::segment::{Fields, error_at, nibbles};
+use crate::stuffing::Unstuffed;
 use crate::with_count;
 
-/// What the DHT and DAC segments so far define. Those for AC coefficients have no use here.
+/// The tables that the DHT and DAC segments so far define. Tables for AC coefficients are skipped.
 #[derive(Default)]
 pub struct Tables {
     huffman: [Option<Table>; 4],
     conditioning: [Conditioning; 4],
 }
 
-fn selector(number: u8) -> Result<u8, Fault> {
+fn table_number(number: u8) -> Result<u8, Fault> {
     Fault::check("a table's number", number, 0..=3)
 }
 
@@ -37,7 +37,7 @@ impl Tables {
             let ([class, number], table) =
                 (nibbles(fields.array::<1>()?[0]), Table::parse(&mut fields)?);
             if class == 0 {
-                self.huffman[usize::from(selector(number)?)] = Some(table);
+                self.huffman[usize::from(table_number(number)?)] = Some(table);
             }
         }
         Ok(())
@@ -47,99 +47,106 @@ impl Tables {
         while !fields.is_empty() {
             if let [[0, number], [upper, lower]] = fields.array()?.map(nibbles) {
                 let lower = Fault::check("the lower conditioning bound", lower, 0..=upper)?;
-                self.conditioning[usize::from(selector(number)?)] = Conditioning([lower, upper]);
+                self.conditioning[usize::from(table_number(number)?)] =
+                    Conditioning([lower, upper]);
             }
         }
         Ok(())
     }
 }
 
-/// Whether they kept within the frame's precision.
+/// Whether a scan's samples stayed within the frame's precision.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Samples {
+pub enum SampleRange {
     InRange,
     TooLarge,
 }
 
-/// Components whose lines are made together: all, or with subsampling each alone.
-struct Strand {
-    places: Vec<usize>,
-    /// For each of its lines in a row, where the differences lie; empty if they are the row itself.
-    sources: Vec<Vec<u32>>,
+/// Components whose lines are reconstructed together: all of a scan's components, or with
+/// subsampling each alone.
+struct ComponentGroup {
+    /// The components' indices in the frame.
+    components: Vec<usize>,
+    /// For each of the group's lines in a row of MCUs, the indices of its differences in that row.
+    /// Empty if the row is the line itself.
+    indices: Vec<Vec<u32>>,
     above: Vec<u16>,
     line: Vec<u16>,
 }
 
-/// The shape of a scan's rows.
-struct Layout {
+/// How a scan's samples are arranged in rows of MCUs.
+struct McuLayout {
     rows: u32,
     rows_per_interval: u32,
-    places: Vec<Place>,
-    strands: Vec<Strand>,
+    contexts: Vec<SampleContext>,
+    groups: Vec<ComponentGroup>,
 }
 
-impl Layout {
+impl McuLayout {
     fn new(frame: &Frame, scan: &Scan<'_>) -> Result<Self, Fault> {
-        let factors = |place: usize| {
-            if scan.components.len() > 1 { frame.components[place].factors } else { [1; 2] }
+        let factors = |component: usize| {
+            if scan.components.len() > 1 { frame.components[component].factors } else { [1; 2] }
         };
         let first = scan.components[0].0;
-        let [units, rows] =
+        let [mcus, rows] =
             [0, 1].map(|axis| frame.size_of(first)[axis].div_ceil(factors(first)[axis]));
         Fault::check("the width", frame.size[0], 1..=u16::MAX.into())?;
-        if !scan.restart_interval.is_multiple_of(units) {
+        if !scan.restart_interval.is_multiple_of(mcus) {
             return Err(Fault::Unsupported("a restart in the middle of a row"));
         }
 
-        let unit_len: u32 =
-            scan.components.iter().map(|&(place, _)| factors(place).iter().product::<u32>()).sum();
-        let mut places =
-            vec![Place { table: 0, left: None, above: 0 }; (units * unit_len) as usize];
-        let (mut strands, mut start) = (Vec::new(), 0);
+        let mcu_len: u32 = scan
+            .components
+            .iter()
+            .map(|&(component, _)| factors(component).iter().product::<u32>())
+            .sum();
+        let mut contexts =
+            vec![SampleContext { table: 0, left: None, above: 0 }; (mcus * mcu_len) as usize];
+        let (mut groups, mut start) = (Vec::new(), 0);
         for &(component, tables) in &scan.components {
-            let ([across, down], table) = (factors(component), selector(tables >> 4)?);
-            let index = |x: u32, y: u32| x / across * unit_len + start + y * across + x % across;
-            for (x, y) in (0..units * across).flat_map(|x| (0..down).map(move |y| (x, y))) {
+            let ([across, down], table) = (factors(component), table_number(tables >> 4)?);
+            let index = |x: u32, y: u32| x / across * mcu_len + start + y * across + x % across;
+            for (x, y) in (0..mcus * across).flat_map(|x| (0..down).map(move |y| (x, y))) {
                 let left = x.checked_sub(1).map(|x| index(x, y));
-                places[index(x, y) as usize] =
-                    Place { table, left, above: index(x, (y + down - 1) % down) };
+                contexts[index(x, y) as usize] =
+                    SampleContext { table, left, above: index(x, (y + down - 1) % down) };
             }
-            let sources =
-                (0..down).map(|y| (0..units * across).map(|x| index(x, y)).collect()).collect();
-            strands.push(Strand::new(vec![component], sources, (units * across) as usize));
+            let indices =
+                (0..down).map(|y| (0..mcus * across).map(|x| index(x, y)).collect()).collect();
+            groups.push(ComponentGroup::new(vec![component], indices, (mcus * across) as usize));
             start += across * down;
         }
-        if unit_len as usize == scan.components.len() {
-            strands = vec![Strand::new(
-                scan.components.iter().map(|&(place, _)| place).collect(),
+        if mcu_len as usize == scan.components.len() {
+            groups = vec![ComponentGroup::new(
+                scan.components.iter().map(|&(component, _)| component).collect(),
                 Vec::new(),
-                places.len(),
+                contexts.len(),
             )];
         }
         let rows_per_interval =
-            if scan.restart_interval == 0 { rows } else { scan.restart_interval / units };
-        Ok(Self { rows, rows_per_interval, places, strands })
+            if scan.restart_interval == 0 { rows } else { scan.restart_interval / mcus };
+        Ok(Self { rows, rows_per_interval, contexts, groups })
     }
 }
 
-/// What turns differences into samples.
-struct Restorer {
+/// Adds the predictions to the differences, and undoes the point transform.
+struct Reconstructor {
     predictor: Predictor,
-    /// The bits that a sample is coded in, and the zeros below them.
+    /// The bits of a coded sample: the precision less the point transform.
     bits: u8,
     point_transform: u8,
     gathered: Vec<u16>,
     scaled: Vec<u16>,
-    samples: Samples,
+    samples: SampleRange,
 }
 
-impl Strand {
-    fn new(places: Vec<usize>, sources: Vec<Vec<u32>>, len: usize) -> Self {
-        Self { places, sources, above: vec![0; len], line: vec![0; len] }
+impl ComponentGroup {
+    fn new(components: Vec<usize>, indices: Vec<Vec<u32>>, len: usize) -> Self {
+        Self { components, indices, above: vec![0; len], line: vec![0; len] }
     }
 }
 
-impl Restorer {
+impl Reconstructor {
     fn new(frame: &Frame, scan: &Scan<'_>) -> Result<Self, Fault> {
         let [predictor, _, shifts] = scan.parameters;
         let predictor = Predictor::new(predictor)
@@ -153,40 +160,39 @@ impl Restorer {
             point_transform,
             gathered: Vec::new(),
             scaled: Vec::new(),
-            samples: Samples::InRange,
+            samples: SampleRange::InRange,
         })
     }
 
-    /// Puts the lines that `strand` has in a `row` on the canvas.
+    /// Reconstructs the lines of `group` in one `row` of MCUs, and stores them in `output`.
     #[inline(always)]
-    fn restore(
+    fn reconstruct(
         &mut self,
-        strand: &mut Strand,
+        group: &mut ComponentGroup,
         row: u32,
         is_first: bool,
         differences: &[u16],
-        canvas: &mut Canvas,
+        output: &mut ImageBuilder,
     ) -> Result<(), Fault> {
-        let lines = strand.sources.len().max(1);
+        let lines = group.indices.len().max(1);
         for index in 0..lines {
-            let differences = match strand.sources.get(index) {
+            let differences = match group.indices.get(index) {
                 None => differences,
-                Some(sources) => {
+                Some(indices) => {
                     self.gathered.clear();
-                    self.gathered
-                        .extend(sources.iter().map(|&source| differences[source as usize]));
+                    self.gathered.extend(indices.iter().map(|&index| differences[index as usize]));
                     &self.gathered
                 }
             };
-            mem::swap(&mut strand.above, &mut strand.line);
+            mem::swap(&mut group.above, &mut group.line);
             let above = if is_first && index == 0 {
                 Above::Nothing(1 << (self.bits - 1))
             } else {
-                Above::Line(&strand.above)
+                Above::Line(&group.above)
             };
-            with_count!(strand.places.len(), N => self.predictor.add::<N>(above, differences, &mut strand.line));
+            with_count!(group.components.len(), N => self.predictor.add::<N>(above, differences, &mut group.line));
 
-            let (mask, mut samples) = (u16::MAX >> (16 - self.bits), &strand.line);
+            let (mask, mut samples) = (u16::MAX >> (16 - self.bits), &group.line);
             let is_too_large = samples.iter().fold(0, |all, sample| all | sample) > mask;
             if is_too_large || self.point_transform > 0 {
                 self.scaled.clear();
@@ -194,12 +200,12 @@ impl Restorer {
                     .extend(samples.iter().map(|sample| (sample & mask) << self.point_transform));
                 samples = &self.scaled;
             }
-            // The samples that pad a subsampled line may be anything.
-            if is_too_large && strand.sources.is_empty() {
-                self.samples = Samples::TooLarge;
+            // The samples that pad a subsampled line to whole MCUs may have any value.
+            if is_too_large && group.indices.is_empty() {
+                self.samples = SampleRange::TooLarge;
             }
-            canvas
-                .put(&strand.places, row * lines as u32 + index as u32, samples)
+            output
+                .put_line(&group.components, row * lines as u32 + index as u32, samples)
                 .map_err(Fault::OverLimit)?;
         }
         Ok(())
@@ -211,12 +217,12 @@ pub fn decode_scan(
     scan: &Scan<'_>,
     tables: &Tables,
     cpu: Cpu,
-    canvas: &mut Canvas,
-) -> Result<Samples, Error> {
-    let in_header = at(&scan.intervals[0]);
-    let Layout { rows, rows_per_interval, places, mut strands } =
-        Layout::new(frame, scan).map_err(&in_header)?;
-    let mut restorer = Restorer::new(frame, scan).map_err(&in_header)?;
+    output: &mut ImageBuilder,
+) -> Result<SampleRange, Error> {
+    let in_header = error_at(&scan.intervals[0]);
+    let McuLayout { rows, rows_per_interval, contexts, mut groups } =
+        McuLayout::new(frame, scan).map_err(&in_header)?;
+    let mut reconstructor = Reconstructor::new(frame, scan).map_err(&in_header)?;
 
     let is_huffman = frame.process == Process::Huffman;
     let decode_tables: Vec<_> = tables
@@ -224,23 +230,25 @@ pub fn decode_scan(
         .iter()
         .map(|table| table.as_ref().map(DecodeTable::new).map(Box::new))
         .collect();
-    let table_of = |place: &Place| {
-        decode_tables[usize::from(place.table)].as_deref().ok_or(Fault::MissingTable(place.table))
+    let table_of = |context: &SampleContext| {
+        decode_tables[usize::from(context.table)]
+            .as_deref()
+            .ok_or(Fault::MissingTable(context.table))
     };
-    let row_tables: Vec<_> = places
+    let row_tables: Vec<_> = contexts
         .iter()
         .filter(|_| is_huffman)
         .map(table_of)
         .collect::<Result<_, _>>()
         .map_err(&in_header)?;
     let (mut differences, mut model) =
-        (vec![0; places.len()], arithmetic::Model::new(tables.conditioning, places));
+        (vec![0; contexts.len()], arithmetic::Model::new(tables.conditioning, contexts));
 
     let mut data = Unstuffed::default();
     for (index, first) in (0..rows).step_by(rows_per_interval as usize).enumerate() {
         let interval = scan.interval(index, first)?;
         data.assign_bytes(interval.coded);
-        let (mut bits, mut decider) = (data.bits(), qm::Decoder::new(data.bits()));
+        let (mut bits, mut qm_decoder) = (data.bits(), qm::Decoder::new(data.bits()));
         let mut row_start = 0;
         model.restart();
         for row in first..rows.min(first.saturating_add(rows_per_interval)) {
@@ -249,18 +257,18 @@ pub fn decode_scan(
             let result = if is_huffman {
                 dispatch!(cpu, _isa => huffman::read(&mut bits, &row_tables, &mut differences, mean_bits))
             } else {
-                model.code(&mut decider, &mut differences)
+                model.code(&mut qm_decoder, &mut differences)
             };
-            // The ones that pad the last byte are no code.
+            // An invalid code in the last byte is only its padding of ones: report a short scan.
             bits.skip(8 * u32::from(result.is_err()));
             if bits.has_overrun() {
-                return Err(Stop::from(Fault::ShortScan { rows: row }).at(interval.end(), 0));
+                return Err(Fault::ShortScan { rows: row }.at(interval.end()));
             }
-            result.map_err(at(interval))?;
-            for strand in &mut strands {
-                dispatch!(cpu, _isa => restorer.restore(strand, row, row == first, &differences, canvas)).map_err(at(interval))?;
+            result.map_err(error_at(interval))?;
+            for group in &mut groups {
+                dispatch!(cpu, _isa => reconstructor.reconstruct(group, row, row == first, &differences, output)).map_err(error_at(interval))?;
             }
         }
     }
-    scan.check_no_more(rows.div_ceil(rows_per_interval)).map(|()| restorer.samples)
+    scan.check_no_more(rows.div_ceil(rows_per_interval)).map(|()| reconstructor.samples)
 }

@@ -9,15 +9,15 @@ use lempel_core::cpu::Cpu;
 use lempel_core::{InvalidOption, dispatch};
 use lempel_pixels::{Channels, Image};
 
-use super::arithmetic::{self, Place};
+use super::arithmetic::{self, SampleContext};
 use super::huffman::{self, CATEGORIES, Counts, EncodeTable, Table};
 use super::predictor::{Above, Predictor};
 use super::qm;
-use crate::segment::Marker;
-use crate::{bits, canvas, frame, with_count};
+use crate::marker::Marker;
+use crate::{frame, raster, stuffing, with_count};
 
-/// Adobe's segment, saying that the components are not YCbCr.
-const PLAIN_RGB: &[u8] = b"Adobe\0\x64\0\0\0\0\0";
+/// The APP14 segment that says that three components are RGB, not YCbCr.
+const ADOBE_RGB: &[u8] = b"Adobe\0\x64\0\0\0\0\0";
 
 /// How differences are coded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,13 +33,14 @@ pub enum Coding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct EncodeOptions {
-    /// By default all are tried, and the one that Huffman codes suit best is taken.
+    /// By default all seven predictors are tried, and the one with the smallest Huffman-coded size
+    /// wins.
     pub predictor: Option<Predictor>,
     /// How differences are coded.
     pub coding: Coding,
     /// The low bits to drop from each sample; 0, the default, is lossless.
     pub point_transform: u8,
-    /// Start afresh after every so many lines, with a marker.
+    /// The restart interval, in lines.
     pub restart_lines: Option<NonZeroU16>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,
@@ -59,8 +60,9 @@ impl Default for EncodeOptions {
 
 /// Writes `image` as a lossless JPEG file.
 ///
-/// The format knows only the bits of a sample, from 2 to 16. So the samples come back as they were,
-/// with a `max_value` of all ones; [`Image::rescaled`] beforehand keeps their meaning instead.
+/// The format stores only a precision, from 2 to 16 bits. So the samples decode unchanged, but with
+/// a `max_value` of 2^precision − 1. To keep their intensities instead, call [`Image::rescaled`]
+/// first.
 ///
 /// # Errors
 ///
@@ -78,14 +80,14 @@ pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidO
     )?;
     InvalidOption::check("the point transform", options.point_transform, 0..=precision - 1)?;
 
-    let mut lines = Lines::new(image, options);
+    let mut encoder = ScanEncoder::new(image, options);
     let candidates = options.predictor.map_or(Predictor::ALL.into(), |predictor| vec![predictor]);
     let (predictor, tables) = match (&candidates[..], options.coding) {
         (&[predictor], Coding::Arithmetic) => (predictor, Vec::new()),
         _ => {
             candidates
                 .into_iter()
-                .map(|predictor| lines.survey(predictor))
+                .map(|predictor| encoder.measure(predictor))
                 .min_by_key(|&(bits, _)| bits)
                 .expect("there is one")
                 .1
@@ -95,7 +97,7 @@ pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidO
     let mut file = Vec::new();
     Marker::SOI.write(&[], &mut file);
     if shape.channels == Channels::Rgb {
-        Marker::APP14.write(PLAIN_RGB, &mut file);
+        Marker::APP14.write(ADOBE_RGB, &mut file);
     }
     frame::write_frame(
         if options.coding == Coding::Huffman { Marker::SOF3 } else { Marker::SOF11 },
@@ -109,27 +111,28 @@ pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidO
         Marker::DHT.write(&fields, &mut file);
     }
     frame::write_restart_interval(NonZeroU16::new(restart_pixels), &mut file);
-    let components = (0..shape.channels.count()).map(|place| (place, (place as u8) << 4));
+    let components =
+        (0..shape.channels.count()).map(|component| (component, (component as u8) << 4));
     frame::write_scan(components, [predictor.get(), 0, options.point_transform], &mut file);
 
-    for (index, rows) in lines.intervals().enumerate() {
+    for (index, rows) in encoder.intervals().enumerate() {
         if index > 0 {
             Marker::restart(index - 1).write(&[], &mut file);
         }
         let coded = match options.coding {
             Coding::Huffman => {
-                with_count!(tables.len(), N => lines.by_huffman::<N>(predictor, rows, &tables))
+                with_count!(tables.len(), N => encoder.encode_huffman::<N>(predictor, rows, &tables))
             }
-            Coding::Arithmetic => lines.by_arithmetic(predictor, rows),
+            Coding::Arithmetic => encoder.encode_arithmetic(predictor, rows),
         };
-        bits::stuff_bytes(&coded, &mut file);
+        stuffing::stuff_bytes(&coded, &mut file);
     }
     Marker::EOI.write(&[], &mut file);
     Ok(file)
 }
 
-/// An image on its way to differences.
-struct Lines<'a> {
+/// Computes and codes the differences of an image, line by line.
+struct ScanEncoder<'a> {
     image: &'a Image,
     options: EncodeOptions,
     above: Vec<u16>,
@@ -137,7 +140,7 @@ struct Lines<'a> {
     differences: Vec<u16>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> ScanEncoder<'a> {
     fn new(image: &'a Image, options: EncodeOptions) -> Self {
         let line = vec![0; image.shape().width as usize * image.shape().channels.count()];
         Self { image, options, above: line.clone(), differences: line.clone(), line }
@@ -149,7 +152,8 @@ impl<'a> Lines<'a> {
         (0..height).step_by(len).map(move |first| first..height.min(first + len))
     }
 
-    /// Those of line `y`, which follows the last unless it is the `first` of its interval.
+    /// The differences of line `y`. Call this for each line in order, from the `first` of a restart
+    /// interval.
     fn differences(&mut self, predictor: Predictor, y: usize, first: usize) -> &mut [u16] {
         let (shape, shift) = (self.image.shape(), self.options.point_transform);
         mem::swap(&mut self.above, &mut self.line);
@@ -159,56 +163,68 @@ impl<'a> Lines<'a> {
             Above::Line(&self.above)
         };
         dispatch!(self.options.cpu, _isa => {
-            canvas::fetch(self.image, None, y, &mut self.line);
+            raster::read_line(self.image, None, y, &mut self.line);
             self.line.iter_mut().for_each(|sample| *sample >>= shift);
             predictor.subtract(shape.channels.count(), above, &self.line, &mut self.differences);
         });
         &mut self.differences
     }
 
-    /// The bits that `predictor` takes, with its best tables.
-    fn survey(&mut self, predictor: Predictor) -> (u64, (Predictor, Vec<Table>)) {
-        /// An increment waits for the last one of the same counter. Any number of components divides this.
-        const WAYS: usize = 12;
-        let (count, cpu, mut ways) =
-            (self.image.shape().channels.count(), self.options.cpu, [[0_u32; 32]; WAYS]);
+    /// The bits that the image takes with `predictor`, and the optimal Huffman table of each
+    /// component.
+    fn measure(&mut self, predictor: Predictor) -> (u64, (Predictor, Vec<Table>)) {
+        /// Separate histograms, so that successive increments of one counter do not wait for each
+        /// other. Every component count from 1 to 4 divides this number.
+        const HISTOGRAMS: usize = 12;
+        let (count, cpu, mut histograms) =
+            (self.image.shape().channels.count(), self.options.cpu, [[0_u32; 32]; HISTOGRAMS]);
         for rows in self.intervals() {
             for y in rows.clone() {
-                let (groups, rest) = self.differences(predictor, y, rows.start).as_chunks::<WAYS>();
+                let (groups, rest) =
+                    self.differences(predictor, y, rows.start).as_chunks::<HISTOGRAMS>();
                 dispatch!(cpu, _isa => {
-                    let mut tally = |group: &[u16]| ways.iter_mut().zip(group).for_each(|(way, &difference)| way[huffman::category(difference) as usize] += 1);
+                    let mut tally = |group: &[u16]| histograms.iter_mut().zip(group).for_each(|(histogram, &difference)| histogram[huffman::category(difference) as usize] += 1);
                     groups.iter().for_each(|group| tally(group));
                     tally(rest);
                 });
             }
         }
-        let counts_of = |place: usize| -> Counts {
+        let counts_of = |component: usize| -> Counts {
             std::array::from_fn::<_, CATEGORIES, _>(|category| {
-                ways[place..].iter().step_by(count).map(|way| way[category]).sum()
+                histograms[component..]
+                    .iter()
+                    .step_by(count)
+                    .map(|histogram| histogram[category])
+                    .sum()
             })
         };
-        let tables: Vec<_> = (0..count).map(|place| Table::for_counts(&counts_of(place))).collect();
+        let tables: Vec<_> =
+            (0..count).map(|component| Table::for_counts(&counts_of(component))).collect();
         (
-            tables.iter().enumerate().map(|(place, table)| table.cost(&counts_of(place))).sum(),
+            tables
+                .iter()
+                .enumerate()
+                .map(|(component, table)| table.cost(&counts_of(component)))
+                .sum(),
             (predictor, tables),
         )
     }
 
-    fn by_huffman<const N: usize>(
+    fn encode_huffman<const N: usize>(
         &mut self,
         predictor: Predictor,
         rows: Range<usize>,
         tables: &[Table],
     ) -> Vec<u8> {
         const MAX_BITS: usize = 31;
-        let tables: [_; N] = std::array::from_fn(|place| EncodeTable::new(&tables[place]));
+        let tables: [_; N] = std::array::from_fn(|component| EncodeTable::new(&tables[component]));
         let (mut queue, mut coded, cpu) = (BitQueue::default(), Vec::new(), self.options.cpu);
         for y in rows.clone() {
             let differences = self.differences(predictor, y, rows.start);
             dispatch!(cpu, _isa => queue.append_in::<HighFirst>(MAX_BITS * differences.len(), #[inline(always)] |writer| {
                 for pixel in differences.as_chunks::<N>().0 {
-                    for place in 0..N {
-                        tables[place].write(pixel[place], writer);
+                    for component in 0..N {
+                        tables[component].write(pixel[component], writer);
                     }
                 }
             }));
@@ -219,16 +235,16 @@ impl<'a> Lines<'a> {
         coded
     }
 
-    fn by_arithmetic(&mut self, predictor: Predictor, rows: Range<usize>) -> Vec<u8> {
+    fn encode_arithmetic(&mut self, predictor: Predictor, rows: Range<usize>) -> Vec<u8> {
         let count = self.image.shape().channels.count() as u32;
-        let place = |index: u32| Place {
+        let context = |index: u32| SampleContext {
             table: (index % count) as u8,
             left: index.checked_sub(count),
             above: index,
         };
         let mut model = arithmetic::Model::new(
             Default::default(),
-            (0..self.line.len() as u32).map(place).collect(),
+            (0..self.line.len() as u32).map(context).collect(),
         );
         let mut encoder = qm::Encoder::new();
         for y in rows.clone() {

@@ -1,16 +1,17 @@
-//! A difference as the Huffman code of its *category*, which is the number of bits in its size, and
-//! then those bits (T.81, H.1.2.2).
+//! Huffman coding (T.81, H.1.2.2). A difference is the codeword of its *category* SSSS, which is
+//! the number of bits in its magnitude, followed by that many additional bits. For example, 5 is
+//! category 3 and `101`, and −5 is category 3 and `010`.
 
 use std::hint::{cold_path, select_unpredictable};
 
 use lempel_core::bits::{BitWriter, HighFirst, low_bits};
 use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, Codeword};
 
-use crate::bits::Bits;
 use crate::fault::Fault;
 use crate::segment::Fields;
+use crate::stuffing::BitCursor;
 
-/// The last stands for 32,768 alone, and has no bits after it.
+/// Categories 0 to 16. Category 16 is the difference 32,768 alone, and has no additional bits.
 pub const CATEGORIES: usize = 17;
 const MAX_LEN: u8 = 16;
 const ROOT_BITS: u32 = 11;
@@ -45,9 +46,10 @@ impl Table {
         ))
     }
 
-    /// The best for `counts`.
+    /// The optimal table for `counts`.
     pub fn for_counts(counts: &Counts) -> Self {
-        // A symbol rarer than any takes the codeword of all ones, which the standard reserves.
+        // A dummy symbol, rarer than any other, takes the codeword of all ones, which T.81
+        // reserves.
         let weights: Vec<u32> =
             counts.iter().map(|count| count.saturating_mul(2)).chain([1]).collect();
         let mut lengths = [0; CATEGORIES + 1];
@@ -66,7 +68,7 @@ impl Table {
         fields.extend(self.0.iter().map(|&(category, _)| category));
     }
 
-    /// The bits that it spends on `counts`.
+    /// The bits that differences with these `counts` take in this table.
     pub fn cost(&self, counts: &Counts) -> u64 {
         self.entries()
             .map(|(_, entry)| {
@@ -75,7 +77,7 @@ impl Table {
             .sum()
     }
 
-    /// Each codeword, with its first bit highest.
+    /// Each codeword, most significant bit first, with its entry.
     fn entries(&self) -> impl Iterator<Item = (u32, Entry)> {
         self.0.iter().filter(|&&(category, _)| usize::from(category) < CATEGORIES).map(
             |&(category, Codeword { bits, len, .. })| {
@@ -88,10 +90,10 @@ impl Table {
 #[derive(Clone, Copy)]
 #[repr(align(4))]
 struct Entry {
-    /// Of the codeword and the bits that follow.
+    /// The length of the codeword plus its additional bits.
     total_len: u8,
     category: u8,
-    /// A one for each of those bits.
+    /// The mask of the additional bits.
     mask: u16,
 }
 
@@ -111,7 +113,7 @@ impl EncodeTable {
     pub fn write(&self, difference: u16, writer: &mut BitWriter<'_, HighFirst>) {
         let (category, signed) = (category(difference), i32::from(difference.cast_signed()));
         let (code, len) = self.0[category as usize % self.0.len()];
-        // A negative difference is sent less one, so that its first bit is 0.
+        // A negative difference is sent as the low bits of `difference - 1`, whose first bit is 0.
         writer.write(
             u64::from(code) | low_bits((signed + (signed >> 31)) as u64, category % 16),
             len,
@@ -137,19 +139,19 @@ impl DecodeTable {
     }
 
     #[inline(always)]
-    fn short(&self, word: u64) -> Entry {
+    fn lookup_root(&self, word: u64) -> Entry {
         self.root[(word >> (64 - ROOT_BITS)) as usize]
     }
 
     #[inline(always)]
-    fn any(&self, word: u64) -> Option<Entry> {
+    fn lookup(&self, word: u64) -> Option<Entry> {
         let long = || {
             self.long
                 .iter()
                 .find(|(bits, entry)| word >> (64 - entry.len()) == (*bits).into())
                 .map(|&(_, entry)| entry)
         };
-        Some(self.short(word))
+        Some(self.lookup_root(word))
             .filter(|entry| entry.total_len != Entry::NONE.total_len)
             .or_else(long)
     }
@@ -161,33 +163,36 @@ impl Entry {
         Self { total_len: len + category % 16, category, mask }
     }
 
-    /// The length of its codeword.
+    /// The length of the codeword alone.
     fn len(self) -> u32 {
         (self.total_len - self.category % 16).into()
     }
 
-    /// More bits than a load has.
+    /// Marks a codeword that is too long for the root table, or invalid. The length exceeds
+    /// [`BitCursor::PEEKED`], which sends the fast loop to the slow path.
     const NONE: Self = Self { total_len: u8::MAX, category: 0, mask: 0 };
 
-    /// The difference whose bits `word` ends with.
+    /// The difference whose additional bits are the low bits of `word`.
     #[inline(always)]
     fn difference(self, word: u64) -> u16 {
-        // A first bit of 0 makes it negative. The last category has no bits, and its mask is its value.
+        // A first bit of 0 means a negative difference. Category 16 has no additional bits, and its
+        // mask is its value.
         let bits = word as u16 & self.mask & 0x7FFF;
         select_unpredictable(bits > self.mask / 2, bits, bits.wrapping_sub(self.mask))
     }
 }
 
-/// Reads `differences`, each with the table that stands at its place in `tables`. The row before
-/// took `mean_bits` for each.
+/// Decodes `differences`, each with the table at the same index of `tables`. `mean_bits` is the
+/// mean length of a difference in the previous row.
 #[inline(always)]
 pub fn read(
-    bits: &mut Bits<'_>,
+    bits: &mut BitCursor<'_>,
     tables: &[&DecodeTable],
     differences: &mut [u16],
     mean_bits: usize,
 ) -> Result<(), Fault> {
-    // Loading the next bits takes longer than a lookup, so one load serves as many as mostly fit.
+    // Loading bits takes longer than a lookup, so one load serves as many differences as usually
+    // fit in it.
     match mean_bits {
         ..4 => read_groups::<8>(bits, tables, differences),
         4..10 => read_groups::<4>(bits, tables, differences),
@@ -197,7 +202,7 @@ pub fn read(
 
 #[inline(always)]
 fn read_groups<const N: usize>(
-    bits: &mut Bits<'_>,
+    bits: &mut BitCursor<'_>,
     tables: &[&DecodeTable],
     differences: &mut [u16],
 ) -> Result<(), Fault> {
@@ -207,32 +212,32 @@ fn read_groups<const N: usize>(
     for (group, tables) in groups.iter_mut().zip(table_groups) {
         let (mut word, mut taken) = (local.peek(), 0);
         for index in 0..N {
-            let entry = tables[index].short(word);
+            let entry = tables[index].lookup_root(word);
             word = word.rotate_left(entry.total_len.into());
             (group[index], taken) = (entry.difference(word), taken + u32::from(entry.total_len));
         }
-        if taken <= Bits::PEEKED {
+        if taken <= BitCursor::PEEKED {
             local.skip(taken);
         } else {
             cold_path();
             *bits = local;
-            read_singly(bits, tables, group)?;
+            read_slow(bits, tables, group)?;
             local = *bits;
         }
     }
     *bits = local;
-    read_singly(bits, last_tables, rest)
+    read_slow(bits, last_tables, rest)
 }
 
 #[inline(never)]
-fn read_singly(
-    bits: &mut Bits<'_>,
+fn read_slow(
+    bits: &mut BitCursor<'_>,
     tables: &[&DecodeTable],
     differences: &mut [u16],
 ) -> Result<(), Fault> {
     for (difference, table) in differences.iter_mut().zip(tables) {
         let word = bits.peek();
-        let entry = table.any(word).ok_or(Fault::InvalidCode)?;
+        let entry = table.lookup(word).ok_or(Fault::InvalidCode)?;
         bits.skip(entry.total_len.into());
         *difference = entry.difference(word.rotate_left(entry.total_len.into()));
     }

@@ -2,9 +2,9 @@
 
 use lempel_core::InvalidOption;
 
-/// How a sample is predicted from those to its left (a), above it (b) and above that left one (c).
+/// How a sample is predicted from its neighbours to the left (a), above (b) and above left (c).
 ///
-/// From 1 to 7 they are a, b, c, a + b − c, a + (b − c) / 2, b + (a − c) / 2 and (a + b) / 2.
+/// Predictors 1 to 7 are a, b, c, a + b − c, a + (b − c) / 2, b + (a − c) / 2 and (a + b) / 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Predictor(u8);
 
@@ -12,7 +12,7 @@ pub struct Predictor(u8);
 #[derive(Clone, Copy)]
 pub(crate) enum Above<'a> {
     Line(&'a [u16]),
-    /// A scan or a restart interval begins, and its first sample is predicted as this.
+    /// The line is the first of a scan or a restart interval. This value predicts its first sample.
     Nothing(u16),
 }
 
@@ -45,7 +45,7 @@ fn on_samples(function: impl Fn(i32, i32, i32) -> i32) -> impl Fn(u16, u16, u16)
 }
 
 impl Predictor {
-    /// All seven.
+    /// All seven predictors.
     pub const ALL: [Self; 7] = [Self(1), Self(2), Self(3), Self(4), Self(5), Self(6), Self(7)];
 
     /// The predictor with this number.
@@ -57,7 +57,7 @@ impl Predictor {
         InvalidOption::check("the predictor", number, 1..=7).map(Self)
     }
 
-    /// Its number.
+    /// The predictor's number, from 1 to 7.
     pub const fn get(self) -> u8 {
         self.0
     }
@@ -71,7 +71,7 @@ impl Predictor {
         line: &[u16],
         differences: &mut [u16],
     ) {
-        let (predictor, above, first) = self.at(above, line);
+        let (predictor, above, first) = self.for_line(above, line);
         for index in 0..count {
             differences[index] = line[index].wrapping_sub(first.unwrap_or(above[index]));
         }
@@ -82,7 +82,8 @@ impl Predictor {
         });
     }
 
-    /// The inverse.
+    /// Reconstructs a `line` of `N` interleaved components from its `differences`: the inverse of
+    /// [`subtract`](Self::subtract).
     #[inline(always)]
     pub(crate) fn add<const N: usize>(
         self,
@@ -90,7 +91,7 @@ impl Predictor {
         differences: &[u16],
         line: &mut [u16],
     ) {
-        let (predictor, above, first) = self.at(above, differences);
+        let (predictor, above, first) = self.for_line(above, differences);
         let (above, differences, line) =
             (above.as_chunks::<N>().0, differences.as_chunks::<N>().0, line.as_chunks_mut::<N>().0);
         let mut left: [u16; N] =
@@ -105,9 +106,11 @@ impl Predictor {
         });
     }
 
-    /// A first line looks only to the left, so any `stand_in` of its length serves as the one above.
+    /// The predictor, the line above and any fixed prediction of the first sample. A first line
+    /// uses predictor 1, which ignores the line above, so any `stand_in` of the right length
+    /// serves.
     #[inline(always)]
-    fn at<'a>(self, above: Above<'a>, stand_in: &'a [u16]) -> (Self, &'a [u16], Option<u16>) {
+    fn for_line<'a>(self, above: Above<'a>, stand_in: &'a [u16]) -> (Self, &'a [u16], Option<u16>) {
         match above {
             Above::Line(above) => (self, above, None),
             Above::Nothing(first) => (Self(1), stand_in, Some(first)),

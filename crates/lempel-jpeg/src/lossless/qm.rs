@@ -1,12 +1,14 @@
-//! The adaptive binary arithmetic coder of T.81, Annex D.
+//! The QM coder: the adaptive binary arithmetic coder of T.81, Annex D.
 //!
-//! It keeps its interval near 1, so that the less likely decision's share is its probability, with
-//! no multiplication. A probability moves only when the interval has to be doubled.
+//! Each decision is the more probable symbol (MPS) or the less probable symbol (LPS) of its
+//! statistics bin. The coder keeps the interval's width near 1 by doubling it (*renormalisation*),
+//! so the LPS subinterval is simply the LPS probability Qe, with no multiplication. A bin's
+//! estimate of Qe changes only at a renormalisation.
 
-use crate::bits::Bits;
+use crate::stuffing::BitCursor;
 
-/// Table D.3: the probability of the less likely decision, and the state after it and after the other.
-const SHARES: [u16; STATES] = [
+/// Table D.3: the LPS probability Qe of each state.
+const QE: [u16; STATES] = [
     0x5A1D, 0x2586, 0x1114, 0x080B, 0x03D8, 0x01DA, 0x00E5, 0x006F, 0x0036, 0x001A, 0x000D, 0x0006,
     0x0003, 0x0001, 0x5A7F, 0x3F25, 0x2CF2, 0x207C, 0x17B9, 0x1182, 0x0CEF, 0x09A1, 0x072F, 0x055C,
     0x0406, 0x0303, 0x0240, 0x01B1, 0x0144, 0x00F5, 0x00B7, 0x008A, 0x0068, 0x004E, 0x003B, 0x002C,
@@ -18,73 +20,79 @@ const SHARES: [u16; STATES] = [
     0x4F46, 0x47E5, 0x41CF, 0x3C3D, 0x375E, 0x5231, 0x4C0F, 0x4639, 0x415E, 0x5627, 0x50E7, 0x4B85,
     0x5597, 0x504F, 0x5A10, 0x5522, 0x59EB,
 ];
-const AFTER_UNLIKELY: [u8; STATES] = [
+/// Table D.3: the state that follows an LPS.
+const NEXT_LPS: [u8; STATES] = [
     1, 14, 16, 18, 20, 23, 25, 28, 30, 33, 35, 9, 10, 12, 15, 36, 38, 39, 40, 42, 43, 45, 46, 48,
     49, 51, 52, 54, 56, 57, 59, 60, 62, 63, 32, 33, 37, 64, 65, 67, 68, 69, 70, 72, 73, 74, 75, 77,
     78, 79, 48, 50, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 61, 61, 65, 80, 81, 82, 83, 84, 86, 87,
     87, 72, 72, 74, 74, 75, 77, 77, 80, 88, 89, 90, 91, 92, 93, 86, 88, 95, 96, 97, 99, 99, 93, 95,
     101, 102, 103, 104, 99, 105, 106, 107, 103, 105, 108, 109, 110, 111, 110, 112, 112,
 ];
-const AFTER_LIKELY: [u8; STATES] = [
+/// Table D.3: the state that follows an MPS with renormalisation.
+const NEXT_MPS: [u8; STATES] = [
     1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26,
     27, 28, 29, 30, 31, 32, 33, 34, 35, 9, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
     51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62, 63, 32, 65, 66, 67, 68, 69, 70, 71, 72, 73, 74,
     75, 76, 77, 78, 79, 48, 81, 82, 83, 84, 85, 86, 87, 71, 89, 90, 91, 92, 93, 94, 86, 96, 97, 98,
     99, 100, 93, 102, 103, 104, 99, 106, 107, 103, 109, 107, 111, 109, 111,
 ];
-/// In the states with at least this share, but for one, the less likely decision becomes the likelier.
-const SWITCHING: [u8; 10] = [0, 14, 36, 64, 80, 88, 95, 105, 110, 112];
+/// Table D.3: the states in which an LPS exchanges the MPS and the LPS.
+const SWITCH_MPS: [u8; 10] = [0, 14, 36, 64, 80, 88, 95, 105, 110, 112];
 const STATES: usize = 113;
 
 const HALF: u32 = 0x8000;
 
-/// What is known about one kind of decision.
+/// A statistics bin: the probability estimate of one context.
 #[derive(Clone, Copy, Default)]
-pub struct Bin {
+pub struct StatisticsBin {
     state: u8,
-    likely: bool,
+    mps: bool,
 }
 
-impl Bin {
+impl StatisticsBin {
     #[inline(always)]
-    fn share(self) -> u32 {
-        SHARES[usize::from(self.state)].into()
+    fn qe(self) -> u32 {
+        QE[usize::from(self.state)].into()
     }
 
     #[inline(always)]
-    fn learn(&mut self, decision: bool) {
-        if decision == self.likely {
-            self.state = AFTER_LIKELY[usize::from(self.state)];
+    fn update(&mut self, decision: bool) {
+        if decision == self.mps {
+            self.state = NEXT_MPS[usize::from(self.state)];
         } else {
-            self.likely ^= SWITCHING.contains(&self.state);
-            self.state = AFTER_UNLIKELY[usize::from(self.state)];
+            self.mps ^= SWITCH_MPS.contains(&self.state);
+            self.state = NEXT_LPS[usize::from(self.state)];
         }
     }
 }
 
-/// An encoder codes the decision that it is given, and a decoder ignores it. Both return the true one.
-pub trait Decider {
-    fn decide(&mut self, bin: &mut Bin, decision: bool) -> bool;
+/// The QM encoder or decoder, so that one model serves both directions.
+pub trait BinaryCoder {
+    /// The encoder writes `decision` and returns it. The decoder ignores `decision` and returns the
+    /// one that it reads.
+    fn code_decision(&mut self, bin: &mut StatisticsBin, decision: bool) -> bool;
 }
 
 pub struct Encoder {
     bytes: Vec<u8>,
+    /// The code register C: the bottom of the interval.
     low: u32,
+    /// The interval register A.
     width: u32,
-    /// Doublings until the next byte is whole.
-    countdown: u32,
+    /// CT: the shifts until the next byte is complete.
+    shifts_left: u32,
 }
 
 impl Encoder {
     pub fn new() -> Self {
-        Self { bytes: Vec::new(), low: 0, width: 2 * HALF, countdown: 11 }
+        Self { bytes: Vec::new(), low: 0, width: 2 * HALF, shifts_left: 11 }
     }
 
-    /// The bytes, not yet stuffed.
+    /// Flushes the coder and returns its bytes, not yet stuffed.
     pub fn finish(mut self) -> Vec<u8> {
-        // The number in the interval that ends in the most zeros.
+        // Choose the number in the interval with the most trailing zero bits.
         let round = (self.low + self.width - 1) & !0xFFFF;
-        self.low = if round < self.low { round + HALF } else { round } << self.countdown;
+        self.low = if round < self.low { round + HALF } else { round } << self.shifts_left;
         self.put_byte();
         self.low <<= 8;
         self.put_byte();
@@ -106,24 +114,24 @@ impl Encoder {
     }
 }
 
-impl Decider for Encoder {
+impl BinaryCoder for Encoder {
     #[inline(always)]
-    fn decide(&mut self, bin: &mut Bin, decision: bool) -> bool {
-        let share = bin.share();
-        self.width -= share;
-        // The likelier decision always gets the larger part.
-        if (decision == bin.likely) == (self.width < share) {
-            (self.low, self.width) = (self.low + self.width, share);
+    fn code_decision(&mut self, bin: &mut StatisticsBin, decision: bool) -> bool {
+        let qe = bin.qe();
+        self.width -= qe;
+        // Conditional exchange: the MPS always gets the larger subinterval.
+        if (decision == bin.mps) == (self.width < qe) {
+            (self.low, self.width) = (self.low + self.width, qe);
         }
         if self.width < HALF {
-            bin.learn(decision);
+            bin.update(decision);
         }
         while self.width < HALF {
-            (self.low, self.width, self.countdown) =
-                (self.low << 1, self.width << 1, self.countdown - 1);
-            if self.countdown == 0 {
+            (self.low, self.width, self.shifts_left) =
+                (self.low << 1, self.width << 1, self.shifts_left - 1);
+            if self.shifts_left == 0 {
                 self.put_byte();
-                self.countdown = 8;
+                self.shifts_left = 8;
             }
         }
         decision
@@ -131,33 +139,33 @@ impl Decider for Encoder {
 }
 
 pub struct Decoder<'a> {
-    bits: Bits<'a>,
+    bits: BitCursor<'a>,
     /// How far into the interval the coded number lies.
     offset: u32,
     width: u32,
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(mut bits: Bits<'a>) -> Self {
+    pub fn new(mut bits: BitCursor<'a>) -> Self {
         Self { offset: bits.read(16), bits, width: 2 * HALF }
     }
 }
 
-impl Decider for Decoder<'_> {
+impl BinaryCoder for Decoder<'_> {
     #[inline(always)]
-    fn decide(&mut self, bin: &mut Bin, _: bool) -> bool {
-        let share = bin.share();
-        self.width -= share;
+    fn code_decision(&mut self, bin: &mut StatisticsBin, _: bool) -> bool {
+        let qe = bin.qe();
+        self.width -= qe;
         let is_upper = self.offset >= self.width;
-        let decision = bin.likely == (is_upper == (self.width < share));
+        let decision = bin.mps == (is_upper == (self.width < qe));
         if is_upper {
-            (self.offset, self.width) = (self.offset - self.width, share);
+            (self.offset, self.width) = (self.offset - self.width, qe);
         }
         if self.width < HALF {
-            bin.learn(decision);
-            let doublings = self.width.leading_zeros() - HALF.leading_zeros();
+            bin.update(decision);
+            let shift = self.width.leading_zeros() - HALF.leading_zeros();
             (self.offset, self.width) =
-                (self.offset << doublings | self.bits.read(doublings), self.width << doublings);
+                (self.offset << shift | self.bits.read(shift), self.width << shift);
         }
         decision
     }

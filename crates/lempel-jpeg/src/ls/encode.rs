@@ -10,15 +10,15 @@ use lempel_pixels::{Channels, Image};
 
 use super::context::RunIndex;
 use super::line::{Coder, Lines, Model};
-use super::parameters::{Misfit, Parameters, Presets};
+use super::parameters::{OutOfRange, Parameters, Presets};
 use super::{LARGE_SIZE_ID, PRESETS_ID};
-use crate::segment::Marker;
-use crate::{bits, canvas, frame, with_count};
+use crate::marker::Marker;
+use crate::{frame, raster, stuffing, with_count};
 
-/// How the components of an image take turns.
+/// How the components of an image are interleaved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interleave {
-    /// Each has a scan of its own.
+    /// Each component has a scan of its own.
     None,
     /// Line by line.
     Line,
@@ -32,11 +32,12 @@ pub enum Interleave {
 pub struct EncodeOptions {
     /// The most by which a sample may change; 0, the default, is lossless.
     pub near: u8,
-    /// By default three or four components go by sample, and two apart: other decoders know those.
+    /// By default, three or four components are interleaved by sample, and two get a scan each.
+    /// Other decoders support those choices.
     pub interleave: Option<Interleave>,
-    /// Parameters in place of the standard's.
+    /// Coding parameters that replace the standard's defaults.
     pub presets: Presets,
-    /// Start afresh after every so many lines, with a marker.
+    /// The restart interval, in lines.
     pub restart_lines: Option<NonZeroU16>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,
@@ -58,7 +59,8 @@ impl Default for EncodeOptions {
 ///
 /// # Errors
 ///
-/// If `near` is more than half of the image's greatest value, or a preset does not suit the two.
+/// If `near` is more than half of the image's maximum value, or a preset is out of range for that
+/// maximum and `near`.
 pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidOption> {
     let (shape, precision) = (image.shape(), frame::precision_of(image.shape()));
     let parameters = Parameters::new(
@@ -66,7 +68,7 @@ pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidO
         options.near,
         Presets { max_value: shape.max_value, ..options.presets },
     )
-    .map_err(|Misfit { name, value, allowed }| {
+    .map_err(|OutOfRange { name, value, allowed }| {
         InvalidOption::check(name, value, allowed).expect_err("it is outside")
     })?;
 
@@ -105,7 +107,8 @@ pub fn encode(image: &Image, options: EncodeOptions) -> Result<Vec<u8>, InvalidO
         None if matches!(shape.channels, Channels::Rgb | Channels::Rgba) => {
             with_count!(count, N => writer.write::<N>(0..count, Interleave::Sample))
         }
-        _ => (0..count).for_each(|place| writer.write::<1>(place..place + 1, Interleave::None)),
+        _ => (0..count)
+            .for_each(|component| writer.write::<1>(component..component + 1, Interleave::None)),
     }
     Marker::EOI.write(&[], &mut writer.file);
     Ok(writer.file)
@@ -119,18 +122,24 @@ struct ScanWriter<'a> {
 }
 
 impl ScanWriter<'_> {
-    /// Writes the scan of the components at `places`, `N` to a line.
-    fn write<const N: usize>(&mut self, places: std::ops::Range<usize>, interleave: Interleave) {
+    /// Writes one scan of the `components`, with `N` of them interleaved in each line.
+    fn write<const N: usize>(
+        &mut self,
+        components: std::ops::Range<usize>,
+        interleave: Interleave,
+    ) {
         let Self { image, options, model, file } = self;
         frame::write_scan(
-            places.clone().map(|place| (place, 0)),
+            components.clone().map(|component| (component, 0)),
             [options.near, interleave as u8, 0],
             file,
         );
         let (width, height) = (image.shape().width, image.shape().height as usize);
         let new_lines = || Lines::<N>::new(width).expect("there is memory for two lines");
-        let mut strands: Vec<_> =
-            places.step_by(N).map(|place| ((N == 1).then_some(place), new_lines())).collect();
+        let mut groups: Vec<_> = components
+            .step_by(N)
+            .map(|component| ((N == 1).then_some(component), new_lines()))
+            .collect();
         let per_interval = options.restart_lines.map_or(height, |lines| lines.get().into());
         let (mut queue, max_bits) =
             (BitQueue::default(), (width as usize + 1) * N * (model.parameters.limit as usize + 1));
@@ -140,17 +149,17 @@ impl ScanWriter<'_> {
                 Marker::restart(index - 1).write(&[], file);
             }
             model.restart();
-            strands.iter_mut().for_each(|(_, lines)| lines.restart());
+            groups.iter_mut().for_each(|(_, lines)| lines.restart());
             for y in first..height.min(first + per_interval) {
-                for (component, lines) in &mut strands {
+                for (component, lines) in &mut groups {
                     lines.advance();
                     dispatch!(options.cpu, _isa => {
-                        canvas::fetch(image, *component, y, lines.samples());
+                        raster::read_line(image, *component, y, lines.samples());
                         queue.append_in::<HighFirst>(max_bits, #[inline(always)] |writer| model.code(writer, lines));
                     });
                 }
             }
-            bits::stuff_bits(&mut queue, file);
+            stuffing::stuff_bits(&mut queue, file);
         }
     }
 }
@@ -159,32 +168,32 @@ impl Coder for BitWriter<'_, HighFirst> {
     const IS_ENCODER: bool = true;
 
     #[inline(always)]
-    fn number(&mut self, number: u32, rice_bits: u32, limit: u32, parameters: &Parameters) -> u32 {
+    fn golomb(&mut self, mapped: u32, rice_bits: u32, limit: u32, parameters: &Parameters) -> u32 {
         const MAX_ZEROS: u32 = 32;
         let (mut zeros, mut low, mut count) =
-            (number >> rice_bits, low_bits(number.into(), rice_bits), rice_bits);
+            (mapped >> rice_bits, low_bits(mapped.into(), rice_bits), rice_bits);
         let escape = limit - parameters.error_bits - 1;
         if zeros >= escape.min(MAX_ZEROS) {
             cold_path();
             if zeros >= escape {
-                (zeros, low, count) = (escape, (number - 1).into(), parameters.error_bits);
+                (zeros, low, count) = (escape, (mapped - 1).into(), parameters.error_bits);
             }
             self.write(0, zeros / 2);
             zeros -= zeros / 2;
         }
         self.write(1 << count | low, zeros + 1 + count);
-        number
+        mapped
     }
 
     #[inline(always)]
-    fn run(&mut self, len: usize, room: usize, index: &mut RunIndex) -> usize {
+    fn run_length(&mut self, len: usize, remaining: usize, index: &mut RunIndex) -> usize {
         let mut left = len;
         while left >= 1 << index.bits() {
             self.write(1, 1);
             left -= 1 << index.bits();
-            index.lengthen();
+            index.increment();
         }
-        if len < room {
+        if len < remaining {
             self.write(left as u64, 1 + index.bits());
         } else if left > 0 {
             self.write(1, 1);

@@ -1,33 +1,36 @@
-//! The walk along one line, which is the same in both directions.
+//! Coding one line of samples (T.87, Annex A). The encoder and the decoder share this loop, and
+//! differ only in their [`Coder`].
 
 use std::hint::select_unpredictable;
 use std::{array, mem};
 
-use super::context::{Interruption, Regular, RunIndex};
-use super::parameters::{Classes, Parameters};
+use super::context::{InterruptionContext, RegularContext, RunIndex};
+use super::parameters::{GradientQuantizer, Parameters};
 
-/// What differs between encoding and decoding. An encoder is shown the samples and what they make;
-/// a decoder ignores both and reads.
+/// The bit-level half of the encoder or the decoder. The encoder writes the value that it is given
+/// and returns it. The decoder ignores that value and returns the one that it reads.
 pub trait Coder {
     const IS_ENCODER: bool;
 
-    /// Codes a number in a Rice code of `rice_bits`, which escapes so as to take at most `limit` bits.
-    fn number(&mut self, number: u32, rice_bits: u32, limit: u32, parameters: &Parameters) -> u32;
+    /// Codes a mapped error in the limited-length Golomb code (A.5.3) with k = `rice_bits` and at
+    /// most `limit` bits.
+    fn golomb(&mut self, mapped: u32, rice_bits: u32, limit: u32, parameters: &Parameters) -> u32;
 
-    /// Codes the length of a run, of which `room` would reach the end of the line.
-    fn run(&mut self, len: usize, room: usize, index: &mut RunIndex) -> usize;
+    /// Codes the length of a run (A.7.1.2). The line has `remaining` pixels left.
+    fn run_length(&mut self, len: usize, remaining: usize, index: &mut RunIndex) -> usize;
 }
 
 /// The contexts of a scan, which its components share.
 pub struct Model {
     pub parameters: Parameters,
-    classes: Classes,
-    /// There are 365; the rest spare a bounds check.
-    regular: Box<[Regular; 512]>,
-    interruptions: [Interruption; 2],
+    quantizer: GradientQuantizer,
+    /// T.87 has 365 regular contexts. Rounding up to a power of two spares a bounds check.
+    regular: Box<[RegularContext; 512]>,
+    interruptions: [InterruptionContext; 2],
 }
 
-/// The last two lines of `N` interleaved components, with a pixel of border at each end.
+/// The current and the previous line of `N` interleaved components, with a pixel of border at each
+/// end.
 pub struct Lines<const N: usize> {
     above: Vec<[u16; N]>,
     current: Vec<[u16; N]>,
@@ -35,7 +38,7 @@ pub struct Lines<const N: usize> {
 }
 
 impl<const N: usize> Lines<N> {
-    /// `None` if there is no memory.
+    /// Two lines of zeros; `None` if memory is refused.
     pub fn new(width: u32) -> Option<Self> {
         let line = || {
             let mut line = Vec::new();
@@ -69,56 +72,61 @@ impl<const N: usize> Lines<N> {
 
 impl Model {
     pub fn new(parameters: Parameters) -> Self {
-        let (regular, interruptions) =
-            (Regular::new(&parameters), [0, 1].map(|kind| Interruption::new(&parameters, kind)));
+        let (regular, interruptions) = (
+            RegularContext::new(&parameters),
+            [0, 1].map(|ri_type| InterruptionContext::new(&parameters, ri_type)),
+        );
         Self {
             parameters,
-            classes: Classes::new(&parameters),
+            quantizer: GradientQuantizer::new(&parameters),
             regular: lempel_core::boxed_array(regular),
             interruptions,
         }
     }
 
     pub fn restart(&mut self) {
-        self.regular.fill(Regular::new(&self.parameters));
-        self.interruptions = [0, 1].map(|kind| Interruption::new(&self.parameters, kind));
+        self.regular.fill(RegularContext::new(&self.parameters));
+        self.interruptions =
+            [0, 1].map(|ri_type| InterruptionContext::new(&self.parameters, ri_type));
     }
 
-    /// Codes the current line, and leaves it as the decoder has it.
+    /// Codes the current line, and leaves the reconstructed samples in it.
     #[inline(always)]
     pub fn code<const N: usize>(&mut self, coder: &mut impl Coder, lines: &mut Lines<N>) {
-        if self.parameters.is_plain() {
-            self.walk::<N, true, _>(coder, lines)
+        if self.parameters.is_lossless_pow2() {
+            self.code_line::<N, true, _>(coder, lines)
         } else {
-            self.walk::<N, false, _>(coder, lines)
+            self.code_line::<N, false, _>(coder, lines)
         }
     }
 
     #[inline(always)]
-    fn walk<const N: usize, const PLAIN: bool, C: Coder>(
+    fn code_line<const N: usize, const LOSSLESS_POW2: bool, C: Coder>(
         &mut self,
         coder: &mut C,
         lines: &mut Lines<N>,
     ) {
-        let parameters =
-            Parameters { near: if PLAIN { 0 } else { self.parameters.near }, ..self.parameters };
+        let parameters = Parameters {
+            near: if LOSSLESS_POW2 { 0 } else { self.parameters.near },
+            ..self.parameters
+        };
         let (end, mut x) = (lines.current.len() - 1, 1);
         let (above, current, run_index) =
             (&lines.above[..=end], &mut lines.current[..=end], &mut lines.run_index);
         let mut left = current[0].map(i32::from);
         while x < end {
-            let [corner, top, next] =
+            let [corner, top, top_right] =
                 [above[x - 1], above[x], above[x + 1]].map(|pixel| pixel.map(i32::from));
-            let class = |gradient| self.classes.of(gradient);
+            let region = |gradient| self.quantizer.quantize(gradient);
             let contexts: [i32; N] = array::from_fn(|i| {
-                81 * class(next[i] - top[i])
-                    + 9 * class(top[i] - corner[i])
-                    + class(corner[i] - left[i])
+                81 * region(top_right[i] - top[i])
+                    + 9 * region(top[i] - corner[i])
+                    + region(corner[i] - left[i])
             });
             if contexts.iter().fold(0, |any, context| any | context) != 0 {
                 for i in 0..N {
                     let predicted = median_edge(left[i], top[i], corner[i]);
-                    left[i] = self.regular::<PLAIN, C>(
+                    left[i] = self.code_regular::<LOSSLESS_POW2, C>(
                         coder,
                         &parameters,
                         contexts[i],
@@ -129,12 +137,12 @@ impl Model {
             } else {
                 let value = left.map(|sample| sample as u16);
                 let len = if C::IS_ENCODER {
-                    run_len::<N, PLAIN>(&current[x..end], value, parameters.near)
+                    run_len::<N, LOSSLESS_POW2>(&current[x..end], value, parameters.near)
                 } else {
                     0
                 };
-                let len = coder.run(len, end - x, run_index);
-                if !(C::IS_ENCODER && PLAIN) {
+                let len = coder.run_length(len, end - x, run_index);
+                if !(C::IS_ENCODER && LOSSLESS_POW2) {
                     fill(&mut current[x..x + len], value);
                 }
                 x += len;
@@ -144,7 +152,7 @@ impl Model {
                 let limit = parameters.limit - run_index.bits() - 1;
                 for i in 0..N {
                     let neighbours = [left[i], above[x][i].into()];
-                    left[i] = self.interruption::<N, PLAIN, C>(
+                    left[i] = self.code_interruption::<N, LOSSLESS_POW2, C>(
                         coder,
                         &parameters,
                         limit,
@@ -152,18 +160,19 @@ impl Model {
                         current[x][i].into(),
                     );
                 }
-                run_index.shorten();
+                run_index.decrement();
             }
-            if !(C::IS_ENCODER && PLAIN) {
+            if !(C::IS_ENCODER && LOSSLESS_POW2) {
                 current[x] = left.map(|sample| sample as u16);
             }
             x += 1;
         }
     }
 
-    /// Opposite gradients share a context, with the error's sign turned.
+    /// Codes one sample in regular mode, and returns its reconstruction. Opposite gradients share a
+    /// context: a negative `context` negates the error.
     #[inline(always)]
-    fn regular<const PLAIN: bool, C: Coder>(
+    fn code_regular<const LOSSLESS_POW2: bool, C: Coder>(
         &mut self,
         coder: &mut C,
         parameters: &Parameters,
@@ -176,26 +185,27 @@ impl Model {
         let context = &mut self.regular[signed(context) as usize % 512];
         let predicted =
             (predicted + signed(context.correction.into())).min(parameters.max_value).max(0);
-        let mut error = parameters.reduce::<PLAIN>(signed(sample - predicted));
-        let number = coder.number(
-            context.number_of(error, near),
+        let mut error = parameters.reduce::<LOSSLESS_POW2>(signed(sample - predicted));
+        let mapped = coder.golomb(
+            context.map_error(error, near),
             context.rice_bits.into(),
             parameters.limit,
             parameters,
         );
         if !C::IS_ENCODER {
-            error = context.error_of(number, near);
+            error = context.unmap_error(mapped, near);
         }
-        context.learn(error, near, parameters.reset);
-        if C::IS_ENCODER && PLAIN {
+        context.update(error, near, parameters.reset);
+        if C::IS_ENCODER && LOSSLESS_POW2 {
             sample
         } else {
-            parameters.restore::<PLAIN>(predicted, signed(error))
+            parameters.reconstruct::<LOSSLESS_POW2>(predicted, signed(error))
         }
     }
 
+    /// Codes the sample that interrupts a run, and returns its reconstruction.
     #[inline(always)]
-    fn interruption<const N: usize, const PLAIN: bool, C: Coder>(
+    fn code_interruption<const N: usize, const LOSSLESS_POW2: bool, C: Coder>(
         &mut self,
         coder: &mut C,
         parameters: &Parameters,
@@ -210,29 +220,30 @@ impl Model {
             (top, select_unpredictable(left > top, -1, 1)),
         );
         let context = &mut self.interruptions[usize::from(are_alike)];
-        let number = if C::IS_ENCODER {
-            context.number_of(parameters.reduce::<PLAIN>(sign * (sample - predicted)))
+        let mapped = if C::IS_ENCODER {
+            context.map_error(parameters.reduce::<LOSSLESS_POW2>(sign * (sample - predicted)))
         } else {
             0
         };
-        let number = coder.number(number, context.rice_bits(), limit, parameters);
-        let error = context.error_of(number);
-        context.learn(error, number, parameters.reset);
-        parameters.restore::<PLAIN>(predicted, sign * error)
+        let mapped = coder.golomb(mapped, context.rice_bits(), limit, parameters);
+        let error = context.unmap_error(mapped);
+        context.update(error, mapped, parameters.reset);
+        parameters.reconstruct::<LOSSLESS_POW2>(predicted, sign * error)
     }
 }
 
-/// Beside an edge it takes the neighbour along the edge, and elsewhere the plane through all three.
+/// The median edge detector (A.4.1). At an edge it predicts the neighbour along the edge, and
+/// elsewhere `left + top - corner`.
 #[inline(always)]
 fn median_edge(left: i32, top: i32, corner: i32) -> i32 {
     (left + top - corner).max(left.min(top)).min(left.max(top))
 }
 
-/// Pixels that fill whole vectors, however many samples each has.
+/// This many pixels fill whole vectors, for any number of components.
 const GROUP: usize = 16;
 
 #[inline(always)]
-fn run_len<const N: usize, const PLAIN: bool>(
+fn run_len<const N: usize, const LOSSLESS_POW2: bool>(
     pixels: &[[u16; N]],
     value: [u16; N],
     near: i32,
@@ -241,7 +252,7 @@ fn run_len<const N: usize, const PLAIN: bool>(
         (0..N).fold(true, |all, i| all & (i32::from(pixel[i].abs_diff(value[i])) <= near))
     };
     let mut len = pixels.iter().take(GROUP).take_while(is_near).count();
-    while PLAIN
+    while LOSSLESS_POW2
         && len >= GROUP
         && let Some(group) = pixels[len..].first_chunk::<GROUP>()
     {

@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use crate::fault::Fault;
 use crate::segment::Fields;
 
-/// The parameters that a file may preset. Each that is 0 takes the standard's default.
+/// The coding parameters that a file may preset. A value of 0 selects the standard's default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Presets {
-    /// T1, T2 and T3, at which a gradient passes into the next class.
+    /// T1, T2 and T3: the bounds of the regions that gradients are quantised to.
     pub thresholds: [u16; 3],
-    /// The count at which a context halves what it has learnt.
+    /// RESET: the count at which a context halves its statistics.
     pub reset: u16,
     pub(crate) max_value: u16,
 }
@@ -26,7 +26,7 @@ impl Presets {
 }
 
 /// A parameter outside its range.
-pub struct Misfit {
+pub struct OutOfRange {
     pub name: &'static str,
     pub value: u16,
     pub allowed: RangeInclusive<u16>,
@@ -38,18 +38,23 @@ pub struct Parameters {
     pub near: i32,
     pub thresholds: [u16; 3],
     pub reset: u16,
-    /// How many errors there are, and the bits that hold any.
+    /// RANGE: the number of distinct quantised errors.
     pub range: i32,
+    /// qbpp: the bits that hold any mapped error.
     pub error_bits: u32,
-    /// The most bits of one code.
+    /// LIMIT: the most bits of one Golomb code.
     pub limit: u32,
 }
 
 impl Parameters {
-    pub fn new(precision: u8, near: u8, presets: Presets) -> Result<Self, Misfit> {
+    pub fn new(precision: u8, near: u8, presets: Presets) -> Result<Self, OutOfRange> {
         let choose = |name, preset: u16, default: u16, allowed: RangeInclusive<u16>| {
             let value = if preset == 0 { default } else { preset };
-            if allowed.contains(&value) { Ok(value) } else { Err(Misfit { name, value, allowed }) }
+            if allowed.contains(&value) {
+                Ok(value)
+            } else {
+                Err(OutOfRange { name, value, allowed })
+            }
         };
         let full = u16::MAX >> (16 - precision);
         let max_value = choose("MAXVAL", presets.max_value, full, 1..=full)?;
@@ -77,15 +82,16 @@ impl Parameters {
         Ok(Self { max_value, near, thresholds, reset, range, error_bits, limit })
     }
 
-    /// Whether errors simply wrap around in the bits of a sample.
-    pub fn is_plain(&self) -> bool {
+    /// Whether coding is lossless and RANGE is a power of two, so that a mask does the modulo
+    /// reduction. The `LOSSLESS_POW2` loops rely on this.
+    pub fn is_lossless_pow2(&self) -> bool {
         self.near == 0 && self.range.cast_unsigned().is_power_of_two()
     }
 
-    /// The error to code for a `difference` from the prediction.
+    /// Quantises a `difference` from the prediction and reduces it modulo RANGE (A.4.4 and A.4.5).
     #[inline(always)]
-    pub fn reduce<const PLAIN: bool>(&self, difference: i32) -> i32 {
-        if PLAIN {
+    pub fn reduce<const LOSSLESS_POW2: bool>(&self, difference: i32) -> i32 {
+        if LOSSLESS_POW2 {
             return ((difference + self.range / 2) & self.max_value) - self.range / 2;
         }
         let error = (difference + difference.signum() * self.near) / (2 * self.near + 1);
@@ -93,10 +99,10 @@ impl Parameters {
         if error >= (self.range + 1) / 2 { error - self.range } else { error }
     }
 
-    /// The sample that a prediction and an error stand for.
+    /// The reconstructed sample for a prediction and a quantised error.
     #[inline(always)]
-    pub fn restore<const PLAIN: bool>(&self, predicted: i32, error: i32) -> i32 {
-        if PLAIN {
+    pub fn reconstruct<const LOSSLESS_POW2: bool>(&self, predicted: i32, error: i32) -> i32 {
+        if LOSSLESS_POW2 {
             return (predicted + error) & self.max_value;
         }
         let step = 2 * self.near + 1;
@@ -109,26 +115,26 @@ impl Parameters {
     }
 }
 
-/// The class, from −4 to 4, of each gradient.
-pub struct Classes(Box<[i8; Self::LEN]>);
+/// A table from each gradient to its region, from −4 to 4 (A.3.3).
+pub struct GradientQuantizer(Box<[i8; Self::LEN]>);
 
-impl Classes {
+impl GradientQuantizer {
     const LEN: usize = 1 << 17;
 
     pub fn new(parameters: &Parameters) -> Self {
-        let mut classes = lempel_core::boxed_array(0);
+        let mut regions = lempel_core::boxed_array(0);
         let [first, second, third] = parameters.thresholds.map(usize::from);
         let starts =
             [parameters.near as usize + 1, first, second, third, parameters.max_value as usize + 1];
-        for (class, &[start, end]) in (1..).zip(starts.array_windows()) {
-            classes[start..end].fill(class);
-            classes[Self::LEN + 1 - end..Self::LEN + 1 - start].fill(-class);
+        for (region, &[start, end]) in (1..).zip(starts.array_windows()) {
+            regions[start..end].fill(region);
+            regions[Self::LEN + 1 - end..Self::LEN + 1 - start].fill(-region);
         }
-        Self(classes)
+        Self(regions)
     }
 
     #[inline(always)]
-    pub fn of(&self, gradient: i32) -> i32 {
+    pub fn quantize(&self, gradient: i32) -> i32 {
         self.0[gradient as usize % Self::LEN].into()
     }
 }

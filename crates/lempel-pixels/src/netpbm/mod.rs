@@ -1,10 +1,11 @@
-//! Netpbm files: a text header, then samples in binary or as decimal text. A file may hold several
-//! images in a row.
+//! Netpbm files: a text header, then samples in binary or as decimal text. The header is a magic
+//! number from `P1` to `P7`, the width, the height and, except in PBM, the maximum sample value. A
+//! file may hold several images in a row.
 //!
-//! PBM, PGM, PPM and PAM are read, in both forms and with comments; PGM, PPM and PAM are written.
+//! PBM, PGM, PPM and PAM are read, binary or plain and with comments; PGM, PPM and PAM are written.
 
 mod read;
-mod text;
+mod tokenizer;
 
 use std::io::{self, Write};
 
@@ -60,7 +61,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// The channels that this format stores an image of `own` channels with.
+    /// The channels that this format stores for an image whose channels are `own`.
     pub fn channels(self, own: Channels) -> Channels {
         match self {
             Self::Pgm => Channels::Grey,
@@ -86,7 +87,8 @@ const TUPLE_TYPES: [(Channels, &str); 4] = [
 ///
 /// # Errors
 ///
-/// The sink's, or `InvalidInput` with a [`Loss`](crate::Loss) if `format` cannot hold the image.
+/// If the sink fails, or `InvalidInput` with a [`Loss`](crate::Loss) if `format` cannot hold the
+/// image.
 pub fn write(mut sink: impl Write, image: &Image, format: Format) -> io::Result<()> {
     let channels = format.channels(image.shape().channels);
     if let Some(loss) = image.losses(channels).next() {

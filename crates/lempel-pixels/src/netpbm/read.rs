@@ -2,14 +2,14 @@
 
 use std::io::{self, BufRead};
 
-use super::text::Text;
+use super::tokenizer::Tokenizer;
 use super::{Fault, TUPLE_TYPES, is_netpbm};
 use crate::{Channels, DecodeOptions, Image, InvalidImage, Limits, Shape};
 
 /// Reads the images of a Netpbm file. PBM becomes grey with a maximum value of 1.
 #[derive(Debug)]
 pub struct Decoder<R> {
-    text: Text<R>,
+    tokenizer: Tokenizer<R>,
     limits: Limits,
     total_pixels: u64,
 }
@@ -20,26 +20,28 @@ impl<R: BufRead> Decoder<R> {
         Self::with_options(source, DecodeOptions::default())
     }
 
-    /// A decoder with these options. The format has no damage that could be passed over.
+    /// A decoder with these options. `strict` has no effect: all damage in a Netpbm file is an
+    /// error.
     pub fn with_options(source: R, options: DecodeOptions) -> Self {
-        Self { text: Text::new(source), limits: options.limits, total_pixels: 0 }
+        Self { tokenizer: Tokenizer::new(source), limits: options.limits, total_pixels: 0 }
     }
 
     /// The bytes read so far.
     pub fn offset(&self) -> u64 {
-        self.text.source.offset()
+        self.tokenizer.source.offset()
     }
 
     /// The next image, or `None` after the last.
     ///
     /// # Errors
     ///
-    /// The source's, or one whose payload is a [`netpbm::Error`](super::Error).
+    /// The source's I/O error, or an `io::Error` whose payload is a
+    /// [`netpbm::Error`](super::Error).
     pub fn next_image(&mut self) -> io::Result<Option<Image>> {
-        if self.total_pixels > 0 && !self.text.skip_blanks()? {
+        if self.total_pixels > 0 && !self.tokenizer.skip_whitespace()? {
             return Ok(None);
         }
-        let magic @ [_, kind] = [self.text.byte()?, self.text.byte()?];
+        let magic @ [_, kind] = [self.tokenizer.byte()?, self.tokenizer.byte()?];
         if !is_netpbm(&magic) {
             return Err(self.fault(Fault::NotNetpbm(magic), 2));
         }
@@ -59,22 +61,22 @@ impl<R: BufRead> Decoder<R> {
     }
 
     fn fault(&self, fault: Fault, behind: u64) -> io::Error {
-        self.text.source.error(fault, behind).into()
+        self.tokenizer.source.error(fault, behind).into()
     }
 
     fn size(&mut self) -> io::Result<u32> {
-        self.text.number(1..=u32::MAX, "a size of at least 1")
+        self.tokenizer.number(1..=u32::MAX, "a size of at least 1")
     }
 
     fn max_value(&mut self) -> io::Result<u16> {
-        Ok(self.text.number(1..=u16::MAX.into(), "a maximum value from 1 to 65535")? as u16)
+        Ok(self.tokenizer.number(1..=u16::MAX.into(), "a maximum value from 1 to 65535")? as u16)
     }
 
     fn pnm_header(&mut self, kind: u8) -> io::Result<Shape> {
         let (width, height) = (self.size()?, self.size()?);
         let max_value = if matches!(kind, b'1' | b'4') { 1 } else { self.max_value()? };
         let channels = if matches!(kind, b'3' | b'6') { Channels::Rgb } else { Channels::Grey };
-        self.text.end_header()?;
+        self.tokenizer.end_header()?;
         Ok(Shape { width, height, channels, max_value })
     }
 
@@ -82,14 +84,14 @@ impl<R: BufRead> Decoder<R> {
         let (mut width, mut height, mut depth, mut max_value, mut tuple_type) =
             (None, None, None, None, Vec::new());
         loop {
-            match self.text.word()? {
+            match self.tokenizer.word()? {
                 b"WIDTH" => width = Some(self.size()?),
                 b"HEIGHT" => height = Some(self.size()?),
                 b"DEPTH" => depth = Some(self.size()?),
                 b"MAXVAL" => max_value = Some(self.max_value()?),
-                b"TUPLTYPE" => tuple_type = self.text.rest_of_line()?.to_vec(),
-                b"ENDHDR" => break self.text.rest_of_line().map(drop)?,
-                _ => return Err(self.text.unexpected("a PAM header field")),
+                b"TUPLTYPE" => tuple_type = self.tokenizer.rest_of_line()?.to_vec(),
+                b"ENDHDR" => break self.tokenizer.rest_of_line().map(drop)?,
+                _ => return Err(self.tokenizer.unexpected("a PAM header field")),
             }
         }
         let missing = |field| self.fault(Fault::MissingField(field), 0);
@@ -113,26 +115,28 @@ impl<R: BufRead> Decoder<R> {
         })
     }
 
-    /// The samples, in memory that grows as they arrive.
+    /// Reads the samples into a buffer that grows as they arrive.
     fn raster(&mut self, kind: u8, shape: Shape) -> io::Result<Vec<u8>> {
         let len = shape.byte_len().expect("the limits keep it within the address space");
-        let (text, mut bytes) = (&mut self.text, Vec::new());
+        let (tokenizer, mut bytes) = (&mut self.tokenizer, Vec::new());
         while bytes.len() < len {
             match kind {
                 // In PBM, 1 is black.
-                b'1' => bytes.push((!text.bit()?).into()),
+                b'1' => bytes.push((!tokenizer.bit()?).into()),
                 b'4' => {
-                    let (bits, left_in_row) =
-                        (!text.byte()?, shape.width as usize - bytes.len() % shape.width as usize);
+                    let (bits, left_in_row) = (
+                        !tokenizer.byte()?,
+                        shape.width as usize - bytes.len() % shape.width as usize,
+                    );
                     bytes.extend((0..8).rev().take(left_in_row).map(|bit| bits >> bit & 1));
                 }
                 b'2' | b'3' => {
-                    let sample = text
+                    let sample = tokenizer
                         .number(0..=shape.max_value.into(), "a sample within the maximum value")?;
                     bytes.extend_from_slice(&sample.to_be_bytes()[4 - shape.sample_len()..]);
                 }
-                _ if text.source.append(len, &mut bytes)? => {}
-                _ => return Err(text.truncated()),
+                _ if tokenizer.source.append(len, &mut bytes)? => {}
+                _ => return Err(tokenizer.truncated()),
             }
         }
         Ok(bytes)

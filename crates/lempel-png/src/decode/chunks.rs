@@ -1,4 +1,4 @@
-//! Reading chunks from a stream, and holding them to the rules.
+//! Reading chunks from a stream, and checking their CRCs, order and lengths.
 
 use std::io::{self, BufRead};
 
@@ -6,17 +6,18 @@ use lempel_core::io::Source;
 use lempel_core::{ErrorKind, Position};
 use lempel_pixels::{DecodeOptions, OverLimit};
 
-use crate::chunk::{self, Chunk, Kind, SIGNATURE};
+use crate::chunk::{self, Chunk, SIGNATURE};
 use crate::fault::{Error, Fault};
 use crate::header::{ColourType, Header};
-use crate::order::Order;
+use crate::kind::Kind;
+use crate::order::ChunkOrder;
 
 /// The chunk whose data is next in the stream.
 #[derive(Debug)]
-struct Open {
+struct CurrentChunk {
     offset: u64,
     kind: Kind,
-    left: usize,
+    remaining: usize,
     crc: crc32fast::Hasher,
 }
 
@@ -24,7 +25,7 @@ struct Open {
 pub struct ChunkReader<R> {
     source: Source<R>,
     pub options: DecodeOptions,
-    open: Open,
+    current: CurrentChunk,
     pub warnings: Vec<Error>,
 }
 
@@ -36,13 +37,13 @@ impl<R: BufRead> ChunkReader<R> {
             SIGNATURE => {}
             other => return Err(source.error(Fault::NotPng(other), 8).into()),
         }
-        let open = Self::open(&mut source)?;
-        let mut reader = Self { source, options, open, warnings: Vec::new() };
+        let current = Self::read_chunk_header(&mut source)?;
+        let mut reader = Self { source, options, current, warnings: Vec::new() };
         let (header, mut chunks) = (reader.read_header()?, Vec::new());
-        let mut order = Order::default();
-        reader.open_next()?;
-        while reader.open.kind != Kind::IDAT {
-            if reader.open.kind == Kind::IEND {
+        let mut order = ChunkOrder::default();
+        reader.next_chunk()?;
+        while reader.current.kind != Kind::IDAT {
+            if reader.current.kind == Kind::IEND {
                 return Err(reader.error(Fault::Missing(Kind::IDAT)).into());
             }
             reader.read_other(&header, &mut chunks, &mut order)?;
@@ -53,31 +54,31 @@ impl<R: BufRead> ChunkReader<R> {
         Ok((reader, header, chunks))
     }
 
-    /// The error for a fault in the open chunk.
+    /// The error for a fault in the current chunk.
     pub fn error(&self, fault: Fault) -> Error {
-        Error::new(fault, Position { input: self.open.offset, output: 0 })
+        Error::new(fault, Position { input: self.current.offset, output: 0 })
     }
 
     pub fn tolerate(&mut self, fault: Fault) -> Result<(), Error> {
         self.options.tolerate(self.error(fault), &mut self.warnings)
     }
 
-    /// Appends image data until there are `wanted` bytes, and says whether more may follow.
+    /// Appends IDAT data until `bytes` has `wanted` bytes, and returns whether more may follow.
     pub fn read_image_data(&mut self, bytes: &mut Vec<u8>, wanted: usize) -> io::Result<bool> {
-        while self.open.kind == Kind::IDAT && bytes.len() < wanted {
-            self.read_data(self.open.left.min(wanted - bytes.len()), bytes)?;
-            if self.open.left == 0 {
+        while self.current.kind == Kind::IDAT && bytes.len() < wanted {
+            self.read_data(self.current.remaining.min(wanted - bytes.len()), bytes)?;
+            if self.current.remaining == 0 {
                 self.check_crc()?.map_err(|fault| self.error(fault))?;
-                self.open_next()?;
+                self.next_chunk()?;
             }
         }
-        Ok(self.open.kind == Kind::IDAT)
+        Ok(self.current.kind == Kind::IDAT)
     }
 
     /// Reads from the end of the image data to the end of the file.
     pub fn finish(&mut self, header: &Header, chunks: &mut Vec<Chunk>) -> io::Result<()> {
-        let mut order = Order::AFTER_PIXELS;
-        while self.open.kind != Kind::IEND {
+        let mut order = ChunkOrder::AFTER_PIXELS;
+        while self.current.kind != Kind::IEND {
             self.read_other(header, chunks, &mut order)?;
         }
         self.read_whole()?.map(drop).or_else(|fault| self.tolerate(fault))?;
@@ -87,26 +88,26 @@ impl<R: BufRead> ChunkReader<R> {
         Ok(())
     }
 
-    /// Once all pixels are there, a file that ends early has lost nothing that must be had.
-    pub fn forgive(&mut self, error: io::Error) -> io::Result<()> {
+    /// Turns a truncation into a warning, unless strict. For use once all pixels are decoded.
+    pub fn tolerate_truncation(&mut self, error: io::Error) -> io::Result<()> {
         match error.downcast::<Error>() {
-            Ok(cut) if cut.kind() == ErrorKind::Truncated => {
-                Ok(self.options.tolerate(cut, &mut self.warnings)?)
+            Ok(truncation) if truncation.kind() == ErrorKind::Truncated => {
+                Ok(self.options.tolerate(truncation, &mut self.warnings)?)
             }
             Ok(other) => Err(other.into()),
             Err(other) => Err(other),
         }
     }
 
-    fn open(source: &mut Source<R>) -> io::Result<Open> {
-        let (offset, opening) =
+    fn read_chunk_header(source: &mut Source<R>) -> io::Result<CurrentChunk> {
+        let (offset, bytes) =
             (source.offset(), source.array()?.ok_or_else(|| source.truncated::<Fault>())?);
-        let (kind, left) = Kind::parse(opening).map_err(|fault| source.error(fault, 8))?;
-        Ok(Open { offset, kind, left, crc: kind.crc() })
+        let (kind, remaining) = Kind::parse(bytes).map_err(|fault| source.error(fault, 8))?;
+        Ok(CurrentChunk { offset, kind, remaining, crc: kind.crc() })
     }
 
-    fn open_next(&mut self) -> io::Result<()> {
-        Self::open(&mut self.source).map(|open| self.open = open)
+    fn next_chunk(&mut self) -> io::Result<()> {
+        Self::read_chunk_header(&mut self.source).map(|current| self.current = current)
     }
 
     fn read_data(&mut self, len: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
@@ -114,8 +115,8 @@ impl<R: BufRead> ChunkReader<R> {
         if !self.source.append(len, bytes)? {
             return Err(self.source.truncated::<Fault>().into());
         }
-        self.open.crc.update(&bytes[start..]);
-        self.open.left -= len;
+        self.current.crc.update(&bytes[start..]);
+        self.current.remaining -= len;
         Ok(())
     }
 
@@ -123,7 +124,7 @@ impl<R: BufRead> ChunkReader<R> {
         let stored = u32::from_be_bytes(
             self.source.array()?.ok_or_else(|| self.source.truncated::<Fault>())?,
         );
-        let (kind, computed) = (self.open.kind, self.open.crc.clone().finalize());
+        let (kind, computed) = (self.current.kind, self.current.crc.clone().finalize());
         Ok(if stored == computed {
             Ok(())
         } else {
@@ -133,17 +134,19 @@ impl<R: BufRead> ChunkReader<R> {
 
     fn read_whole(&mut self) -> io::Result<Result<Vec<u8>, Fault>> {
         let (limit, mut data) = (self.options.limits.max_metadata, Vec::new());
-        if self.open.left > limit {
+        if self.current.remaining > limit {
             return Err(self.error(Fault::OverLimit(OverLimit::Metadata { limit })).into());
         }
-        self.read_data(self.open.left, &mut data)?;
+        self.read_data(self.current.remaining, &mut data)?;
         Ok(self.check_crc()?.map(|()| data))
     }
 
     fn read_header(&mut self) -> io::Result<Header> {
-        let data = match self.open {
-            Open { kind: Kind::IHDR, left: Header::LEN, .. } => self.read_whole()?,
-            Open { kind: kind @ Kind::IHDR, left, .. } => Err(Fault::Length { kind, len: left }),
+        let data = match self.current {
+            CurrentChunk { kind: Kind::IHDR, remaining: Header::LEN, .. } => self.read_whole()?,
+            CurrentChunk { kind: kind @ Kind::IHDR, remaining, .. } => {
+                Err(Fault::Length { kind, len: remaining })
+            }
             _ => Err(Fault::Missing(Kind::IHDR)),
         };
         let header =
@@ -158,18 +161,19 @@ impl<R: BufRead> ChunkReader<R> {
         Ok(header.and_then(admit).map_err(|fault| self.error(fault))?)
     }
 
-    /// Reads a chunk that is neither the header nor the image data, and opens the next.
+    /// Reads a chunk other than the header and the image data, and then the next chunk's length and
+    /// type.
     fn read_other(
         &mut self,
         header: &Header,
         chunks: &mut Vec<Chunk>,
-        order: &mut Order,
+        order: &mut ChunkOrder,
     ) -> io::Result<()> {
-        let kind = self.open.kind;
+        let kind = self.current.kind;
         let chunk = self.read_whole()?.map(|data| Chunk { kind, data });
-        match chunk.and_then(|chunk| order.admit(&chunk, header).map(|()| chunk)) {
+        match chunk.and_then(|chunk| order.check(&chunk, header).map(|()| chunk)) {
             Ok(chunk) => chunks.push(chunk),
-            // Only indices need a palette, and a stray IDAT holds no pixels.
+            // Only indexed images need a palette, and a misplaced IDAT holds no pixels.
             Err(fault)
                 if !kind.is_critical()
                     || kind == Kind::IDAT
@@ -179,6 +183,6 @@ impl<R: BufRead> ChunkReader<R> {
             }
             Err(fault) => return Err(self.error(fault).into()),
         }
-        self.open_next()
+        self.next_chunk()
     }
 }

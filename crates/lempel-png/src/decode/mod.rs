@@ -11,35 +11,37 @@ use lempel_pixels::{DecodeOptions, Image, grow};
 
 use self::chunks::ChunkReader;
 use self::rows::RowReader;
-use crate::chunk::{self, Chunk, Kind};
+use crate::chunk::{self, Chunk};
 use crate::fault::{Error, Fault};
 use crate::filter::Filter;
 use crate::header::{ColourType, Header, sample};
-use crate::interlace::{Pass, Place};
+use crate::interlace::{Pass, Scanline};
+use crate::kind::Kind;
 use crate::stored::Png;
 
-/// Reads the image of a PNG, as [`Png::into_image`] gives it. Of an APNG that is the default image.
+/// Reads the image of a PNG, as [`Png::into_image`] gives it. An APNG gives its default image.
 ///
 /// # Errors
 ///
-/// The reader's, or one whose payload is an [`Error`].
+/// The reader's I/O error, or an `io::Error` whose payload is an [`Error`].
 pub fn decode(reader: impl BufRead) -> io::Result<Image> {
     Decoder::new(reader)?.read_png()?.into_image()
 }
 
-/// A row as it is stored, without its filter.
+/// An unfiltered scanline: a row of the image, or of one Adam7 pass.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Row<'a> {
-    /// Its pixels, [packed](Header::row_len).
+    /// The pixels, [packed](Header::row_len).
     pub bytes: &'a [u8],
-    /// The row of the image that they lie in.
+    /// The row of the image that the pixels lie in.
     pub y: u32,
-    /// Which pixels of that row they are: all, unless the image is interlaced.
+    /// Which pixels of row `y` these are: all, unless the image is interlaced.
     pub pass: Pass,
 }
 
-/// Reads a PNG in the memory of a few rows and its chunks. After an error, every call fails.
+/// A streaming decoder, which holds only a few rows and the chunks. After an error, every call
+/// fails.
 #[derive(Debug)]
 pub struct Decoder<R> {
     reader: ChunkReader<R>,
@@ -47,9 +49,10 @@ pub struct Decoder<R> {
     header: Header,
     before: Vec<Chunk>,
     after: Vec<Chunk>,
-    /// The colours of a palette that has fewer than the indices could name, until one does.
+    /// The palette's length, if an index could exceed it. `None` after the first index that does,
+    /// so that there is one warning.
     short_palette: Option<usize>,
-    next: Option<Place>,
+    next: Option<Scanline>,
     state: State,
     above: Vec<u8>,
     row: Vec<u8>,
@@ -68,12 +71,13 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// The reader's, or one whose payload is an [`Error`], here and below.
+    /// The reader's I/O error, or an `io::Error` whose payload is an [`Error`]. The other methods
+    /// fail in the same two ways.
     pub fn new(reader: R) -> io::Result<Self> {
         Self::with_options(reader, DecodeOptions::default())
     }
 
-    /// The same with these options.
+    /// Reads up to the pixels, with these options.
     pub fn with_options(reader: R, options: DecodeOptions) -> io::Result<Self> {
         let (reader, header, before) = ChunkReader::start(reader, options)?;
         let stored_len = header
@@ -90,14 +94,14 @@ impl<R: BufRead> Decoder<R> {
             short_palette: colours.filter(|&colours| {
                 header.colour_type == ColourType::Indexed && colours < 1 << header.depth
             }),
-            next: Place::first(&header),
+            next: Scanline::first(&header),
             state: State::Fresh,
             above: Vec::new(),
             row: Vec::new(),
         })
     }
 
-    /// The size of the image and the form of its pixels.
+    /// The size of the image and the format of its pixels.
     pub fn header(&self) -> Header {
         self.header
     }
@@ -112,22 +116,22 @@ impl<R: BufRead> Decoder<R> {
         &self.after
     }
 
-    /// The first few pieces of damage that were passed over.
+    /// The first few warnings.
     pub fn warnings(&self) -> &[Error] {
         &self.reader.warnings
     }
 
-    /// The next stored row. After the last, it reads the rest of the file.
+    /// The next stored row. After the last row, reads the rest of the file and returns `None`.
     pub fn next_row(&mut self) -> io::Result<Option<Row<'_>>> {
-        let place = self.guarded(|decoder| {
-            let Some(place) = decoder.next else { return decoder.finish().map(|()| None) };
+        let scanline = self.unless_failed(|decoder| {
+            let Some(scanline) = decoder.next else { return decoder.finish().map(|()| None) };
             let (mut row, above) = (mem::take(&mut decoder.above), mem::take(&mut decoder.row));
             row.clear();
-            decoder.read_row(place, |len| Ok((&above[..], grown(&mut row, len, len)?)))?;
+            decoder.read_row(scanline, |len| Ok((&above[..], grown(&mut row, len, len)?)))?;
             (decoder.row, decoder.above) = (row, above);
-            Ok(Some(place))
+            Ok(Some(scanline))
         })?;
-        Ok(place.map(|place| Row { bytes: &self.row, y: place.y(), pass: place.pass }))
+        Ok(scanline.map(|scanline| Row { bytes: &self.row, y: scanline.y(), pass: scanline.pass }))
     }
 
     /// Reads all rows into `pixels`, which must have [`Header::byte_len`] bytes, and the rest of the
@@ -139,16 +143,16 @@ impl<R: BufRead> Decoder<R> {
                 .into_input_error());
         }
         self.check_fresh()?;
-        self.guarded(|decoder| {
+        self.unless_failed(|decoder| {
             if header.is_interlaced {
                 let stored = decoder.read_stored()?;
                 pixels.fill(0);
                 deinterlace(&header, &stored, pixels);
                 return Ok(());
             }
-            while let Some(place) = decoder.next {
-                let (earlier, rest) = pixels.split_at_mut(place.index as usize * row_len);
-                decoder.read_row(place, |len| {
+            while let Some(scanline) = decoder.next {
+                let (earlier, rest) = pixels.split_at_mut(scanline.index as usize * row_len);
+                decoder.read_row(scanline, |len| {
                     Ok((&earlier[earlier.len().saturating_sub(len)..], &mut rest[..len]))
                 })?;
             }
@@ -159,7 +163,7 @@ impl<R: BufRead> Decoder<R> {
     /// Reads the whole file, in memory that grows as the pixels arrive. No row must have been read before.
     pub fn read_png(&mut self) -> io::Result<Png> {
         self.check_fresh()?;
-        let (header, mut pixels) = (self.header, self.guarded(Self::read_stored)?);
+        let (header, mut pixels) = (self.header, self.unless_failed(Self::read_stored)?);
         if header.is_interlaced {
             let stored = mem::take(&mut pixels);
             grown(&mut pixels, header.byte_len(), header.byte_len())
@@ -177,8 +181,9 @@ impl<R: BufRead> Decoder<R> {
         }
     }
 
-    /// Keeps a call that failed halfway from being followed by one that delivers wrong rows.
-    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
+    /// Runs `work` unless an earlier call failed. A failure halfway through a row would otherwise
+    /// give wrong rows afterwards.
+    fn unless_failed<T>(&mut self, work: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
         match self.state {
             State::Failed => return Err(io::Error::other("an earlier call to the decoder failed")),
             State::Fresh => self.state = State::Reading,
@@ -187,15 +192,15 @@ impl<R: BufRead> Decoder<R> {
         work(self).inspect_err(|_| self.state = State::Failed)
     }
 
-    /// All stored rows, one after another.
+    /// Reads and unfilters all scanlines, in their stored order.
     fn read_stored(&mut self) -> io::Result<Vec<u8>> {
         let (mut stored, full_len) = (
             Vec::new(),
             self.header.byte_len().saturating_add(2 * self.header.height as usize + 8),
         );
-        while let Some(place) = self.next {
+        while let Some(scanline) = self.next {
             let (start, stored) = (stored.len(), &mut stored);
-            self.read_row(place, |len| {
+            self.read_row(scanline, |len| {
                 let (earlier, row) = grown(stored, start + len, full_len)?.split_at_mut(start);
                 Ok((&earlier[start.saturating_sub(len)..], row))
             })?;
@@ -203,31 +208,35 @@ impl<R: BufRead> Decoder<R> {
         self.finish().map(|()| stored)
     }
 
-    /// Once the row has arrived, `rows` is told its length, and gives the row before and room for it.
+    /// Reads and unfilters one scanline. `rows` takes its length, and returns the scanline above
+    /// and the output buffer. `rows` is called only once the data has arrived, so it may allocate.
     fn read_row<'a>(
         &mut self,
-        place: Place,
+        scanline: Scanline,
         rows: impl FnOnce(usize) -> Result<(&'a [u8], &'a mut [u8]), Fault>,
     ) -> io::Result<()> {
-        let (header, len, mut zeros) = (&self.header, place.len(&self.header), Vec::new());
+        let (header, len, mut zeros) = (&self.header, scanline.len(&self.header), Vec::new());
         let (&number, residuals) = self
             .rows
-            .next(&mut self.reader, 1 + len, place.y())?
+            .next(&mut self.reader, 1 + len, scanline.y())?
             .split_first()
             .expect("it has its filter");
         let at_chunk = |fault| self.reader.error(fault);
         let filter = *Filter::ALL
             .get(usize::from(number))
-            .ok_or_else(|| at_chunk(Fault::Filter { row: place.y(), filter: number }))?;
+            .ok_or_else(|| at_chunk(Fault::Filter { row: scanline.y(), filter: number }))?;
         let (above, row) = rows(len).map_err(at_chunk)?;
-        let above =
-            if place.index == 0 { grown(&mut zeros, len, len).map_err(at_chunk)? } else { above };
-        dispatch!(self.reader.options.cpu, isa => filter.undo(isa, header.stride(), above, residuals, row));
+        let above = if scanline.index == 0 {
+            grown(&mut zeros, len, len).map_err(at_chunk)?
+        } else {
+            above
+        };
+        dispatch!(self.reader.options.cpu, isa => filter.unfilter(isa, header.stride(), above, residuals, row));
 
         if let Some(colours) = self.short_palette {
             let index = match header.depth {
                 8 => row.iter().copied().fold(0, u8::max),
-                depth => (0..place.pass.size[0] as usize)
+                depth => (0..scanline.pass.size[0] as usize)
                     .map(|x| sample(row, depth, x) as u8)
                     .fold(0, u8::max),
             };
@@ -236,7 +245,7 @@ impl<R: BufRead> Decoder<R> {
                 self.reader.tolerate(Fault::IndexOutsidePalette { index, colours })?;
             }
         }
-        self.next = place.next(&self.header);
+        self.next = scanline.next(&self.header);
         Ok(())
     }
 
@@ -248,7 +257,7 @@ impl<R: BufRead> Decoder<R> {
             .rows
             .finish(&mut self.reader)
             .and_then(|()| self.reader.finish(&self.header, &mut self.after));
-        result.or_else(|error| self.reader.forgive(error))
+        result.or_else(|error| self.reader.tolerate_truncation(error))
     }
 }
 
@@ -257,10 +266,10 @@ fn grown(bytes: &mut Vec<u8>, len: usize, full_len: usize) -> Result<&mut [u8], 
 }
 
 fn deinterlace(header: &Header, mut stored: &[u8], pixels: &mut [u8]) {
-    for place in Place::all(header) {
-        place.scatter(
+    for scanline in Scanline::all(header) {
+        scanline.scatter(
             header,
-            stored.split_off(..place.len(header)).expect("all rows were read"),
+            stored.split_off(..scanline.len(header)).expect("all rows were read"),
             pixels,
         );
     }

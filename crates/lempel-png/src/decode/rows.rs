@@ -1,4 +1,4 @@
-//! From the image data to filtered rows.
+//! Inflating the zlib stream in the IDAT chunks into filtered scanlines.
 
 use std::io::{self, BufRead};
 use std::ops::Range;
@@ -10,8 +10,8 @@ use lempel_pixels::{DecodeOptions, grow};
 use super::chunks::ChunkReader;
 use crate::fault::Fault;
 
-/// Each call to inflate costs a copy of its window, so chunks are joined and rows come in bulk. Both
-/// buffers still stay in a level-2 cache.
+/// Each call to inflate costs a copy of its window, so chunks are joined and many rows are inflated
+/// at once. Both buffers still fit a level-2 cache.
 const INPUT_LEN: usize = 128 << 10;
 const OUTPUT_LEN: usize = 256 << 10;
 
@@ -20,8 +20,9 @@ pub struct RowReader {
     decompressor: zlib::Decompressor,
     input: Vec<u8>,
     used: usize,
-    /// Why no more input will come. The rows before the place where a file is cut are still delivered.
-    ending: Option<io::Result<()>>,
+    /// Set at the end of the IDAT chunks, or of a truncated file. The error waits until the rows
+    /// before the truncation are delivered.
+    input_end: Option<io::Result<()>>,
     output: Vec<u8>,
     unread: Range<usize>,
     /// The bytes of all rows that are not inflated yet.
@@ -30,21 +31,21 @@ pub struct RowReader {
 
 impl RowReader {
     pub fn new(options: &DecodeOptions, expected: usize) -> Self {
-        let mut own = zlib::DecompressOptions::default();
-        (own.cpu, own.strict) = (options.cpu, options.strict);
-        let decompressor = zlib::Decompressor::with_options(own);
+        let mut zlib_options = zlib::DecompressOptions::default();
+        (zlib_options.cpu, zlib_options.strict) = (options.cpu, options.strict);
+        let decompressor = zlib::Decompressor::with_options(zlib_options);
         Self {
             decompressor,
             input: Vec::new(),
             used: 0,
-            ending: None,
+            input_end: None,
             output: Vec::new(),
             unread: 0..0,
             expected,
         }
     }
 
-    /// The next `len` bytes, which are row `y`.
+    /// The next filtered scanline, of `len` bytes. `y` is its row, for error messages.
     pub fn next(
         &mut self,
         chunks: &mut ChunkReader<impl BufRead>,
@@ -74,7 +75,7 @@ impl RowReader {
         Ok(&self.output[self.unread.start - len..self.unread.start])
     }
 
-    /// Reads the rest of the image data, in which there should be only the checksum.
+    /// Reads the rest of the image data, which should be only the Adler-32.
     pub fn finish(&mut self, chunks: &mut ChunkReader<impl BufRead>) -> io::Result<()> {
         let mut damage = match self.inflate(chunks, 0..1)? {
             Ok(Some(0)) if self.used == self.input.len() => None,
@@ -84,17 +85,17 @@ impl RowReader {
         while self.refill(chunks)? {
             damage = damage.or((!self.input.is_empty()).then_some(Fault::Unfinished));
         }
-        let remarks = self
+        let zlib_warnings = self
             .decompressor
             .warnings()
             .iter()
             .filter_map(|warning| warning.fault().cloned())
             .map(Fault::Zlib);
-        Ok(remarks.chain(damage).try_for_each(|fault| chunks.tolerate(fault))?)
+        Ok(zlib_warnings.chain(damage).try_for_each(|fault| chunks.tolerate(fault))?)
     }
 
-    /// Writes something to `room`. It gives 0 bytes at the end of the stream, and `None` if the data
-    /// ends first.
+    /// Inflates into `self.output[room]`, and returns the bytes written: 0 at the end of the zlib
+    /// stream, and `None` if the IDAT data ends first.
     fn inflate(
         &mut self,
         chunks: &mut ChunkReader<impl BufRead>,
@@ -122,18 +123,18 @@ impl RowReader {
         }
     }
 
-    /// Replaces the input, and says whether it could.
+    /// Replaces the input buffer with more IDAT data. Returns `false` once that data has ended.
     fn refill(&mut self, chunks: &mut ChunkReader<impl BufRead>) -> io::Result<bool> {
-        if let Some(ending) = &mut self.ending {
-            return std::mem::replace(ending, Ok(())).map(|()| false);
+        if let Some(input_end) = &mut self.input_end {
+            return std::mem::replace(input_end, Ok(())).map(|()| false);
         }
         self.input.clear();
         self.used = 0;
         match chunks.read_image_data(&mut self.input, INPUT_LEN) {
             Ok(true) => {}
-            Ok(false) => self.ending = Some(Ok(())),
+            Ok(false) => self.input_end = Some(Ok(())),
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                self.ending = Some(Err(error))
+                self.input_end = Some(Err(error))
             }
             Err(error) => return Err(error),
         }

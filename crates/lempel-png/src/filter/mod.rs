@@ -1,6 +1,15 @@
-//! The five filters. Each predicts a byte from those a pixel to its left, above it and above that one.
+//! The five filters. Each predicts a byte from the corresponding bytes of three neighbouring
+//! pixels, and stores the difference modulo 256, the *residual*.
+//!
+//! ```text
+//! corner  above
+//! left    (this byte)
+//! ```
+//!
+//! For example, `Sub` turns the 8-bit grey row `10 12 15 15` into `10 2 3 0`. Neighbours outside
+//! the image count as 0.
 
-mod choose;
+mod select;
 #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
 mod x86;
 
@@ -8,20 +17,20 @@ use std::hint::select_unpredictable;
 
 use lempel_core::cpu::Isa;
 
-pub use self::choose::{Chooser, Filtering};
+pub use self::select::{FilterSelector, Filtering};
 
 /// How the bytes of a row are predicted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filter {
-    /// Not at all.
+    /// No prediction.
     None,
-    /// By the left one.
+    /// By the byte to the left.
     Sub,
-    /// By the one above.
+    /// By the byte above.
     Up,
-    /// By the mean of those two.
+    /// By the mean of the bytes to the left and above.
     Average,
-    /// By whichever of the three neighbours is nearest to the plane through them.
+    /// By whichever of left, above and upper left is nearest to left + above − upper left.
     Paeth,
 }
 
@@ -46,7 +55,9 @@ macro_rules! with_function {
     };
 }
 
-/// The three distances of the specification come down to where one number lies beside two neighbours.
+/// The Paeth predictor without branches. Comparing the specification's three distances is
+/// equivalent to comparing `3 * corner - above - left` with the lesser and the greater of `left`
+/// and `above`.
 #[inline(always)]
 fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     let [left, above, corner] = [left, above, corner].map(i16::from);
@@ -55,10 +66,10 @@ fn paeth(left: u8, above: u8, corner: u8) -> u8 {
 }
 
 impl Filter {
-    /// All five, by their numbers in a file.
+    /// All five filters, in the order of their filter type bytes.
     pub const ALL: [Self; 5] = [Self::None, Self::Sub, Self::Up, Self::Average, Self::Paeth];
 
-    /// Writes what is left of `row` after prediction. A pixel has `stride` bytes.
+    /// Filters `row` into `residuals`. A pixel has `stride` bytes.
     #[inline(always)]
     pub(crate) fn apply(self, stride: usize, above: &[u8], row: &[u8], residuals: &mut [u8]) {
         let ((first, rest), neighbours) =
@@ -73,9 +84,9 @@ impl Filter {
         });
     }
 
-    /// The inverse.
+    /// Reconstructs `row` from `residuals`: the inverse of [`apply`](Self::apply).
     #[inline(always)]
-    pub(crate) fn undo(
+    pub(crate) fn unfilter(
         self,
         isa: impl Isa,
         stride: usize,
@@ -90,12 +101,12 @@ impl Filter {
                 .zip(residuals)
                 .zip(above)
                 .for_each(|((byte, residual), &above)| *byte = residual.wrapping_add(above)),
-            (_, 1) => self.undo_pixels::<1>(isa, above, residuals, row),
-            (_, 2) => self.undo_pixels::<2>(isa, above, residuals, row),
-            (_, 3) => self.undo_pixels::<3>(isa, above, residuals, row),
-            (_, 4) => self.undo_pixels::<4>(isa, above, residuals, row),
-            (_, 6) => self.undo_pixels::<6>(isa, above, residuals, row),
-            _ => self.undo_pixels::<8>(isa, above, residuals, row),
+            (_, 1) => self.unfilter_pixels::<1>(isa, above, residuals, row),
+            (_, 2) => self.unfilter_pixels::<2>(isa, above, residuals, row),
+            (_, 3) => self.unfilter_pixels::<3>(isa, above, residuals, row),
+            (_, 4) => self.unfilter_pixels::<4>(isa, above, residuals, row),
+            (_, 6) => self.unfilter_pixels::<6>(isa, above, residuals, row),
+            _ => self.unfilter_pixels::<8>(isa, above, residuals, row),
         }
     }
 
@@ -104,7 +115,7 @@ impl Filter {
         not(all(target_arch = "x86_64", not(lempel_portable))),
         expect(unused_variables, unused_mut)
     )]
-    fn undo_pixels<const N: usize>(
+    fn unfilter_pixels<const N: usize>(
         self,
         isa: impl Isa,
         above: &[u8],
@@ -116,7 +127,7 @@ impl Filter {
         if N > 2
             && let Some(proof) = isa.avx2()
         {
-            done = x86::undo::<N>(proof, self, above, residuals, row);
+            done = x86::unfilter::<N>(proof, self, above, residuals, row);
         }
         let (above, residuals, row) =
             (above.as_chunks::<N>().0, residuals.as_chunks::<N>().0, row.as_chunks_mut::<N>().0);
@@ -164,7 +175,7 @@ mod tests {
             {
                 let (mut residuals, mut restored) = (vec![0; row.len()], vec![0; row.len()]);
                 filter.apply(stride, above, row, &mut residuals);
-                dispatch!(cpu, isa => filter.undo(isa, stride, above, &residuals, &mut restored));
+                dispatch!(cpu, isa => filter.unfilter(isa, stride, above, &residuals, &mut restored));
                 assert_eq!(restored, row, "{filter:?} on {cpu}");
             }
         }

@@ -1,5 +1,5 @@
-//! Undoing a filter with one pixel in a vector. Each pixel waits for the last, so what counts is the
-//! length of that chain: five steps for Paeth.
+//! Unfiltering with one pixel in a vector. Each pixel depends on the pixel to its left, so the
+//! speed is set by the length of that dependency chain: five instructions for Paeth.
 
 #![allow(unsafe_code)]
 
@@ -9,9 +9,10 @@ use lempel_core::cpu::Avx2;
 
 use super::Filter;
 
-/// Undoes all the pixels, of `N` bytes, that have eight bytes from their start on, and says how many.
+/// Unfilters the `N`-byte pixels that start at least eight bytes before the row's end, and returns
+/// their number.
 #[inline(always)]
-pub fn undo<const N: usize>(
+pub fn unfilter<const N: usize>(
     _: Avx2,
     filter: Filter,
     above: &[u8],
@@ -30,11 +31,11 @@ fn with_avx2<const N: usize>(
     row: &mut [u8],
 ) -> usize {
     match filter {
-        Filter::Sub => chain::<N>(above, residuals, row, |left, _, _| left),
-        Filter::Average => chain::<N>(above, residuals, row, |left, above, _| {
+        Filter::Sub => unfilter_row::<N>(above, residuals, row, |left, _, _| left),
+        Filter::Average => unfilter_row::<N>(above, residuals, row, |left, above, _| {
             _mm_srli_epi16(_mm_add_epi16(left, above), 1)
         }),
-        Filter::Paeth => chain::<N>(above, residuals, row, |left, above, corner| {
+        Filter::Paeth => unfilter_row::<N>(above, residuals, row, |left, above, corner| {
             let rest = _mm_sub_epi16(_mm_mullo_epi16(corner, _mm_set1_epi16(3)), above);
             let (pivot, low, high) =
                 (_mm_sub_epi16(rest, left), _mm_min_epi16(left, above), _mm_max_epi16(left, above));
@@ -45,10 +46,11 @@ fn with_avx2<const N: usize>(
     }
 }
 
-/// A byte has 16 bits in the vectors. The lanes beyond a pixel hold garbage that the next one overwrites.
+/// The loop over a row. Each byte is widened to a 16-bit lane. The lanes beyond the pixel store
+/// garbage, which the next pixel overwrites.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn chain<const N: usize>(
+fn unfilter_row<const N: usize>(
     above: &[u8],
     residuals: &[u8],
     row: &mut [u8],

@@ -1,21 +1,23 @@
-//! Other forms of the same pixels, in fewer bits.
+//! Lossless reductions: the same pixels in fewer channels, in fewer bits or with a palette.
 
-mod census;
-mod form;
+mod pixel_format;
+mod stats;
 
 use std::io;
 
 use lempel_pixels::Image;
 
-use self::census::Census;
-use self::form::Form;
-use crate::chunk::{self, Chunk, Kind};
+use self::pixel_format::PixelFormat;
+use self::stats::ColourStats;
+use crate::chunk::{self, Chunk};
 use crate::header::ColourType;
+use crate::kind::Kind;
 use crate::stored::{Png, SIGNIFICANT_BITS};
 
 const BACKGROUND: Kind = Kind(*b"bKGD");
 const PROFILE: Kind = Kind(*b"iCCP");
-/// The chunks that are marked as depending on the pixels, and hold for any form of them or are translated.
+/// The chunks that are marked unsafe to copy, but hold for any pixel format or are converted with
+/// it.
 const UNDERSTOOD: [&[u8; 4]; 13] = [
     b"PLTE", b"tRNS", b"bKGD", b"sBIT", b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV",
     b"cLLI", b"sPLT", b"tIME",
@@ -31,43 +33,45 @@ pub fn colours(image: &Image) -> impl Iterator<Item = Colour> + Clone {
 }
 
 impl Png {
-    /// The same pixels and chunks with a palette if they fit one, and otherwise in the fewest channels
-    /// and bits. It stays as it is if some chunk might depend on its form, as an animation's do.
+    /// This PNG, losslessly, in the fewest bits a pixel: with a palette, or with fewer
+    /// channels or a smaller depth. The PNG stays unchanged if some chunk might depend on its pixel
+    /// format, as an animation's chunks do.
     ///
     /// # Errors
     ///
-    /// Those of [`into_image`](Self::into_image).
+    /// If [`into_image`](Self::into_image) fails.
     pub fn reduced(self) -> io::Result<Self> {
         let smallest = reductions(&self)?.into_iter().min_by_key(|png| png.header.pixel_bits());
         Ok(smallest.unwrap_or(self))
     }
 }
 
-/// The forms that are worth trying: direct colours, and palettes in a few orders.
+/// `png` in each pixel format worth trying: the smallest without a palette, and palettes in a few
+/// orders.
 pub fn reductions(png: &Png) -> io::Result<Vec<Png>> {
     let is_understood =
         |chunk: &Chunk| chunk.kind.0[3].is_ascii_lowercase() || UNDERSTOOD.contains(&&chunk.kind.0);
     let suggests_palette = png.header.colour_type != ColourType::Indexed
         && chunk::find(&png.before, Kind::PLTE).is_some();
-    // Behind the pixels these are out of place, and would not be translated.
-    let is_late =
+    // After IDAT, bKGD and sBIT are misplaced and would not be converted.
+    let is_after_pixels =
         [BACKGROUND, SIGNIFICANT_BITS].map(|kind| chunk::find(&png.after, kind).is_some());
     if suggests_palette
-        || is_late.contains(&true)
+        || is_after_pixels.contains(&true)
         || !png.before.iter().chain(&png.after).all(is_understood)
     {
         return Ok(Vec::new());
     }
     let image = png.clone().into_image()?;
-    let (background, census) = (background(png), Census::of(&image));
-    // A profile is either for grey or for colour.
+    let (background, stats) = (background(png), ColourStats::of(&image));
+    // An ICC profile is either for grey or for colour.
     let must_be_grey = chunk::find(&png.before, PROFILE).map(|_| png.header.colour_type.is_grey());
 
-    let mut forms = vec![census.direct_form(&image, background, must_be_grey)];
+    let mut formats = vec![stats.direct_format(&image, background, must_be_grey)];
     if must_be_grey != Some(true) {
-        forms.extend(census.palettes(background).into_iter().map(Form::indexed));
+        formats.extend(stats.palettes(background).into_iter().map(PixelFormat::indexed));
     }
-    Ok(forms.iter().map(|form| form.apply(png, &image, background)).collect())
+    Ok(formats.iter().map(|format| format.apply(png, &image, background)).collect())
 }
 
 fn background(png: &Png) -> Option<Colour> {

@@ -12,7 +12,7 @@ use lempel::pixels::{Channels, Image, Shape};
 use crate::support::noise;
 use crate::{frames, play, write};
 
-/// The palette of [`screen`] as pictures show it, and no colour at all.
+/// The palette of [`screen`] in RGBA, and then transparent.
 const SHOWN: [[u8; 4]; 5] =
     [[9, 9, 9, 255], [255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [0; 4]];
 const CLEAR: usize = 4;
@@ -32,17 +32,17 @@ fn with_data(width: u8, data: &[u8]) -> Vec<u8> {
     [&file[..], &[0x2C, 0, 0, 0, 0, width, 0, 1, 0, 0], data, b";"].concat()
 }
 
-/// Each picture as places in [`SHOWN`], and the warnings.
+/// Each picture as indices into [`SHOWN`], and the warnings.
 fn shown(file: &[u8]) -> (Vec<Vec<usize>>, Vec<gif::Error>) {
     let (pictures, player) = play(file).unwrap();
-    let places = |pixels: &[u8]| {
+    let indices = |pixels: &[u8]| {
         pixels
             .chunks(4)
             .map(|pixel| SHOWN.iter().position(|known| known == pixel).unwrap())
             .collect()
     };
     (
-        pictures.iter().map(|(pixels, _)| places(pixels)).collect(),
+        pictures.iter().map(|(pixels, _)| indices(pixels)).collect(),
         player.decoder().warnings().to_vec(),
     )
 }

@@ -72,8 +72,9 @@ fn theirs(frame: &Frame) -> gif::Frame<'static> {
     }
 }
 
-/// The frames as the `gif` crate reads them. It loses the end of some small interlaced frames, its
-/// own too, so its LZW decoder is asked for the stored rows and they are put in order here.
+/// The frames as the `gif` crate reads them. That crate loses the end of some small interlaced
+/// frames, even those that it wrote. So its LZW decoder gives the stored rows, and this function
+/// deinterlaces them.
 fn their_frames(file: &[u8]) -> Vec<gif::Frame<'static>> {
     let mut options = gif::DecodeOptions::new();
     options.skip_frame_decoding(true);
@@ -145,7 +146,7 @@ proptest! {
         prop_assert_eq!(read.len(), frames.len());
         for (read, frame) in read.iter().zip(&frames) {
             let mut expected = theirs(frame);
-            // It takes a missing control extension for "keep".
+            // The `gif` crate takes a missing control extension for "keep".
             if frame.disposal == Disposal::Unspecified {
                 expected.dispose = read.dispose;
             }
@@ -161,7 +162,7 @@ proptest! {
         encoder.set_repeat(gif::Repeat::Finite(times)).unwrap();
         for frame in &expected {
             let mut stored = theirs(frame);
-            // Its writer expects the rows in their stored order.
+            // The `gif` crate's encoder expects the rows in their stored order.
             let rows: Vec<_> = frame.indices.chunks(frame.width.into()).collect();
             stored.buffer = stored_order(frame.height, frame.is_interlaced).iter().flat_map(|&row| rows[row]).copied().collect();
             encoder.write_frame(&stored).unwrap();

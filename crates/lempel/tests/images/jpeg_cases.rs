@@ -1,4 +1,5 @@
-//! JPEG-LS and lossless JPEG on pictures of our own. Other programs read them in the program's tests.
+//! JPEG-LS and lossless JPEG on generated pictures. The tests of `lempel-cli` check our files
+//! against other decoders.
 
 use std::num::NonZeroU16;
 
@@ -15,13 +16,12 @@ use crate::{picture, shapes};
 
 const SMALL: Shape = Shape { width: 19, height: 11, channels: Channels::Rgb, max_value: 255 };
 
-fn all_three(image: &Image, restart_lines: u16) -> [Vec<u8>; 3] {
-    let (mut modern, mut classic) =
-        (ls::EncodeOptions::default(), lossless::EncodeOptions::default());
-    [modern.restart_lines, classic.restart_lines] = [NonZeroU16::new(restart_lines); 2];
-    let huffman = lossless::encode(image, classic).unwrap();
-    classic.coding = Coding::Arithmetic;
-    [ls::encode(image, modern).unwrap(), huffman, lossless::encode(image, classic).unwrap()]
+fn encode_all_three(image: &Image, restart_lines: u16) -> [Vec<u8>; 3] {
+    let (mut jpeg_ls, mut t81) = (ls::EncodeOptions::default(), lossless::EncodeOptions::default());
+    [jpeg_ls.restart_lines, t81.restart_lines] = [NonZeroU16::new(restart_lines); 2];
+    let huffman = lossless::encode(image, t81).unwrap();
+    t81.coding = Coding::Arithmetic;
+    [ls::encode(image, jpeg_ls).unwrap(), huffman, lossless::encode(image, t81).unwrap()]
 }
 
 fn decode_on_every_path(file: &[u8]) -> Image {
@@ -50,7 +50,7 @@ fn the_worked_example_of_t87_has_its_bytes() {
 #[test]
 fn padding_before_the_end_and_restart_markers_are_read() {
     let image = picture(1, SMALL);
-    for mut file in [0, 3].into_iter().flat_map(|lines| all_three(&image, lines)) {
+    for mut file in [0, 3].into_iter().flat_map(|lines| encode_all_three(&image, lines)) {
         file.splice(file.len() - 2..file.len() - 2, [0, 0xFF]);
         assert_eq!(decode_on_every_path(&file), image);
     }
@@ -59,7 +59,7 @@ fn padding_before_the_end_and_restart_markers_are_read() {
 #[test]
 fn a_file_cut_anywhere_in_its_scan_is_an_error() {
     let image = picture(2, SMALL);
-    for file in [0, 4].into_iter().flat_map(|lines| all_three(&image, lines)) {
+    for file in [0, 4].into_iter().flat_map(|lines| encode_all_three(&image, lines)) {
         for len in 3..file.len() {
             match jpeg::decode(&file[..len]) {
                 Ok(decoded) => assert!(
@@ -79,8 +79,8 @@ fn a_file_cut_anywhere_in_its_scan_is_an_error() {
 
 #[test]
 fn a_scan_cut_short_before_its_end_marker_is_an_error() {
-    let [modern, huffman, _] = all_three(&picture(3, SMALL), 0);
-    for mut file in [modern, huffman] {
+    let [jpeg_ls, huffman, _] = encode_all_three(&picture(3, SMALL), 0);
+    for mut file in [jpeg_ls, huffman] {
         file.drain(file.len() - 30..file.len() - 2);
         assert!(matches!(jpeg::decode(&file).unwrap_err().fault(), Some(Fault::ShortScan { .. })));
     }
@@ -88,7 +88,7 @@ fn a_scan_cut_short_before_its_end_marker_is_an_error() {
 
 #[test]
 fn a_lost_restart_interval_is_an_error() {
-    for mut file in all_three(&picture(3, SMALL), 2) {
+    for mut file in encode_all_three(&picture(3, SMALL), 2) {
         let second = jpeg::segments(&file)
             .map(Result::unwrap)
             .find(|segment| segment.marker.to_string() == "RST1")

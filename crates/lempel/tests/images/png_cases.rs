@@ -32,8 +32,8 @@ fn packed(rows: &[u8]) -> Vec<u8> {
     zlib::Compressor::default().compress(rows)
 }
 
-/// The file's one warning, which a strict decoder must fail with.
-fn passed_over(file: &[u8]) -> (Png, png::Error) {
+/// Decodes a file that has exactly one warning, and checks that a strict decoder fails with it.
+fn decode_with_warning(file: &[u8]) -> (Png, png::Error) {
     let (mut decoder, mut strict) = (Decoder::new(file).unwrap(), DecodeOptions::default());
     let (png, [warning]) = (decoder.read_png().unwrap(), decoder.warnings()) else {
         panic!("{:?}", decoder.warnings())
@@ -53,7 +53,7 @@ fn refusal(file: &[u8]) -> png::Error {
 fn an_ancillary_chunk_with_a_bad_crc_is_dropped() {
     let mut file = grey(&[(b"tEXt", b"a\0b"), (b"IDAT", &packed(ROWS))]);
     file[33 + 8] ^= 1;
-    let (png, warning) = passed_over(&file);
+    let (png, warning) = decode_with_warning(&file);
     assert!(png.before.is_empty() && png.pixels == [0, 1, 2, 3]);
     assert!(
         matches!(warning.fault(), Some(Fault::Checksum { kind: Kind([b't', ..]), .. }))
@@ -74,7 +74,7 @@ fn surplus_data_is_ignored_and_missing_pixels_are_not() {
         ),
         ([&grey(&[(b"IDAT", &whole)])[..], b"junk"].concat(), Fault::TrailingData),
     ] {
-        let (png, warning) = passed_over(&file);
+        let (png, warning) = decode_with_warning(&file);
         assert_eq!((&png.pixels[..], warning.fault()), (&[0, 1, 2, 3][..], Some(&fault)));
     }
     assert_eq!(
@@ -85,7 +85,7 @@ fn surplus_data_is_ignored_and_missing_pixels_are_not() {
 
 #[test]
 fn an_index_outside_the_palette_is_opaque_black() {
-    let (png, warning) = passed_over(&file(
+    let (png, warning) = decode_with_warning(&file(
         [2, 2],
         8,
         ColourType::Indexed,
@@ -114,8 +114,9 @@ fn a_cut_file_fails_until_its_pixels_are_there() {
     let first_whole = (0..file.len()).find(|&len| png::decode(&file[..len]).is_ok()).unwrap();
     assert!(first_whole >= file.len() - 12 - 4 - 4 - 2);
     (0..first_whole).for_each(|len| assert_eq!(refusal(&file[..len]).kind(), ErrorKind::Truncated));
-    (first_whole..file.len())
-        .for_each(|len| assert_eq!(passed_over(&file[..len]).1.kind(), ErrorKind::Truncated));
+    (first_whole..file.len()).for_each(|len| {
+        assert_eq!(decode_with_warning(&file[..len]).1.kind(), ErrorKind::Truncated)
+    });
 }
 
 #[test]
@@ -192,7 +193,7 @@ fn optimising_keeps_every_frame_of_an_animation() {
 }
 
 #[test]
-fn stripping_keeps_a_turn_and_oblong_pixels() {
+fn stripping_keeps_exif_orientation_and_non_square_pixels() {
     let mut options = OptimizeOptions::default();
     options.strip = true;
     let cases: [(Chunk<'_>, bool); _] = [
@@ -210,7 +211,7 @@ fn stripping_keeps_a_turn_and_oblong_pixels() {
 }
 
 #[test]
-fn a_background_behind_the_pixels_keeps_their_form() {
+fn a_background_behind_the_pixels_keeps_their_format() {
     let rows = packed(&[0; 64 * (1 + 3 * 64)]);
     let file = file([64, 64], 8, ColourType::Rgb, &[(b"IDAT", &rows), (b"bKGD", &[0; 6])]);
     let optimized = png::optimize(&file, OptimizeOptions::default()).unwrap().bytes;

@@ -55,7 +55,7 @@ fn both_jpeg_suites_decode_to_their_expected_samples() {
             let (name, decoded) =
                 (row.get("file"), jpeg::decode(&fs::read(folder.join(row.get("file"))).unwrap()));
             if name.starts_with("jpegsuite/32x32x8_restarts") {
-                // They count the interval in samples, where T.87 counts lines.
+                // These files count the restart interval in samples, where T.87 counts lines.
                 assert!(decoded.is_err(), "{name}");
             } else if row.get("sha256") == "-" {
                 let (near, decoded): (u8, _) = (row.get("near").parse().unwrap(), decoded.unwrap());

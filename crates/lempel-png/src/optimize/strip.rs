@@ -1,11 +1,11 @@
-//! Which chunks change the picture that a viewer shows.
+//! Which chunks survive stripping: those that change the picture that a viewer shows.
 
 use crate::chunk::Chunk;
 
 const ORIENTATION_TAG: usize = 0x0112;
 const UPRIGHT: usize = 1;
 
-pub fn is_shown(Chunk { kind, data }: &Chunk) -> bool {
+pub fn affects_display(Chunk { kind, data }: &Chunk) -> bool {
     match &kind.0 {
         b"PLTE" | b"tRNS" => true,
         b"gAMA" | b"cHRM" | b"sRGB" | b"iCCP" | b"cICP" | b"mDCV" | b"cLLI" => true,
@@ -17,7 +17,8 @@ pub fn is_shown(Chunk { kind, data }: &Chunk) -> bool {
     }
 }
 
-/// Exif is a TIFF file, whose first directory is a count and entries of 12 bytes.
+/// The orientation tag's value. Exif is a TIFF file, whose first directory is a count followed by
+/// entries of 12 bytes.
 fn orientation(exif: &[u8]) -> Option<usize> {
     let number = |at: usize, len: usize| {
         let (bytes, push) = (exif.get(at..)?.get(..len)?.iter(), |n, &b| n << 8 | usize::from(b));

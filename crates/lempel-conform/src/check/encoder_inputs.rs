@@ -1,14 +1,15 @@
-//! Inputs that take an encoder to the edges of its format.
+//! Test inputs for encoders, around the limits of the formats.
 
 use crate::generate::noise;
 use crate::spec::WINDOW;
 
-pub fn samples() -> Vec<(String, Vec<u8>)> {
+pub fn all() -> Vec<(String, Vec<u8>)> {
     let mut samples = vec![("all-bytes".into(), (0..=255).collect())];
     let mut add =
         |name: &str, number: usize, bytes| samples.push((format!("{name}-{number}"), bytes));
 
-    // Around the longest match, the first change of LZW's width, a full table and a stored block.
+    // Lengths around the longest match, LZW's first change of width, a full LZW table and the
+    // longest stored block.
     for len in [0, 1, 2, 3, 4, 258, 259, 260, 261, 262, 65_536, 3_000_000] {
         add("run", len, vec![b'a'; len]);
     }

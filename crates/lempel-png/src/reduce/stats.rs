@@ -1,24 +1,26 @@
-//! Finding the forms that the colours of an image fit.
+//! Finding the pixel formats that can hold the colours of an image.
 
 use std::collections::HashMap;
 
 use lempel_pixels::Image;
 
-use super::form::Form;
+use super::pixel_format::PixelFormat;
 use super::{Colour, OPAQUE, colours};
 use crate::header::ColourType;
 
-/// What the colours of an image need.
-pub struct Census {
+/// What the colours of an image require of a pixel format.
+pub struct ColourStats {
     is_grey: bool,
     depth: u8,
-    /// The colour of all pixels that are not opaque, `None` if there are none, and an error if they differ or show.
+    /// The tRNS colour key: the one colour of all pixels that are not opaque. `Ok(None)` if all are
+    /// opaque, and `Err` if a key cannot express the transparency.
     key: Result<Option<Colour>, ()>,
-    /// How often each occurs, in the order in which they first do; more than 256 are not followed.
+    /// How often each colour occurs, in order of first occurrence. Colours after the 257th are not
+    /// counted.
     counts: Vec<(Colour, u64)>,
 }
 
-/// The least depth that has exactly this intensity.
+/// The least bit depth that represents this 16-bit `sample` exactly.
 fn depth_of(sample: u16) -> u8 {
     [1, 2, 4, 8]
         .into_iter()
@@ -26,29 +28,29 @@ fn depth_of(sample: u16) -> u8 {
         .unwrap_or(16)
 }
 
-impl Census {
+impl ColourStats {
     pub fn of(image: &Image) -> Self {
-        let mut census = Self { is_grey: true, depth: 1, key: Ok(None), counts: Vec::new() };
-        let (mut places, mut last) = (HashMap::new(), None);
+        let mut stats = Self { is_grey: true, depth: 1, key: Ok(None), counts: Vec::new() };
+        let (mut indices, mut last) = (HashMap::new(), None);
         for colour in colours(image) {
-            let place = match last {
-                Some((known, place)) if known == colour => place,
+            let index = match last {
+                Some((known, index)) if known == colour => index,
                 _ => {
-                    census.admit(colour);
-                    let next = places.len();
-                    if next > 256 { next } else { *places.entry(colour).or_insert(next) }
+                    stats.add_colour(colour);
+                    let next = indices.len();
+                    if next > 256 { next } else { *indices.entry(colour).or_insert(next) }
                 }
             };
-            if place == census.counts.len() && place <= 256 {
-                census.counts.push((colour, 0));
+            if index == stats.counts.len() && index <= 256 {
+                stats.counts.push((colour, 0));
             }
-            census.counts.get_mut(place).into_iter().for_each(|(_, count)| *count += 1);
-            last = Some((colour, place));
+            stats.counts.get_mut(index).into_iter().for_each(|(_, count)| *count += 1);
+            last = Some((colour, index));
         }
-        census
+        stats
     }
 
-    fn admit(&mut self, colour @ [red, green, blue, alpha]: Colour) {
+    fn add_colour(&mut self, colour @ [red, green, blue, alpha]: Colour) {
         self.is_grey &= red == green && green == blue;
         self.depth = colour.into_iter().map(depth_of).fold(self.depth, u8::max);
         if alpha != OPAQUE {
@@ -61,14 +63,15 @@ impl Census {
         }
     }
 
-    pub fn direct_form(
+    /// The smallest pixel format without a palette that holds the image and its `background`.
+    pub fn direct_format(
         &self,
         image: &Image,
         background: Option<Colour>,
         must_be_grey: Option<bool>,
-    ) -> Form {
+    ) -> PixelFormat {
         let mut needs = Self { counts: Vec::new(), ..*self };
-        background.into_iter().for_each(|colour| needs.admit(colour));
+        background.into_iter().for_each(|colour| needs.add_colour(colour));
         let is_taken = |&[red, green, blue, _]: &Colour| {
             colours(image).any(|colour| colour == [red, green, blue, OPAQUE])
         };
@@ -80,7 +83,7 @@ impl Census {
             (false, true) => ColourType::Rgba,
         };
         let depth = if colour_type == ColourType::Grey { needs.depth } else { needs.depth.max(8) };
-        Form {
+        PixelFormat {
             colour_type,
             depth,
             key: needs.key.ok().flatten().filter(|_| !has_alpha),
@@ -88,7 +91,8 @@ impl Census {
         }
     }
 
-    /// By luma, by frequency and as they come. Transparent colours go first, so that tRNS is short.
+    /// The palette in three orders: by luma, by frequency and by first occurrence. Transparent
+    /// colours go first, so that tRNS is short. Empty if no palette holds the image.
     pub fn palettes(&self, background: Option<Colour>) -> Vec<Vec<Colour>> {
         let mut counts = self.counts.clone();
         counts.extend(

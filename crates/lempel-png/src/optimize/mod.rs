@@ -1,26 +1,30 @@
 //! Rewriting a file smaller.
 //!
-//! Every form of the pixels is tried with every way of filtering, by really compressing it: all at
-//! a quick level, the best few at a dense one, and the winner at the level that was asked for.
+//! Each lossless [reduction](crate::reduce) of the pixels is compressed with each way of choosing
+//! filters: all candidates at level 7, the best four at level 10, and the winner at the requested
+//! level.
+
+mod strip;
 
 use std::io;
 
 use lempel_deflate::zlib::{Compressor, Level};
 use lempel_pixels::DecodeOptions;
 
-use crate::chunk::{self, Chunk, Kind};
+use self::strip::affects_display;
+use crate::chunk::{self, Chunk};
 use crate::decode::Decoder;
 use crate::encode::{write_end, write_start};
 use crate::fault::Error;
-use crate::filter::{Chooser, Filter, Filtering};
-use crate::interlace::Place;
+use crate::filter::{Filter, FilterSelector, Filtering};
+use crate::interlace::Scanline;
+use crate::kind::Kind;
 use crate::reduce::{colours, reductions};
-use crate::shown::is_shown;
 use crate::stored::Png;
 
-/// Apple's offsets into the image data, which would be wrong afterwards.
-const OFFSETS: Kind = Kind(*b"iDOT");
-/// The levels of the rounds before the last, and how many candidates each lets through.
+/// Apple's chunk of offsets into the image data, which recompression would invalidate.
+const APPLE_OFFSETS: Kind = Kind(*b"iDOT");
+/// For each elimination round, its Deflate level and how many candidates survive.
 const ROUNDS: [(u8, usize); 2] = [(7, 4), (10, 1)];
 
 /// How to optimise a PNG.
@@ -47,13 +51,13 @@ impl Default for OptimizeOptions {
 pub struct Optimized {
     /// The new file, which is never larger.
     pub bytes: Vec<u8>,
-    /// The damage that was passed over.
+    /// The warnings about the input.
     pub warnings: Vec<Error>,
 }
 
 /// Rewrites `file` with exactly the same pixels, those that are transparent included, and the same
-/// chunks. Interlacing goes, unless the old data is the smallest or it is an APNG, whose other frames
-/// stay as they are.
+/// chunks. Interlacing is removed, unless the old data is the smallest or the file is an APNG,
+/// whose other frames stay unchanged.
 ///
 /// The result is decoded and compared before it is returned.
 ///
@@ -73,7 +77,8 @@ pub struct Optimized {
 pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> {
     let mut decoder = Decoder::with_options(file, options.decode)?;
     let mut png = decoder.read_png()?;
-    let is_kept = |chunk: &Chunk| chunk.kind != OFFSETS && (!options.strip || is_shown(chunk));
+    let is_kept =
+        |chunk: &Chunk| chunk.kind != APPLE_OFFSETS && (!options.strip || affects_display(chunk));
     png.before.retain(is_kept);
     png.after.retain(is_kept);
     let old_data: Vec<_> = chunk::chunks(file)
@@ -84,52 +89,57 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> 
     let unchanged = assemble(&png, &old_data.concat());
 
     png.header.is_interlaced &= png.is_animated();
-    let mut forms = reductions(&png)?;
-    if !forms.iter().any(|form| form.pixels == png.pixels && form.header == png.header) {
-        forms.push(png.clone());
+    let mut variants = reductions(&png)?;
+    if !variants.iter().any(|variant| variant.pixels == png.pixels && variant.header == png.header)
+    {
+        variants.push(png.clone());
     }
     let image = png.into_image()?;
-    let is_faithful = |bytes: &Vec<u8>| {
+    let has_same_pixels = |bytes: &Vec<u8>| {
         let decoded = Decoder::with_options(&bytes[..], options.decode)
             .and_then(|mut decoder| decoder.read_png()?.into_image());
         decoded.is_ok_and(|decoded| colours(&decoded).eq(colours(&image)))
     };
-    let mut results = [search(&forms, options), unchanged];
+    let mut results = [search(&variants, options), unchanged];
     results.sort_by_key(Vec::len);
     let bytes = results
         .into_iter()
-        .find(|bytes| bytes.len() <= file.len() && is_faithful(bytes))
+        .find(|bytes| bytes.len() <= file.len() && has_same_pixels(bytes))
         .unwrap_or_else(|| file.to_vec());
     Ok(Optimized { bytes, warnings: decoder.warnings().to_vec() })
 }
 
-fn search(forms: &[Png], options: OptimizeOptions) -> Vec<u8> {
+fn search(variants: &[Png], options: OptimizeOptions) -> Vec<u8> {
     let filterings = Filter::ALL.map(Filtering::Fixed).into_iter().chain([
         Filtering::Smallest,
         Filtering::Entropy,
         Filtering::Pairs,
         Filtering::Trial,
     ]);
-    // Many times the bits of another form hardly ever win, and take that much longer.
-    let fewest_bits = forms.iter().map(|form| form.header.pixel_bits()).min().unwrap_or(0);
-    let forms = forms
-        .iter()
-        .filter(|form| form.header.pixel_bits() <= 2 * fewest_bits || form.pixels.len() < 1 << 20);
-    let mut candidates: Vec<_> =
-        forms.flat_map(|form| filterings.clone().map(move |filtering| (form, filtering))).collect();
+    // A large image is not tried at more than twice the fewest bits a pixel: that hardly ever wins,
+    // and is slow.
+    let fewest_bits = variants.iter().map(|variant| variant.header.pixel_bits()).min().unwrap_or(0);
+    let variants = variants.iter().filter(|variant| {
+        variant.header.pixel_bits() <= 2 * fewest_bits || variant.pixels.len() < 1 << 20
+    });
+    let mut candidates: Vec<_> = variants
+        .flat_map(|variant| filterings.clone().map(move |filtering| (variant, filtering)))
+        .collect();
 
-    let write =
-        |&(form, filtering): &(&Png, Filtering), level: Level| {
-            let (mut chooser, mut scratch, mut filtered) =
-                (Chooser::new(filtering, &form.header, options.decode.cpu), Vec::new(), Vec::new());
-            for place in Place::all(&form.header) {
-                filtered.extend_from_slice(chooser.filter(
-                    place.gather(&form.header, &form.pixels, &mut scratch),
-                    place.index == 0,
-                ));
-            }
-            assemble(form, &Compressor::new(level).compress(&filtered))
-        };
+    let write = |&(variant, filtering): &(&Png, Filtering), level: Level| {
+        let (mut selector, mut scratch, mut filtered) = (
+            FilterSelector::new(filtering, &variant.header, options.decode.cpu),
+            Vec::new(),
+            Vec::new(),
+        );
+        for scanline in Scanline::all(&variant.header) {
+            filtered.extend_from_slice(selector.filter(
+                scanline.gather(&variant.header, &variant.pixels, &mut scratch),
+                scanline.index == 0,
+            ));
+        }
+        assemble(variant, &Compressor::new(level).compress(&filtered))
+    };
     for (level, survivors) in ROUNDS {
         let level = Level::new(level).expect("they are valid").min(options.level);
         candidates.sort_by_cached_key(|candidate| write(candidate, level).len());

@@ -1,4 +1,4 @@
-//! Coded data with and without its stuffing, which keeps it from looking like a marker.
+//! Byte stuffing (T.81) and bit stuffing (T.87), which keep coded data from looking like a marker.
 //!
 //! Stuffing is taken out before decoding and put in after encoding, so the hot loops see plain bits.
 
@@ -6,7 +6,7 @@ use lempel_core::bits::{BitQueue, HighFirst};
 
 const PADDING: usize = 8;
 
-/// Plain coded data, with zeros after it.
+/// Coded data without its stuffing, padded with zeros.
 #[derive(Default)]
 pub struct Unstuffed {
     bytes: Vec<u8>,
@@ -14,20 +14,20 @@ pub struct Unstuffed {
 }
 
 impl Unstuffed {
-    /// T.81 puts a zero byte after each `FF`.
+    /// Replaces the contents with `coded`, less the zero byte that T.81 puts after each `FF`.
     pub fn assign_bytes(&mut self, coded: &[u8]) {
         self.bytes.clear();
-        for (index, piece) in pieces(coded).enumerate() {
+        for (index, piece) in split_after_ff(coded).enumerate() {
             self.bytes.extend_from_slice(&piece[usize::from(index > 0)..]);
         }
         self.pad(8 * self.bytes.len());
     }
 
-    /// T.87 puts a zero bit there.
+    /// Replaces the contents with `coded`, less the zero bit that T.87 puts after each `FF`.
     pub fn assign_bits(&mut self, coded: &[u8]) {
         let (mut queue, mut bit_len) = (BitQueue::default(), 8 * coded.len());
         queue.append_in::<HighFirst>(bit_len, |writer| {
-            for (index, mut piece) in pieces(coded).enumerate() {
+            for (index, mut piece) in split_after_ff(coded).enumerate() {
                 if index > 0
                     && let Some(&first) = piece.split_off_first()
                 {
@@ -49,13 +49,13 @@ impl Unstuffed {
         self.bit_len = bit_len;
     }
 
-    pub fn bits(&self) -> Bits<'_> {
-        Bits { bytes: &self.bytes, position: 0, len: self.bit_len }
+    pub fn bits(&self) -> BitCursor<'_> {
+        BitCursor { bytes: &self.bytes, position: 0, len: self.bit_len }
     }
 }
 
-/// Each piece but the last ends with the only `FF` in it.
-fn pieces(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// Splits `bytes` after each `FF`.
+fn split_after_ff(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let groups = bytes.as_chunks::<16>().0.iter();
         let clear = 16
@@ -70,19 +70,20 @@ fn pieces(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Reads on past the end, where all is zeros: its user asks once a row whether that happened.
+/// A bit reader, most significant bit first. Past the end it reads zeros, so the caller checks
+/// [`has_overrun`](Self::has_overrun) once a row.
 #[derive(Clone, Copy)]
-pub struct Bits<'a> {
+pub struct BitCursor<'a> {
     bytes: &'a [u8],
     pub position: usize,
     len: usize,
 }
 
-impl Bits<'_> {
-    /// How many bits of a [`peek`](Self::peek) are certain.
+impl BitCursor<'_> {
+    /// How many bits of a [`peek`](Self::peek) are always valid.
     pub const PEEKED: u32 = 57;
 
-    /// The next bits, the first one highest.
+    /// The next bits, with the first in the most significant position.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
         let word = self.bytes.get(self.position / 8..).and_then(<[u8]>::first_chunk);
@@ -109,7 +110,7 @@ impl Bits<'_> {
 
 /// Appends `plain` with the stuffing of T.81.
 pub fn stuff_bytes(plain: &[u8], file: &mut Vec<u8>) {
-    for piece in pieces(plain) {
+    for piece in split_after_ff(plain) {
         file.extend_from_slice(piece);
         file.extend(piece.ends_with(&[0xFF]).then_some(0));
     }
@@ -124,10 +125,11 @@ pub fn stuff_bits(queue: &mut BitQueue, file: &mut Vec<u8>) {
     let mut bits = plain.bits();
     while bits.position < bit_len {
         let word = bits.peek();
-        // The carry of the sum reaches a byte's top bit only if the seven below are set.
-        let full_bytes =
+        // Marks each `FF` among the first seven bytes: adding 1 to a byte's low seven bits carries
+        // into its top bit only if all seven are set.
+        let ff_bytes =
             ((word & 0x7F7F_7F7F_7F7F_7F7F) + 0x0101_0101_0101_0101) & word & 0x8080_8080_8080_8000;
-        if full_bytes == 0 && bits.position + 56 <= bit_len {
+        if ff_bytes == 0 && bits.position + 56 <= bit_len {
             file.extend_from_slice(&word.to_be_bytes()[..7]);
             bits.skip(56);
         } else if let byte @ ..=0xFE = bits.read(8) as u8 {

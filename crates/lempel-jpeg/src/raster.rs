@@ -1,28 +1,29 @@
-//! Between the interleaved bytes of an image and the lines of samples that scans work on.
+//! Converting between an image's interleaved bytes and the lines of samples that scans code.
 
 use lempel_pixels::{Channels, Image, OverLimit, Shape, grow};
 
 use crate::fault::Fault;
 use crate::frame::Frame;
 
-/// An image that grows as its lines are decoded. A subsampled component fills all the pixels that
-/// it stands for.
-pub struct Canvas {
+/// An image that grows as its lines are decoded. A subsampled component is upsampled by repeating
+/// its samples.
+pub struct ImageBuilder {
     shape: Shape,
     bytes: Vec<u8>,
-    steps: Vec<[u32; 2]>,
+    subsampling: Vec<[u32; 2]>,
 }
 
-impl Canvas {
+impl ImageBuilder {
     pub fn new(frame: &Frame) -> Self {
         let ([width, height], max_value) = (frame.size, u16::MAX >> (16 - frame.precision));
         let channels = [Channels::Grey, Channels::GreyAlpha, Channels::Rgb, Channels::Rgba]
             [frame.components.len() - 1];
-        let steps = frame.components.iter().map(|component| component.steps).collect();
-        Self { shape: Shape { width, height, channels, max_value }, bytes: Vec::new(), steps }
+        let subsampling = frame.components.iter().map(|component| component.subsampling).collect();
+        Self { shape: Shape { width, height, channels, max_value }, bytes: Vec::new(), subsampling }
     }
 
-    /// Sets the greatest sample. It cannot change once a line is there.
+    /// Sets the maximum sample value. Once a line is stored, a lower value is ignored and a higher
+    /// one is an error.
     pub fn set_max_value(&mut self, max_value: u16) -> Result<(), Fault> {
         if self.bytes.is_empty() {
             self.shape.max_value = max_value;
@@ -32,18 +33,23 @@ impl Canvas {
         Ok(())
     }
 
-    /// Takes line `y` of the components at `places`, whose `samples` are interleaved. Lines below the
-    /// image are dropped.
+    /// Stores line `y` of the frame's `components`, whose `samples` are interleaved. Lines below
+    /// the image are dropped.
     #[inline(always)]
-    pub fn put(&mut self, places: &[usize], y: u32, samples: &[u16]) -> Result<(), OverLimit> {
+    pub fn put_line(
+        &mut self,
+        components: &[usize],
+        y: u32,
+        samples: &[u16],
+    ) -> Result<(), OverLimit> {
         let Shape { width, height, channels, .. } = self.shape;
         let ([across, down], row_len, sample_len) =
-            (self.steps[places[0]], self.shape.row_len(), self.shape.sample_len());
+            (self.subsampling[components[0]], self.shape.row_len(), self.shape.sample_len());
         let [top, bottom] =
             [y, y.saturating_add(1)].map(|y| height.min(y.saturating_mul(down)) as usize * row_len);
         grow(&mut self.bytes, bottom, height as usize * row_len)?;
 
-        let is_whole = places.iter().copied().eq(0..channels.count()) && across == 1;
+        let is_whole = components.iter().copied().eq(0..channels.count()) && across == 1;
         for row in self.bytes[top..bottom].chunks_exact_mut(row_len) {
             if is_whole && sample_len == 1 {
                 row.iter_mut().zip(samples).for_each(|(byte, &sample)| *byte = sample as u8);
@@ -54,9 +60,9 @@ impl Canvas {
                     .zip(samples)
                     .for_each(|(bytes, sample)| *bytes = sample.to_be_bytes());
             } else {
-                for (index, &place) in places.iter().enumerate() {
-                    let own = samples[index..].iter().step_by(places.len());
-                    let mut targets = (place * sample_len..)
+                for (index, &component) in components.iter().enumerate() {
+                    let own = samples[index..].iter().step_by(components.len());
+                    let mut targets = (component * sample_len..)
                         .step_by(channels.count() * sample_len)
                         .take(width as usize);
                     for &sample in own {
@@ -76,9 +82,9 @@ impl Canvas {
     }
 }
 
-/// Fills `samples` from row `y` of `image`: with one component, or with all in turn.
+/// Fills `samples` from row `y` of `image`: with one `component`, or with all interleaved.
 #[inline(always)]
-pub fn fetch(image: &Image, component: Option<usize>, y: usize, samples: &mut [u16]) {
+pub fn read_line(image: &Image, component: Option<usize>, y: usize, samples: &mut [u16]) {
     let shape = image.shape();
     let row = &image.bytes()[y * shape.row_len()..][..shape.row_len()];
     let (bytes, pairs) = (
@@ -90,7 +96,7 @@ pub fn fetch(image: &Image, component: Option<usize>, y: usize, samples: &mut [u
     match (component.filter(|_| count > 1), shape.sample_len()) {
         (None, 1) => slots.zip(bytes).for_each(store),
         (None, _) => slots.zip(pairs).for_each(store),
-        (Some(place), 1) => slots.zip(bytes.skip(place).step_by(count)).for_each(store),
-        (Some(place), _) => slots.zip(pairs.skip(place).step_by(count)).for_each(store),
+        (Some(component), 1) => slots.zip(bytes.skip(component).step_by(count)).for_each(store),
+        (Some(component), _) => slots.zip(pairs.skip(component).step_by(count)).for_each(store),
     }
 }

@@ -13,21 +13,23 @@ use crate::header::{ColourType, Header};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Filtering {
-    /// Always this one.
+    /// This filter for every row.
     Fixed(Filter),
-    /// The one that leaves the smallest differences. This is quick.
+    /// The filter with the minimum sum of absolute differences, as the specification suggests. This
+    /// is quick.
     Smallest,
-    /// The one that leaves the least entropy in single bytes.
+    /// The filter whose output bytes have the least entropy.
     Entropy,
-    /// The one that leaves the fewest different pairs of bytes.
+    /// The filter whose output has the fewest distinct pairs of bytes.
     Pairs,
-    /// The one with which the last few rows compress best. This is slow.
+    /// The filter with which the row compresses best after the last few rows. This is slow.
     Trial,
 }
 
 impl Filtering {
-    /// Indices and packed samples are no quantities, so differences do them no good.
-    pub(crate) fn usual(header: &Header) -> Self {
+    /// The default for `header`. Differences of palette indices or of packed samples mean nothing,
+    /// so those rows are not filtered.
+    pub(crate) fn default_for(header: &Header) -> Self {
         if header.colour_type == ColourType::Indexed || header.depth < 8 {
             Self::Fixed(Filter::None)
         } else {
@@ -36,21 +38,23 @@ impl Filtering {
     }
 }
 
+/// Filters each row with the filter that costs least by the measure of its [`Filtering`].
 #[derive(Debug)]
-pub struct Chooser {
+pub struct FilterSelector {
     filtering: Filtering,
     stride: usize,
     cpu: Cpu,
     above: Vec<u8>,
-    /// Each begins with the number of its filter.
+    /// The best filtered row so far, led by its filter type byte.
     best: Vec<u8>,
+    /// The filtered row being tried, led by its filter type byte.
     candidate: Vec<u8>,
-    /// The last few rows as they were filtered, and what tries them.
+    /// For [`Filtering::Trial`]: the last few filtered rows, and the compressor that measures them.
     recent: Vec<u8>,
     compressor: Option<Box<Compressor>>,
 }
 
-impl Chooser {
+impl FilterSelector {
     const RECENT_ROWS: usize = 4;
 
     pub fn new(filtering: Filtering, header: &Header, cpu: Cpu) -> Self {
@@ -67,7 +71,7 @@ impl Chooser {
         }
     }
 
-    /// The number of the filter, and then the filtered `row`.
+    /// Returns the filter type byte followed by the filtered `row`.
     pub fn filter(&mut self, row: &[u8], is_first_of_pass: bool) -> &[u8] {
         if is_first_of_pass {
             self.above.clear();
@@ -78,7 +82,8 @@ impl Chooser {
         }
         let filters = match &self.filtering {
             Filtering::Fixed(filter) => &[*filter][..],
-            // Nothing beats a row of zeros, and flat images are full of them.
+            // `Up` turns a repeated row into zeros, which nothing beats. Flat images have many such
+            // rows.
             _ if row == self.above && !is_first_of_pass => &[Filter::Up],
             _ => &Filter::ALL,
         };
@@ -105,7 +110,7 @@ impl Chooser {
         let residuals = &self.candidate[1..];
         match self.filtering {
             Filtering::Fixed(_) | Filtering::Smallest => {
-                dispatch!(self.cpu, _isa => total_size(residuals)) as f64
+                dispatch!(self.cpu, _isa => sum_of_absolutes(residuals)) as f64
             }
             Filtering::Entropy => {
                 let mut counts = [0_u32; 256];
@@ -113,7 +118,7 @@ impl Chooser {
                 -counts
                     .into_iter()
                     .filter(|&count| count > 0)
-                    .map(|count| f64::from(count) * rough_log2(count))
+                    .map(|count| f64::from(count) * linear_log2(count))
                     .sum::<f64>()
             }
             Filtering::Pairs => {
@@ -134,14 +139,16 @@ impl Chooser {
     }
 }
 
-/// Straight between the powers of two. Unlike the system's logarithm, it is the same everywhere.
-fn rough_log2(count: u32) -> f64 {
+/// log2, interpolated linearly between powers of two. Unlike the system's logarithm, this gives the
+/// same result on every platform.
+fn linear_log2(count: u32) -> f64 {
     f64::from(count.ilog2()) + f64::from(count) / f64::from(1_u32 << count.ilog2()) - 1.0
 }
 
+/// The sum of the absolute values of `residuals`, taken as signed bytes.
 #[inline(always)]
-fn total_size(residuals: &[u8]) -> u64 {
-    // So many sizes fit 16 bits, in which a vector adds twice as many.
+fn sum_of_absolutes(residuals: &[u8]) -> u64 {
+    // The sum of this many values fits 16 bits, and a vector adds twice as many of those as of 32.
     const GROUP: usize = 256;
     let sum = |group: &[u8]| {
         u64::from(group.iter().map(|&byte| u16::from(byte.min(byte.wrapping_neg()))).sum::<u16>())

@@ -1,29 +1,30 @@
-//! Putting pixels, and the chunks that depend on them, into another form.
+//! Converting pixels, and the chunks that depend on them, to another pixel format.
 
 use std::collections::HashMap;
 
 use lempel_pixels::Image;
 
 use super::{BACKGROUND, Colour, colours};
-use crate::chunk::{self, Chunk, Kind};
+use crate::chunk::{self, Chunk};
 use crate::header::{ColourType, Header, set_sample};
+use crate::kind::Kind;
 use crate::stored::{Png, SIGNIFICANT_BITS};
 
-/// A way to store the colours of an image.
-pub struct Form {
+/// A colour type and depth, with the palette or the tRNS colour key.
+pub struct PixelFormat {
     pub colour_type: ColourType,
     pub depth: u8,
     pub key: Option<Colour>,
     pub palette: Vec<Colour>,
 }
 
-impl Form {
+impl PixelFormat {
     pub fn indexed(palette: Vec<Colour>) -> Self {
         let depth = [1, 2, 4].into_iter().find(|depth| palette.len() <= 1 << depth).unwrap_or(8);
         Self { colour_type: ColourType::Indexed, depth, key: None, palette }
     }
 
-    /// Which of red, green, blue and alpha it stores.
+    /// Which of red, green, blue and alpha the format stores.
     fn channels(&self) -> &'static [usize] {
         match self.colour_type {
             ColourType::Grey | ColourType::Indexed => &[0],
@@ -33,7 +34,7 @@ impl Form {
         }
     }
 
-    /// An opaque colour as tRNS and bKGD hold it.
+    /// `colour` as tRNS and bKGD store it: a palette index, or 16-bit samples without alpha.
     fn bytes_of(&self, colour: Colour) -> Vec<u8> {
         if let Some(index) = self.palette.iter().position(|&entry| entry == colour) {
             return vec![index as u8];
@@ -72,11 +73,17 @@ impl Form {
                 }
             }
         }
-        Png { header, before: self.translate(png, background), pixels, after: png.after.clone() }
+        Png {
+            header,
+            before: self.convert_chunks(png, background),
+            pixels,
+            after: png.after.clone(),
+        }
     }
 
-    /// The palette and what depends on it go last, behind all that must come before them.
-    fn translate(&self, png: &Png, background: Option<Colour>) -> Vec<Chunk> {
+    /// The chunks before IDAT in this format. sBIT, PLTE, tRNS and bKGD go last, after every chunk
+    /// that must precede PLTE.
+    fn convert_chunks(&self, png: &Png, background: Option<Colour>) -> Vec<Chunk> {
         let kept = png.before.iter().filter(|chunk| {
             ![Kind::PLTE, Kind::TRNS, BACKGROUND, SIGNIFICANT_BITS].contains(&chunk.kind)
         });

@@ -1,4 +1,4 @@
-//! The words and numbers of headers and plain rasters, between white space and comments.
+//! The tokeniser for headers and plain rasters: words and numbers between white space and comments.
 
 use std::io::{self, BufRead};
 use std::ops::RangeInclusive;
@@ -11,12 +11,12 @@ use super::Fault;
 const MAX_WORD: usize = 64;
 
 #[derive(Debug)]
-pub struct Text<R> {
+pub struct Tokenizer<R> {
     pub source: Source<R>,
     word: Vec<u8>,
 }
 
-impl<R: BufRead> Text<R> {
+impl<R: BufRead> Tokenizer<R> {
     pub fn new(reader: R) -> Self {
         Self { source: Source::new(reader), word: Vec::new() }
     }
@@ -29,12 +29,12 @@ impl<R: BufRead> Text<R> {
         self.source.truncated::<Fault>().into()
     }
 
-    /// Skips white space and comments, and says whether anything follows them.
-    pub fn skip_blanks(&mut self) -> io::Result<bool> {
+    /// Skips white space and comments, and returns whether anything follows them.
+    pub fn skip_whitespace(&mut self) -> io::Result<bool> {
         let mut in_comment = false;
         while let Some(byte) = self.source.peek()? {
             in_comment = byte == b'#' || (in_comment && !matches!(byte, b'\n' | b'\r'));
-            if !in_comment && !is_blank(byte) {
+            if !in_comment && !is_whitespace(byte) {
                 return Ok(true);
             }
             self.byte()?;
@@ -42,7 +42,8 @@ impl<R: BufRead> Text<R> {
         Ok(false)
     }
 
-    /// Reads the one blank between a header and a binary raster, or a comment that ends in one.
+    /// Reads the one white-space byte between a header and its raster, or a comment up to its line
+    /// end.
     pub fn end_header(&mut self) -> io::Result<()> {
         if self.byte()? == b'#' {
             while !matches!(self.byte()?, b'\n' | b'\r') {}
@@ -50,7 +51,7 @@ impl<R: BufRead> Text<R> {
         Ok(())
     }
 
-    /// The start of what is left of the line, without blanks around it.
+    /// Reads the rest of the line, and returns its first [`MAX_WORD`] bytes, trimmed.
     pub fn rest_of_line(&mut self) -> io::Result<&[u8]> {
         self.word.clear();
         while let byte = self.byte()?
@@ -66,12 +67,12 @@ impl<R: BufRead> Text<R> {
     }
 
     fn word_of_at_most(&mut self, max_len: usize) -> io::Result<&[u8]> {
-        if !self.skip_blanks()? {
+        if !self.skip_whitespace()? {
             return Err(self.truncated());
         }
         self.word.clear();
         while self.word.len() < max_len
-            && self.source.peek()?.is_some_and(|byte| byte != b'#' && !is_blank(byte))
+            && self.source.peek()?.is_some_and(|byte| byte != b'#' && !is_whitespace(byte))
         {
             self.source.append(1, &mut self.word)?;
         }
@@ -89,7 +90,7 @@ impl<R: BufRead> Text<R> {
         number.ok_or_else(|| self.unexpected(expected))
     }
 
-    /// A pixel of a plain PBM raster, which needs no blank after it.
+    /// Reads a pixel of a plain PBM raster, where digits need no white space between them.
     pub fn bit(&mut self) -> io::Result<bool> {
         match self.word_of_at_most(1)? {
             [digit @ (b'0' | b'1')] => Ok(*digit == b'1'),
@@ -104,6 +105,6 @@ impl<R: BufRead> Text<R> {
     }
 }
 
-fn is_blank(byte: u8) -> bool {
+fn is_whitespace(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
