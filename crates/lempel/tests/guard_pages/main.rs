@@ -3,7 +3,7 @@
 #![cfg(target_os = "linux")]
 #![allow(unsafe_code)]
 
-// There rustix makes system calls itself, so it does not call the `mmap64` that this module defines.
+// It replaces glibc's `mmap64` with the system call of these architectures.
 #[cfg(all(target_env = "gnu", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod mappings;
 #[path = "../support/mod.rs"]

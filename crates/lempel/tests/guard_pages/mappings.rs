@@ -1,17 +1,14 @@
 //! The workers of a parallel decompressor map their buffers, which bypasses the allocator. So this
 //! program defines `mmap64` and `munmap` itself, and puts those mappings between guard pages too.
 
-use std::ffi::{c_int, c_void};
-use std::os::fd::BorrowedFd;
-use std::sync::Mutex;
+use std::ffi::{c_int, c_long, c_void};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
-use std::{ptr, slice, thread};
+use std::{slice, thread};
 
 use lempel::deflate::{Compressor, DecompressOptions, Decompressor, ParallelDecompressor};
 use lempel::{Cpu, Flush, Threads};
-use rustix::mm::{self, MapFlags, ProtFlags};
 use rustix::param::page_size;
 
 use crate::support::{Splits, drive, noise, prose};
@@ -19,10 +16,15 @@ use crate::support::{Splits, drive, noise, prose};
 /// The standard library maps only smaller stacks.
 const MIN_GUARDED_LEN: usize = 1 << 20;
 
-/// The addresses of the mappings that have guard pages.
-static GUARDED: Mutex<Vec<usize>> = Mutex::new(Vec::new());
+/// The addresses of the mappings that have guard pages, and zeros. It must not allocate, because the
+/// allocator may call `munmap`.
+static GUARDED: [AtomicUsize; 256] = [const { AtomicUsize::new(0) }; _];
 /// How many of those were written up to their last 512 bytes when they were unmapped.
 static FILLED: AtomicUsize = AtomicUsize::new(0);
+
+fn replace_guarded(old: usize, new: usize) -> bool {
+    GUARDED.iter().any(|slot| slot.compare_exchange(old, new, SeqCst, SeqCst).is_ok())
+}
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn mmap64(
@@ -33,44 +35,35 @@ unsafe extern "C" fn mmap64(
     fd: c_int,
     offset: i64,
 ) -> *mut c_void {
-    let protection = ProtFlags::from_bits_retain(protection as u32);
-    let flags = MapFlags::from_bits_retain(flags as u32);
+    // A bare system call, because every wrapper may lead back to this function.
     // SAFETY: the caller's request is passed on, or placed inside a new, larger mapping.
-    let result = unsafe {
-        if fd >= 0 {
-            mm::mmap(address, len, protection, flags, BorrowedFd::borrow_raw(fd), offset as u64)
-        } else if len < MIN_GUARDED_LEN || !address.is_null() {
-            mm::mmap_anonymous(address, len, protection, flags)
-        } else {
-            mm::mmap_anonymous(address, len + 2 * page_size(), ProtFlags::empty(), flags)
-                .and_then(|outer| {
-                    mm::mmap_anonymous(
-                        outer.add(page_size()),
-                        len,
-                        protection,
-                        flags | MapFlags::FIXED,
-                    )
-                })
-                .inspect(|inner| GUARDED.lock().unwrap().push(inner.addr()))
-        }
+    let map = |address: *mut c_void, len: usize, protection: c_int, flags: c_int| unsafe {
+        let [protection, flags, fd] = [protection, flags, fd].map(c_long::from);
+        libc::syscall(libc::SYS_mmap, address, len, protection, flags, fd, offset) as *mut c_void
     };
-    result.unwrap_or(ptr::without_provenance_mut(usize::MAX))
+    if fd >= 0 || len < MIN_GUARDED_LEN || !address.is_null() || protection == libc::PROT_NONE {
+        return map(address, len, protection, flags);
+    }
+    let outer = map(address, len + 2 * page_size(), libc::PROT_NONE, flags);
+    if outer == libc::MAP_FAILED {
+        return outer;
+    }
+    let inner = map(outer.wrapping_add(page_size()), len, protection, flags | libc::MAP_FIXED);
+    assert!(replace_guarded(0, inner.addr()), "too many mappings");
+    inner
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn munmap(address: *mut c_void, len: usize) -> c_int {
-    let guarded = GUARDED.lock().unwrap().extract_if(.., |known| *known == address.addr()).count();
     // SAFETY: the caller gives up the mapping, and with it the guard pages that `mmap64` added.
-    let result = unsafe {
-        if guarded > 0 {
-            let tail = slice::from_raw_parts(address.cast::<u8>().add(len - 512), 512);
-            FILLED.fetch_add(tail.iter().any(|&byte| byte != 0).into(), SeqCst);
-            mm::munmap(address.sub(page_size()), len + 2 * page_size())
-        } else {
-            mm::munmap(address, len)
+    unsafe {
+        if !replace_guarded(address.addr(), 0) {
+            return libc::syscall(libc::SYS_munmap, address, len) as c_int;
         }
-    };
-    result.map_or(-1, |()| 0)
+        let tail = slice::from_raw_parts(address.cast::<u8>().add(len - 512), 512);
+        FILLED.fetch_add(tail.iter().any(|&byte| byte != 0).into(), SeqCst);
+        libc::syscall(libc::SYS_munmap, address.sub(page_size()), len + 2 * page_size()) as c_int
+    }
 }
 
 /// One chunk of noise, and two that repeat the blocks of `piece`. From the noise the decoder expects
