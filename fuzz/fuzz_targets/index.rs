@@ -13,7 +13,8 @@ const SPAN: u64 = 700;
 
 static FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let plain = &include_bytes!("../../LICENSE-MIT")[..1000];
-    bgzf::Compressor::with_options(Default::default(), Threads::ONE.in_test_chunks(800))
+    bgzf::Compressor::with_options(Default::default(), Threads::ONE)
+        .with_chunk_len(800)
         .compress(plain)
         .unwrap()
 });

@@ -8,7 +8,7 @@ use lempel::gzip::{Compressor, DecompressOptions, Decompressor, ParallelDecompre
 use lempel::{Flush, Limited, Threads};
 use lempel_fuzz::{MAX_OUTPUT, Splits, drive};
 
-/// An open member with a full window, without which no guess at a block is taken.
+/// An open member with a full window, without which no worker's blocks are taken.
 static OPENING: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let plain: Vec<u8> = (0..33_000_u32).map(|index| (index % 251) as u8).collect();
     drive(Compressor::default(), &plain, Flush::Sync, Splits::NONE).output
@@ -20,10 +20,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     } else {
         [&OPENING[..], data].concat()
     };
-    let threads = Threads::new((2 + data.len() % 3).try_into().unwrap())
-        .in_test_chunks(40 + data.len() % 401);
+    let threads = Threads::new((2 + data.len() % 3).try_into().unwrap());
     let mut serial = Decompressor::new();
-    let mut parallel = ParallelDecompressor::with_options(DecompressOptions::default(), threads);
+    let mut parallel = ParallelDecompressor::with_options(DecompressOptions::default(), threads)
+        .with_chunk_len(40 + data.len() % 401);
     let expected =
         drive(Limited::new(&mut serial, MAX_OUTPUT as u64), &packed, Flush::Finish, Splits::NONE);
     let outcome = drive(

@@ -39,8 +39,8 @@ pub trait Codec {
         &[]
     }
 
-    /// The like for input. A codec that would copy it to memory of its own gives `read` from 1 to
-    /// `max` bytes of that to fill, and passes on how many it did. They count as read.
+    /// Spares the copy of input. A codec that buffers its input lets `read` fill from 1 to `max`
+    /// bytes of that buffer, and returns how many bytes `read` filled. They count as read.
     #[doc(hidden)]
     fn fill(&mut self, max: usize, read: &mut dyn FnMut(&mut [u8]) -> usize) -> Option<usize> {
         let _ = (max, read);
@@ -133,7 +133,7 @@ impl Progress {
     ///
     /// # Errors
     ///
-    /// The same.
+    /// The error of `outcome`, if the call did not move.
     #[doc(hidden)]
     pub fn report_between<E>(
         start: Position,

@@ -101,7 +101,7 @@ impl<F: FormatFault> Error<F> {
         self.position
     }
 
-    /// The same error, for a format that has this one inside it.
+    /// Converts the fault, for a container format that wraps this format's faults.
     pub fn map_fault<G>(self, wrap: impl FnOnce(F) -> G) -> Error<G> {
         let cause = match self.cause {
             Cause::Truncated => Cause::Truncated,
@@ -112,7 +112,7 @@ impl<F: FormatFault> Error<F> {
         Error { cause, position: self.position }
     }
 
-    /// The same error, for a stream that began at `start` of a larger one.
+    /// Shifts the position, for a stream that began at `start` of a larger stream.
     #[must_use]
     pub fn offset_by(mut self, start: Position) -> Self {
         self.position.input += start.input;
@@ -171,7 +171,7 @@ impl<F: FormatFault> Stop<F> {
         }
     }
 
-    /// The same, for a format that has this one inside it.
+    /// Converts the fault, for a container format that wraps this format's faults.
     pub fn map_fault<G>(self, wrap: impl FnOnce(F) -> G) -> Stop<G> {
         match self {
             Self::Truncated => Stop::Truncated,

@@ -69,3 +69,103 @@ pub fn append<C: Codec>(
         step = MAX_STEP.min(step * 2);
     }
 }
+
+/// Gives a compressor the methods `compress_into` and `compress`. Doc comments before the error type
+/// say when the codec itself fails; an `infallible` one has a method `bound`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! compress_methods {
+    (infallible $error:ty) => {
+        /// Compresses `input` as one stream into `output`, and returns the bytes written.
+        ///
+        /// # Errors
+        ///
+        /// If `output` is too small, which cannot happen with [`bound`](Self::bound) bytes of room.
+        pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, $error> {
+            $crate::whole::to_slice(self, input, output)
+        }
+
+        /// Compresses `input` as one stream.
+        pub fn compress(&mut self, input: &[u8]) -> alloc::vec::Vec<u8> {
+            let mut output = alloc::vec::Vec::new();
+            $crate::whole::append(self, input, &mut output, u64::MAX)
+                .expect("any input can be compressed");
+            output
+        }
+    };
+    ($(#[$failure:meta])+ $error:ty) => {
+        /// Compresses `input` as one stream into `output`, and returns the bytes written.
+        ///
+        /// # Errors
+        ///
+        /// If `output` is too small.
+        $(#[$failure])+
+        pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, $error> {
+            $crate::whole::to_slice(self, input, output)
+        }
+
+        /// Compresses `input` as one stream.
+        ///
+        /// # Errors
+        ///
+        $(#[$failure])+
+        pub fn compress(&mut self, input: &[u8]) -> Result<alloc::vec::Vec<u8>, $error> {
+            let mut output = alloc::vec::Vec::new();
+            $crate::whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+        }
+    };
+}
+
+/// Gives a decompressor the methods `decompress_into`, `decompress` and `decompress_append`. Doc
+/// comments before the error type say when the codec fails. `check_end` judges the input after a stream.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! decompress_methods {
+    (
+        $(#[$failure:meta])+ $error:ty,
+        max_vec_output: $max_vec_output:expr,
+        $(check_end: $check_end:expr,)?
+    ) => {
+        /// Decompresses the stream that `input` begins with into `output`, and returns the bytes
+        /// written. The rest of `output` may be overwritten too.
+        ///
+        /// # Errors
+        ///
+        /// If `output` is too small.
+        $(#[$failure])+
+        /// The error's position tells how much of `output` was decoded.
+        pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, $error> {
+            let written = $crate::whole::to_slice(self, input, output)?;
+            $(($check_end as fn(&mut Self, &[u8]) -> Result<(), $error>)(self, input)?;)?
+            Ok(written)
+        }
+
+        /// Decompresses the stream that `input` begins with.
+        ///
+        /// # Errors
+        ///
+        /// If the stream holds more than the options' `max_vec_output`.
+        $(#[$failure])+
+        pub fn decompress(&mut self, input: &[u8]) -> Result<alloc::vec::Vec<u8>, $error> {
+            let mut output = alloc::vec::Vec::new();
+            self.decompress_append(input, &mut output).map(|()| output)
+        }
+
+        /// Like [`decompress`](Self::decompress), appending to `output`.
+        ///
+        /// # Errors
+        ///
+        /// As for [`decompress`](Self::decompress). What was decoded before the error stays in
+        /// `output`.
+        pub fn decompress_append(
+            &mut self,
+            input: &[u8],
+            output: &mut alloc::vec::Vec<u8>,
+        ) -> Result<(), $error> {
+            let max_output = ($max_vec_output as fn(&Self) -> u64)(self);
+            $crate::whole::append(self, input, output, max_output)?;
+            $(($check_end as fn(&mut Self, &[u8]) -> Result<(), $error>)(self, input)?;)?
+            Ok(())
+        }
+    };
+}

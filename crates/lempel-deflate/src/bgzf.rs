@@ -9,14 +9,15 @@ use alloc::vec::Vec;
 
 use lempel_core::bits::BitQueue;
 use lempel_core::pool::Threads;
-use lempel_core::{Codec, Flush, Progress, whole};
+use lempel_core::{Codec, Flush, Progress};
 
 use crate::container::checksum::Checksum;
 use crate::container::{Format, bgzf};
-pub use crate::deflate::{CompressOptions, Error, Fault, Level};
 use crate::encode::Deflater;
+pub use crate::fault::{Error, Fault};
 use crate::options::BlockType;
-use crate::parallel::pack::Job;
+pub use crate::options::{CompressOptions, Level};
+use crate::parallel::job::Job;
 use crate::parallel::pipeline::{Layout, Pipeline};
 
 /// As in htslib. It leaves room to store a block that does not compress.
@@ -53,7 +54,7 @@ impl Compressor {
         options.rsyncable = false;
         options.block_type = options.block_type.filter(|&forced| forced == BlockType::Stored);
         let layout = Layout {
-            recipe: as_members,
+            encode: as_members,
             chunk_len: 8 * BLOCK_LEN,
             history_len: 0,
             format: Format::Raw,
@@ -61,23 +62,16 @@ impl Compressor {
         Self(Pipeline::new(layout, options, threads))
     }
 
-    /// Compresses `input` as one file into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// If `output` is too small, or a thread fails.
-    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
+    /// For tests: ends a block after every `len` bytes of input.
+    #[doc(hidden)]
+    pub fn with_chunk_len(mut self, len: usize) -> Self {
+        self.0.set_chunk_len(len);
+        self
     }
 
-    /// Compresses `input` as one file.
-    ///
-    /// # Errors
-    ///
-    /// If a thread fails.
-    pub fn compress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+    lempel_core::compress_methods! {
+        /// If a thread fails.
+        Error
     }
 }
 
@@ -100,7 +94,7 @@ impl Codec for Compressor {
     }
 
     fn reset(&mut self) {
-        self.0.begin(&[]);
+        self.0.reset();
     }
 }
 

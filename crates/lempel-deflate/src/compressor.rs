@@ -1,10 +1,10 @@
-//! The public compressor: a container around the encoder, in all three layers.
+//! The public compressor: a container around the encoder.
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use lempel_core::bits::BitQueue;
-use lempel_core::{Codec, Flush, InvalidOption, Progress, Status, whole};
+use lempel_core::{Codec, Flush, InvalidOption, Progress, Status};
 use lempel_lz::WindowSize;
 
 use crate::container::checksum::Checksum;
@@ -40,11 +40,11 @@ pub struct Compressor<C> {
     queue: BitQueue,
     stage: Stage,
     checksum: Checksum,
-    /// Its last window, and the Adler-32 of all of it.
+    /// The last window of the dictionary, and the Adler-32 of all of it.
     dictionary: Option<(Vec<u8>, u32)>,
     gzip_header: Header,
     /// The container's header for the next stream.
-    prologue: Vec<u8>,
+    header_bytes: Vec<u8>,
     container: PhantomData<C>,
 }
 
@@ -65,35 +65,20 @@ impl<C: Writable> Compressor<C> {
             checksum: Checksum::new(Self::FORMAT),
             dictionary: None,
             gzip_header: Header::default(),
-            prologue: Vec::new(),
+            header_bytes: Vec::new(),
             container: PhantomData,
         };
-        compressor.rewrite_prologue();
+        compressor.rewrite_header_bytes();
         compressor
     }
 
-    /// Compresses `input` as one stream into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// [`OutputFull`](lempel_core::ErrorKind::OutputFull), which cannot happen with
-    /// [`bound`](Self::bound) bytes of room.
-    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
-    }
-
-    /// Compresses `input` as one stream.
-    pub fn compress(&mut self, input: &[u8]) -> Vec<u8> {
-        let mut output = Vec::new();
-        whole::append(self, input, &mut output, u64::MAX).expect("any input can be compressed");
-        output
-    }
+    lempel_core::compress_methods!(infallible Error);
 
     /// The most bytes that `len` bytes of input can become. A flush or a change of level adds at
     /// most `bound(0)`.
     pub fn bound(&self, len: usize) -> usize {
         const MAX_TRAILER: usize = 8;
-        self.deflater.bound(len).saturating_add(self.prologue.len() + MAX_TRAILER)
+        self.deflater.bound(len).saturating_add(self.header_bytes.len() + MAX_TRAILER)
     }
 
     /// Takes the parsing, search and block type of `level`, for all input from here on and for
@@ -104,31 +89,31 @@ impl<C: Writable> Compressor<C> {
             self.deflater.begin(&[]);
         }
         self.deflater.set_level(level, &mut self.queue);
-        self.rewrite_prologue();
+        self.rewrite_header_bytes();
     }
 
     fn keep_dictionary(&mut self, dictionary: &[u8]) {
         let window = &dictionary[dictionary.len().saturating_sub(WindowSize::MAX.bytes())..];
         self.dictionary = (!dictionary.is_empty())
             .then(|| (window.to_vec(), Checksum::of(Format::Zlib, dictionary)));
-        self.rewrite_prologue();
+        self.rewrite_header_bytes();
     }
 
-    fn rewrite_prologue(&mut self) {
+    fn rewrite_header_bytes(&mut self) {
         let id = self.dictionary.as_ref().map(|&(_, id)| id);
-        self.prologue.clear();
+        self.header_bytes.clear();
         Self::FORMAT.write_header(
             self.deflater.options(),
             id,
             &self.gzip_header,
-            &mut self.prologue,
+            &mut self.header_bytes,
         );
     }
 
     fn start(&mut self) {
         self.deflater.begin(self.dictionary.as_ref().map_or(&[], |(window, _)| window));
         self.checksum = Checksum::new(Self::FORMAT);
-        self.queue.write_bytes(&self.prologue);
+        self.queue.write_bytes(&self.header_bytes);
         self.stage = Stage::Body;
     }
 
@@ -174,14 +159,14 @@ impl Compressor<Gzip> {
     pub fn set_header(&mut self, header: Header) -> Result<(), InvalidOption> {
         header.check()?;
         self.gzip_header = header;
-        self.rewrite_prologue();
+        self.rewrite_header_bytes();
         Ok(())
     }
 
     /// The bytes that the header takes.
     #[doc(hidden)]
     pub fn header_len(&self) -> u64 {
-        self.prologue.len() as u64
+        self.header_bytes.len() as u64
     }
 }
 

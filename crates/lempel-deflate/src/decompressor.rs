@@ -1,15 +1,14 @@
-//! The public decompressor, in all three layers.
+//! The public decompressor.
 
-use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use lempel_core::{Codec, Flush, Position, Progress, whole};
+use lempel_core::{Codec, Flush, Position, Progress};
 
+use crate::container::decoder::ContainerDecoder;
 use crate::container::gzip_header::Header;
 use crate::container::{Container, Detect, Format, Gzip, Raw, Zlib};
 use crate::fault::{Error, Fault};
 use crate::options::DecompressOptions;
-use crate::unwrap::Unwrapper;
 
 /// Decompresses whole buffers, or streams through [`Codec`]. It accepts exactly the Deflate data
 /// that zlib accepts.
@@ -28,7 +27,7 @@ use crate::unwrap::Unwrapper;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Decompressor<C> {
-    inner: Unwrapper,
+    inner: ContainerDecoder,
     container: PhantomData<C>,
 }
 
@@ -40,42 +39,15 @@ impl<C: Container> Decompressor<C> {
 
     /// A decompressor with these options.
     pub fn with_options(options: DecompressOptions) -> Self {
-        Self { inner: Unwrapper::new(C::FORMAT, options), container: PhantomData }
+        Self { inner: ContainerDecoder::new(C::FORMAT, options), container: PhantomData }
     }
 
-    /// Decompresses the stream that `input` begins with into `output`, and returns the bytes
-    /// written. The rest of `output` may be overwritten too. Input after the stream is a
-    /// [warning](Self::warnings).
-    ///
-    /// # Errors
-    ///
-    /// If the stream is truncated or damaged, or `output` is too small. The error's
-    /// [`position`](Error::position) tells how much of `output` was decoded.
-    pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        let written = whole::to_slice(self, input, output)?;
-        self.inner.check_all_read(input).map(|()| written)
-    }
-
-    /// Decompresses the stream that `input` begins with.
-    ///
-    /// # Errors
-    ///
-    /// If the stream is truncated or damaged, or holds more than
-    /// [`max_vec_output`](DecompressOptions::max_vec_output).
-    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        self.decompress_append(input, &mut output).map(|()| output)
-    }
-
-    /// Like [`decompress`](Self::decompress), appending to `output`.
-    ///
-    /// # Errors
-    ///
-    /// The same. What was decoded before the error stays in `output`.
-    pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        let max_output = self.inner.options.max_vec_output;
-        whole::append(self, input, output, max_output)?;
-        self.inner.check_all_read(input)
+    lempel_core::decompress_methods! {
+        /// If the stream is truncated or damaged. Input after the stream is only a
+        /// [warning](Self::warnings).
+        Error,
+        max_vec_output: |this| this.inner.options.max_vec_output,
+        check_end: |this, input| this.inner.check_all_read(input),
     }
 
     /// The bytes read and written so far. At the end, `input` is the exact size of the stream.

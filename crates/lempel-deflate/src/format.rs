@@ -1,6 +1,6 @@
 //! The constants of RFC 1951.
 //!
-//! A stream is a row of blocks, each *stored* or Huffman-coded with the *fixed* code or a
+//! A stream is a sequence of blocks, each *stored* or Huffman-coded with the *fixed* code or a
 //! *dynamic* one that its header describes. A coded block holds literals and matches: one
 //! alphabet ("litlen") covers literals, the end of the block and match lengths; a second covers
 //! the distance that follows each length. Length and distance symbols name a range, and extra bits
@@ -30,40 +30,40 @@ pub mod block_type {
 
 /// The values that a symbol stands for: `base` plus a number of `extra_bits` bits.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct SymbolRange {
     pub base: u16,
     pub extra_bits: u8,
 }
 
-impl Span {
+impl SymbolRange {
     pub const fn end(self) -> usize {
         self.base as usize + (1 << self.extra_bits)
     }
 }
 
-/// Spans from `first` upwards that double in width after every `group` symbols, once two groups
+/// Ranges from `first` upwards that double in width after every `group` symbols, once two groups
 /// of single values have passed.
-const fn doubling_spans<const N: usize>(first: u16, group: usize) -> [Span; N] {
-    let mut spans = [Span { base: first, extra_bits: 0 }; N];
+const fn doubling_ranges<const N: usize>(first: u16, group: usize) -> [SymbolRange; N] {
+    let mut ranges = [SymbolRange { base: first, extra_bits: 0 }; N];
     let mut symbol = 1;
     while symbol < N {
         let extra_bits = (symbol / group).saturating_sub(1) as u8;
-        spans[symbol] = Span { base: spans[symbol - 1].end() as u16, extra_bits };
+        ranges[symbol] = SymbolRange { base: ranges[symbol - 1].end() as u16, extra_bits };
         symbol += 1;
     }
-    spans
+    ranges
 }
 
 /// The lengths of symbols 257 to 285. The longest match has a symbol of its own.
-pub const LENGTH_SPANS: [Span; LITLEN_SYMBOLS - FIRST_LENGTH_SYMBOL] = {
-    let mut spans = doubling_spans(MIN_MATCH as u16, 4);
-    spans[28] = Span { base: MAX_MATCH as u16, extra_bits: 0 };
-    spans
+pub const LENGTH_RANGES: [SymbolRange; LITLEN_SYMBOLS - FIRST_LENGTH_SYMBOL] = {
+    let mut ranges = doubling_ranges(MIN_MATCH as u16, 4);
+    ranges[28] = SymbolRange { base: MAX_MATCH as u16, extra_bits: 0 };
+    ranges
 };
 
-pub const DISTANCE_SPANS: [Span; DISTANCE_SYMBOLS] = doubling_spans(1, 2);
+pub const DISTANCE_RANGES: [SymbolRange; DISTANCE_SYMBOLS] = doubling_ranges(1, 2);
 
-const _: () = assert!(DISTANCE_SPANS[DISTANCE_SYMBOLS - 1].end() == MAX_DISTANCE + 1);
+const _: () = assert!(DISTANCE_RANGES[DISTANCE_SYMBOLS - 1].end() == MAX_DISTANCE + 1);
 
 /// Precode symbols below this one are code lengths; this one repeats the previous length.
 pub const REPEAT_PREVIOUS: usize = 16;
@@ -71,12 +71,12 @@ pub const REPEAT_FEW_ZEROS: usize = 17;
 pub const REPEAT_MANY_ZEROS: usize = 18;
 
 /// How often a precode symbol gives its length.
-pub const fn repeat_span(symbol: usize) -> Span {
+pub const fn repeat_range(symbol: usize) -> SymbolRange {
     match symbol {
-        REPEAT_PREVIOUS => Span { base: 3, extra_bits: 2 },
-        REPEAT_FEW_ZEROS => Span { base: 3, extra_bits: 3 },
-        REPEAT_MANY_ZEROS => Span { base: 11, extra_bits: 7 },
-        _ => Span { base: 1, extra_bits: 0 },
+        REPEAT_PREVIOUS => SymbolRange { base: 3, extra_bits: 2 },
+        REPEAT_FEW_ZEROS => SymbolRange { base: 3, extra_bits: 3 },
+        REPEAT_MANY_ZEROS => SymbolRange { base: 11, extra_bits: 7 },
+        _ => SymbolRange { base: 1, extra_bits: 0 },
     }
 }
 

@@ -2,6 +2,10 @@
 //!
 //! Applications depend on the `lempel` crate, which re-exports these modules with examples.
 
+// `encode` and `decode` are RFC 1951, with match finding in `lempel_lz`, and the levels are `PRESETS` in
+// `options`. `container` adds zlib and gzip. `parallel` compresses on several threads, `speculative`
+// decompresses on several threads, and `seek` is random access.
+
 #![no_std]
 
 extern crate alloc;
@@ -23,7 +27,8 @@ mod options;
 mod parallel;
 #[cfg(feature = "seek")]
 mod seek;
-mod unwrap;
+#[cfg(feature = "threads")]
+mod speculative;
 
 /// Raw Deflate, and the options and errors that zlib and gzip share with it.
 pub mod deflate {
@@ -39,10 +44,10 @@ pub mod deflate {
     pub type Compressor = generic::Compressor<generic::Raw>;
     /// Reads raw Deflate.
     pub type Decompressor = generic::Decompressor<generic::Raw>;
-    /// Writes the same on several threads.
+    /// Writes raw Deflate on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelCompressor = generic::ParallelCompressor<generic::Raw>;
-    /// Reads the same on several threads.
+    /// Reads raw Deflate on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Raw>;
     /// Reads gzip, zlib or raw Deflate, whichever it is given: HTTP's `deflate` comes in all three.
@@ -58,10 +63,10 @@ pub mod zlib {
     pub type Compressor = generic::Compressor<generic::Zlib>;
     /// Reads zlib streams.
     pub type Decompressor = generic::Decompressor<generic::Zlib>;
-    /// Writes the same on several threads.
+    /// Writes zlib streams on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelCompressor = generic::ParallelCompressor<generic::Zlib>;
-    /// Reads the same on several threads.
+    /// Reads zlib streams on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Zlib>;
 }
@@ -79,10 +84,10 @@ pub mod gzip {
     /// Reads all members of a gzip file. Zeros after the last one are skipped; anything else ends
     /// the stream with a warning.
     pub type Decompressor = generic::Decompressor<generic::Gzip>;
-    /// Writes the same on several threads.
+    /// Writes one gzip member per stream on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelCompressor = generic::ParallelCompressor<generic::Gzip>;
-    /// Reads the same on several threads.
+    /// Reads all members of a gzip file on several threads.
     #[cfg(feature = "threads")]
     pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Gzip>;
 }
@@ -93,5 +98,7 @@ pub mod generic {
     pub use crate::container::{Container, Detect, Gzip, Raw, Writable, Zlib};
     pub use crate::decompressor::Decompressor;
     #[cfg(feature = "threads")]
-    pub use crate::parallel::{compressor::ParallelCompressor, decompressor::ParallelDecompressor};
+    pub use crate::parallel::compressor::ParallelCompressor;
+    #[cfg(feature = "threads")]
+    pub use crate::speculative::decompressor::ParallelDecompressor;
 }

@@ -6,14 +6,14 @@ use core::ops::Range;
 use lempel_core::{Codec, Flush, Position, Status};
 use lempel_lz::WindowSize;
 
+use crate::compressor::Compressor;
 use crate::container::gzip_header::MAGIC;
-use crate::container::{Format, zlib_header};
-use crate::deflate::{
-    CompressOptions, Compressor, DecompressOptions, Decompressor, Error, Fault, Level,
-};
-use crate::{gzip, zlib};
+use crate::container::{Format, Gzip, Raw, Zlib, zlib_header};
+use crate::decompressor::Decompressor;
+use crate::fault::{Error, Fault};
+use crate::options::{CompressOptions, DecompressOptions, Level};
 
-const STEP: usize = 256 << 10;
+const BUFFER_LEN: usize = 256 << 10;
 
 /// How to optimise a gzip or zlib file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,14 +60,14 @@ pub struct Optimized {
 pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Error> {
     let mut optimized = Optimized { bytes: Vec::new(), warnings: Vec::new(), indexed_members: 0 };
     let (mut options, mut done) = (CompressOptions::new(options.level), Position::default());
-    let mut pipe = Pipe::default();
+    let mut buffers = Buffers::default();
     if Format::detect(file) == Format::Zlib {
-        let mut decompressor = zlib::Decompressor::new();
-        done = pipe.run(&mut decompressor, file, |_| {})?;
+        let mut decompressor = Decompressor::<Zlib>::new();
+        done = buffers.run(&mut decompressor, file, |_| {})?;
         options.window =
             zlib_header::parse([file[0], file[1]]).map_or(WindowSize::MAX, |header| header.window);
         let stream = &file[..done.input as usize];
-        pipe.rewrite(
+        buffers.rewrite(
             stream,
             2..stream.len() - 4,
             &mut Compressor::with_options(options),
@@ -77,12 +77,13 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Erro
     } else {
         let one_by_one = DecompressOptions { single_member: true, ..DecompressOptions::default() };
         let (mut decompressor, mut compressor) =
-            (gzip::Decompressor::with_options(one_by_one), Compressor::with_options(options));
+            (Decompressor::<Gzip>::with_options(one_by_one), Compressor::with_options(options));
         let mut members = 0;
         while done.input == 0 || file[done.input as usize..].starts_with(&MAGIC) {
             let rest = &file[done.input as usize..];
-            let size =
-                pipe.run(&mut decompressor, rest, |_| {}).map_err(|error| error.offset_by(done))?;
+            let size = buffers
+                .run(&mut decompressor, rest, |_| {})
+                .map_err(|error| error.offset_by(done))?;
             let member = &rest[..size.input as usize];
             members += 1;
             let has = |ids: &[[u8; 2]]| {
@@ -97,7 +98,7 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Erro
                 optimized.bytes.extend_from_slice(member);
             } else {
                 let body = decompressor.framing_len() as usize - 8..member.len() - 8;
-                pipe.rewrite(member, body, &mut compressor, &mut optimized.bytes);
+                buffers.rewrite(member, body, &mut compressor, &mut optimized.bytes);
             }
             done = Position { input: done.input + size.input, output: done.output + size.output };
         }
@@ -112,22 +113,22 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> Result<Optimized, Erro
 
 /// The subfields that would be wrong for another body: those of BGZF, dictzip, MiGz, mgzip and WARC.
 const INDEX_OF_MEMBER: &[[u8; 2]] = &[*b"BC", *b"RA", *b"MZ", *b"IG", *b"sl"];
-/// The one that would be wrong if any earlier member changed: that of eStargz.
+/// The subfield that would be wrong if any earlier member changed: that of eStargz.
 const INDEX_OF_FILE: &[[u8; 2]] = &[*b"SG"];
 
 /// Buffers for data on its way from one codec to the next.
-struct Pipe {
+struct Buffers {
     plain: Vec<u8>,
     packed: Vec<u8>,
 }
 
-impl Default for Pipe {
+impl Default for Buffers {
     fn default() -> Self {
-        Self { plain: alloc::vec![0; STEP], packed: alloc::vec![0; STEP] }
+        Self { plain: alloc::vec![0; BUFFER_LEN], packed: alloc::vec![0; BUFFER_LEN] }
     }
 }
 
-impl Pipe {
+impl Buffers {
     /// Shows `take` the output of a whole stream, and says how much was read and written.
     fn run(
         &mut self,
@@ -136,7 +137,7 @@ impl Pipe {
         take: impl FnMut(&[u8]),
     ) -> Result<Position, Error> {
         codec.reset();
-        pump(codec, input, Flush::Finish, &mut self.plain, take)
+        run_through(codec, input, Flush::Finish, &mut self.plain, take)
     }
 
     /// Appends `stream` to `output`, with another `body` if there is a smaller one.
@@ -144,34 +145,38 @@ impl Pipe {
         &mut self,
         stream: &[u8],
         body: Range<usize>,
-        compressor: &mut Compressor,
+        compressor: &mut Compressor<Raw>,
         output: &mut Vec<u8>,
     ) {
         const VALID: &str = "the body was decoded before, and any input can be compressed";
         let (old, mut new) = (&stream[body.clone()], Vec::new());
         let mut compress = |plain: &[u8], flush| {
-            pump(compressor, plain, flush, &mut self.packed, |packed| {
+            run_through(compressor, plain, flush, &mut self.packed, |packed| {
                 new.extend_from_slice(packed)
             })
             .expect(VALID);
         };
-        pump(&mut Decompressor::new(), old, Flush::Finish, &mut self.plain, |plain| {
-            compress(plain, Flush::None)
-        })
+        run_through(
+            &mut Decompressor::<Raw>::new(),
+            old,
+            Flush::Finish,
+            &mut self.plain,
+            |plain| compress(plain, Flush::None),
+        )
         .expect(VALID);
         compress(&[], Flush::Finish);
         compressor.reset();
 
-        let best = if new.len() < old.len() && self.are_alike(old, &new) { &new } else { old };
+        let best = if new.len() < old.len() && self.decode_alike(old, &new) { &new } else { old };
         [&stream[..body.start], best, &stream[body.end..]]
             .iter()
             .for_each(|part| output.extend_from_slice(part));
     }
 
     /// Whether two raw streams are whole and stand for the same bytes.
-    fn are_alike(&mut self, first: &[u8], second: &[u8]) -> bool {
+    fn decode_alike(&mut self, first: &[u8], second: &[u8]) -> bool {
         let mut sides = [(first, &mut self.plain), (second, &mut self.packed)]
-            .map(|(input, room)| (Decompressor::new(), input, room));
+            .map(|(input, room)| (Decompressor::<Raw>::new(), input, room));
         loop {
             // Each fills its room unless its stream ends.
             let [first, second] = sides.each_mut().map(|(decompressor, input, room)| {
@@ -191,7 +196,8 @@ impl Pipe {
     }
 }
 
-fn pump(
+/// Runs `codec` over `input`, and shows `take` its output, one `room` at a time.
+fn run_through(
     codec: &mut impl Codec<Fault = Fault>,
     input: &[u8],
     flush: Flush,

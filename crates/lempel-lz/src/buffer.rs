@@ -8,15 +8,15 @@ use alloc::boxed::Box;
 use core::fmt;
 
 use lempel_core::boxed_array;
-use lempel_core::cpu::{Cpu, Isa, LANE};
+use lempel_core::cpu::{COMPARE_LEN, Cpu, Isa};
 
 use crate::{Match, WindowSize};
 
-/// A format that ends a block with the buffer loses 0.1% at half this size.
+/// The buffer's size. Deflate ends a block at every refill, so halving it makes the output 0.1% larger.
 pub const CAPACITY: usize = 1 << 19;
 
-/// For the widest read, which is that of a batch of keys.
-const PADDING: usize = crate::find::BATCH + LANE;
+/// The most bytes that one [`read`] may take. Hashing a batch of positions needs nearly all.
+const PADDING: usize = 256 + COMPARE_LEN;
 
 /// Finders keep positions modulo this, so the contents only ever move by a multiple of it.
 pub const POSITION_PERIOD: usize = 1 << u16::BITS;
@@ -25,26 +25,38 @@ pub const POSITION_PERIOD: usize = 1 << u16::BITS;
 /// Zeros follow `end`, so that what a wide read sees there does not depend on earlier input.
 #[derive(Clone)]
 pub struct Buffer {
-    /// What its loops run on.
+    /// The instruction set that loops over this buffer run on.
     pub cpu: Cpu,
+    /// The format's limits on a match.
+    pub max_distance: usize,
+    pub max_length: usize,
     pub bytes: Box<Bytes>,
     pub floor: usize,
     pub cursor: usize,
     pub end: usize,
-    /// How far it has slid, modulo 2^32.
+    /// How far the contents have slid in all, modulo 2^32.
     pub origin: u32,
 }
 
 pub type Bytes = [u8; CAPACITY + PADDING];
 
 impl Buffer {
-    /// Whether the input so far is no more than a message.
+    /// Whether the input so far is only a short message, for which small tables suffice.
     pub fn is_short(&self) -> bool {
         self.end <= 4096
     }
 
-    pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, bytes: boxed_array(0), floor: 0, cursor: 0, end: 0, origin: 0 }
+    pub fn new(cpu: Cpu, window: WindowSize, max_length: usize) -> Self {
+        Self {
+            cpu,
+            max_distance: window.bytes(),
+            max_length,
+            bytes: boxed_array(0),
+            floor: 0,
+            cursor: 0,
+            end: 0,
+            origin: 0,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -60,8 +72,9 @@ impl Buffer {
     }
 
     #[inline(always)]
-    pub fn view<I>(&self, isa: I, max_distance: usize, max_length: usize) -> View<'_, I> {
-        View { isa, bytes: &self.bytes, floor: self.floor, end: self.end, max_distance, max_length }
+    pub fn view<I>(&self, isa: I) -> View<'_, I> {
+        let &Self { floor, end, max_distance, max_length, .. } = self;
+        View { isa, bytes: &self.bytes, floor, end, max_distance, max_length }
     }
 
     /// Moves the last window of a full, parsed buffer to the front, and says how far it moved.
@@ -82,7 +95,7 @@ impl fmt::Debug for Buffer {
     }
 }
 
-/// A buffer as the hot loops see it.
+/// A [`Buffer`] by value, so that a hot loop keeps its fields in registers.
 #[derive(Clone, Copy)]
 pub struct View<'a, I> {
     pub isa: I,
@@ -101,13 +114,13 @@ impl<'a, I: Isa> View<'a, I> {
 
     /// The greatest distance of a match at `position`.
     #[inline(always)]
-    pub fn reach(self, position: usize) -> usize {
+    pub fn max_distance_at(self, position: usize) -> usize {
         self.max_distance.min(position - self.floor)
     }
 
     /// The greatest length of a match at `position`.
     #[inline(always)]
-    pub fn room(self, position: usize) -> usize {
+    pub fn max_length_at(self, position: usize) -> usize {
         self.max_length.min(self.end.saturating_sub(position))
     }
 
@@ -134,30 +147,32 @@ impl<'a, I: Isa> View<'a, I> {
             && (found.length as usize) < self.max_length
     }
 
-    /// How many bytes at `position` repeat those `distance` before, up to one lane.
+    /// How many bytes at `position` repeat those `distance` before, up to [`COMPARE_LEN`].
     #[inline(always)]
-    pub fn short_length(self, position: usize, distance: usize) -> usize {
+    pub fn capped_length(self, position: usize, distance: usize) -> usize {
         self.isa.common_prefix(
             read(self.bytes, position),
             read(self.bytes, position.wrapping_sub(distance)),
         )
     }
 
-    /// How many bytes at `position` repeat those `distance` before, up to `room`.
+    /// How many bytes at `position` repeat those `distance` before, up to `max_length`.
     #[inline(always)]
-    pub fn length(self, position: usize, distance: usize, room: usize) -> usize {
+    pub fn length(self, position: usize, distance: usize, max_length: usize) -> usize {
         let mut length = 0;
         loop {
-            let more = self.short_length(position + length, distance);
+            let more = self.capped_length(position + length, distance);
             length += more;
-            if more < LANE || length >= room {
-                return length.min(room);
+            if more < COMPARE_LEN || length >= max_length {
+                return length.min(max_length);
             }
         }
     }
 }
 
+/// The `N` bytes at `position`, which wraps around instead of being checked.
 #[inline(always)]
 pub fn read<const N: usize>(bytes: &Bytes, position: usize) -> &[u8; N] {
+    const { assert!(N <= PADDING) };
     bytes[position % CAPACITY..].first_chunk().expect("the buffer is padded")
 }

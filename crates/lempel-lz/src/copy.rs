@@ -1,8 +1,8 @@
 //! Copying a match back out of earlier output.
 //!
 //! [`copy_match`] is exact and safe. The wide kernels are for decoding loops that have tested
-//! their margins; they may write past the end of the match. Where they speak of bytes, a
-//! wider type may stand for one.
+//! their margins; they may write past the end of the match. They are generic over the element, so
+//! "bytes" below also means the 16-bit values of speculative decoding.
 
 #![allow(unsafe_code)]
 
@@ -14,9 +14,10 @@ pub const STRIDE: usize = 32;
 /// Bytes that [`copy_match_wide`] may touch past the end of a match.
 pub const SLACK: usize = 4 * STRIDE;
 
-/// Bytes that it may touch in all for a match of `length`. A short one needs less than the slack.
+/// Bytes that [`copy_match_wide`] may touch in all for a match of `length`. A short match needs less
+/// than the whole [`SLACK`].
 #[inline(always)]
-pub fn reach(length: usize) -> usize {
+pub fn touched_len(length: usize) -> usize {
     length + SLACK.min(length + 2 * STRIDE)
 }
 
@@ -51,7 +52,7 @@ pub(crate) fn copy_checked(
 ) -> Result<(), Fault> {
     let room = output[start..].len();
     if distance.wrapping_sub(1) < start && length.saturating_add(SLACK) <= room {
-        debug_assert!(reach(length) <= room, "a wide copy would pass the end of the output");
+        debug_assert!(touched_len(length) <= room, "a wide copy would pass the end of the output");
         // SAFETY: both ends were just tested.
         unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
     } else if length > room {
@@ -80,7 +81,7 @@ pub unsafe fn copy_stride<T: Copy>(source: *const T, target: *mut T) {
 /// # Safety
 ///
 /// `distance` is not 0, and one initialised buffer holds the `distance` bytes before `target` and
-/// the match's [`reach`] from it on.
+/// the match's [`touched_len`] from it on.
 #[inline(always)]
 pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: usize) {
     debug_assert!(distance > 0);
@@ -98,7 +99,7 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
                     done += STRIDE;
                 }
             }
-            debug_assert!(done <= reach(length), "a wide copy passed its reach");
+            debug_assert!(done <= touched_len(length), "a wide copy passed the bytes it may touch");
             return;
         }
         // The pattern stays in a register: reading back fresh stores would stall.
@@ -108,7 +109,10 @@ pub unsafe fn copy_match_wide<T: Copy>(target: *mut T, distance: usize, length: 
         };
         let mut done = 0;
         while done < length {
-            debug_assert!(done + STRIDE <= reach(length), "a wide copy would pass its reach");
+            debug_assert!(
+                done + STRIDE <= touched_len(length),
+                "a wide copy would pass the bytes it may touch"
+            );
             target.add(done).cast::<[T; STRIDE]>().write(pattern);
             done += step;
         }
@@ -140,7 +144,7 @@ mod tests {
             // SAFETY: the buffer holds the match and its slack.
             unsafe { copy_match_wide(base.add(START), distance, length) };
             assert_eq!(wide[..end], expected[..end], "distance {distance}, length {length}");
-            assert_eq!(wide[START + reach(length)..], before[START + reach(length)..]);
+            assert_eq!(wide[START + touched_len(length)..], before[START + touched_len(length)..]);
         }
     }
 

@@ -17,6 +17,9 @@
 //! assert_eq!(piece.tokens[13].as_match(), Some(Match { length: 5, distance: 13 }));
 //! ```
 
+// Each parsing strategy has a folder that opens with an overview: `fast`, `lazy` (which also parses
+// greedily) and `optimal`. They share `buffer`, `hash` and `costs`, and `parser` chooses among them.
+
 #![no_std]
 
 extern crate alloc;
@@ -24,25 +27,30 @@ extern crate alloc;
 mod buffer;
 #[doc(hidden)]
 pub mod copy;
+mod costs;
+mod fast;
 mod fault;
-mod find;
-#[doc(hidden)]
-pub mod graph;
+mod hash;
+mod lazy;
 pub mod lz77;
 pub mod lz78;
 pub mod lzss;
-mod matcher;
+mod optimal;
 mod options;
-mod parse;
+mod parser;
 #[doc(hidden)]
 pub mod phrases;
 mod prices;
+mod runs;
 mod token;
+mod token_buffer;
 
+#[doc(hidden)]
+pub use costs::Costs;
 pub use fault::{Error, Fault};
-pub use matcher::MatchFinder;
+pub use lazy::MatchFinder;
 pub use options::{LengthBits, NiceLength, Parsing, Search, SearchDepth, WindowSize};
-pub use parse::Parser;
+pub use parser::Parser;
 pub use prices::{Price, Prices};
 pub use token::{Match, Piece, Token};
 

@@ -62,26 +62,27 @@ impl Default for LengthBits {
     }
 }
 
-/// How many earlier places on a hash chain are tried to improve on a match.
+/// How many earlier positions on a hash chain are tried to improve on a match.
 ///
-/// The chains are selective, so a depth of 4 does about what 32 does in zlib.
+/// The chains are selective, so a depth of 4 does about what 32 does in zlib. Some
+/// [`Parsing`] strategies give the depth a further meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SearchDepth(u32);
 
 impl SearchDepth {
-    /// Every place in the window. Repetitive input makes this very slow.
+    /// Every position in the window. Repetitive input makes this very slow.
     pub const UNLIMITED: Self = Self(u32::MAX);
 
-    /// Tries up to `places` places.
+    /// Tries up to `depth` positions.
     ///
     /// # Errors
     ///
-    /// If `places` is 0.
-    pub fn new(places: u32) -> Result<Self, InvalidOption> {
-        InvalidOption::check("search depth", places, 1..=u32::MAX).map(Self)
+    /// If `depth` is 0.
+    pub fn new(depth: u32) -> Result<Self, InvalidOption> {
+        InvalidOption::check("search depth", depth, 1..=u32::MAX).map(Self)
     }
 
-    /// The number of places.
+    /// The number of positions.
     pub const fn get(self) -> u32 {
         self.0
     }
@@ -114,7 +115,7 @@ impl NiceLength {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Search {
-    /// How many places are tried.
+    /// How many positions are tried.
     pub depth: SearchDepth,
     /// The length that ends a search early.
     pub nice_length: NiceLength,
@@ -141,7 +142,7 @@ pub enum Parsing {
     Literals,
     /// Only runs of one byte: matches at distance 1.
     Runs,
-    /// Takes matches of four bytes or more from tables of the latest places, whatever their price.
+    /// Takes matches of four bytes or more from hash tables without chains, whatever their price.
     /// Search depth 2 also looks a byte ahead, and from 3 on there are three tables.
     Fast,
     /// Takes the best match that the hash chains hold.
@@ -149,7 +150,7 @@ pub enum Parsing {
     /// Like [`Greedy`](Self::Greedy), but gives a match up for a better one a byte or two later.
     Lazy,
     /// Takes the cheapest path through the matches of every position, which hash chains find
-    /// or, from a search depth of 128 on, binary trees. They have at most 258 bytes. Noise and
-    /// the inside of very long matches are not searched.
+    /// or, from a search depth of 128 on, binary trees. Matches have at most 258 bytes. Random data
+    /// and the inside of very long matches are not searched.
     Optimal,
 }

@@ -1,8 +1,6 @@
-//! What tokens cost, so that a parser can weigh one against another.
+//! The public, compact form in which a format states its [`Costs`].
 
-use core::hint::select_unpredictable;
-
-use crate::Match;
+use crate::Costs;
 
 /// A cost in eighths of a bit, up to 31 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,41 +49,18 @@ impl Prices {
             covered_byte: Price(literal.0.div_ceil(2).max(1)),
         }
     }
+}
 
-    #[inline(always)]
-    fn literal(&self, byte: u8) -> i32 {
-        self.literals[usize::from(byte)].eighths()
-    }
-
-    /// What the byte that a literal covers is worth, less its price.
-    #[inline(always)]
-    pub(crate) fn literal_gain(&self, byte: u8) -> i32 {
-        self.covered_byte.eighths() - self.literal(byte)
-    }
-
-    #[inline(always)]
-    fn distance(&self, distance: u32) -> i32 {
-        self.distances[(distance | 1).ilog2() as usize % 16].eighths()
-    }
-
-    #[inline(always)]
-    pub(crate) fn of_match(&self, Match { length, distance }: Match) -> i32 {
-        self.lengths[length.min(255) as usize].eighths() + self.distance(distance)
-    }
-
-    /// What the bytes that `found` covers are worth, less its price.
-    #[inline(always)]
-    pub(crate) fn gain(&self, found: Match) -> i32 {
-        found.length as i32 * self.covered_byte.eighths() - self.of_match(found)
-    }
-
-    /// Whether `found` is cheaper than the literals that begin with `first`.
-    #[inline(always)]
-    pub(crate) fn beats_literals(&self, found: Match, first: [u8; 4]) -> bool {
-        // Each of those literals is also a chance for a better match to start.
-        const MARGIN: i32 = 2 * 8;
-        let [a, b, c, d] = first.map(|byte| self.literal(byte));
-        let rest = d + (found.length as i32 - 4) * self.typical_literal.eighths();
-        self.of_match(found) + MARGIN < a + b + c + select_unpredictable(found.length > 3, rest, 0)
+#[doc(hidden)]
+impl From<&Prices> for Costs {
+    fn from(prices: &Prices) -> Self {
+        let cost = |price: Price| u16::from(price.0) * (Self::BIT / 8);
+        Self {
+            literals: prices.literals.map(cost),
+            lengths: core::array::from_fn(|length| cost(prices.lengths[length.min(255)])),
+            distances: core::array::from_fn(|symbol| cost(prices.distances[symbol / 2])),
+            typical_literal: cost(prices.typical_literal),
+            covered_byte: cost(prices.covered_byte),
+        }
     }
 }

@@ -67,7 +67,7 @@ impl fmt::Debug for Token {
     }
 }
 
-/// A stretch of input and its tokens.
+/// The tokens of a few KiB of input: what one call of [`Parser::parse`](crate::Parser::parse) yields.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece<'a> {
     /// The tokens, in order.

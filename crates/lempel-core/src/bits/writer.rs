@@ -144,7 +144,7 @@ impl<O: BitOrder> BitWriter<'_, O> {
     }
 }
 
-/// For a kernel that packs many fields at once. Both need a flush before them.
+/// For vector kernels that pack many fields at once. Call `flush` before either method.
 #[doc(hidden)]
 impl BitWriter<'_> {
     #[inline(always)]

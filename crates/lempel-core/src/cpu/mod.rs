@@ -4,16 +4,17 @@
 //! [`dispatch!`](crate::dispatch) compiles it for each instruction set and runs the one that a
 //! [`Cpu`] names. Every instruction set computes the same results.
 //!
-//! Building with `--cfg lempel_portable` leaves the x86 paths out.
+//! A kernel in x86 intrinsics is declared in [`x86_only!`](crate::x86_only) and called through
+//! [`x86_kernel!`](crate::x86_kernel). Building with `--cfg lempel_portable` leaves the kernels out,
+//! as on any other architecture.
 
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+#[cfg_attr(any(not(target_arch = "x86_64"), lempel_portable), path = "without_x86.rs")]
 mod x86;
 
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-pub use x86::{Avx2, Avx512};
+pub use x86::{Avx2, Avx512, prefetch};
 
 /// Bytes that [`Isa::common_prefix`] compares at once.
-pub const LANE: usize = 32;
+pub const COMPARE_LEN: usize = 32;
 
 /// An instruction set that this machine is known to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,9 +24,7 @@ pub struct Cpu(Path);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
     Portable(Portable),
-    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
     Avx2(Avx2),
-    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
     Avx512(Avx512),
 }
 
@@ -41,10 +40,7 @@ impl Cpu {
 
     /// Every instruction set of this machine, from the slowest to the fastest.
     pub fn all() -> impl Iterator<Item = Self> {
-        #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
         let others = [Avx2::detect().map(Path::Avx2), Avx512::detect().map(Path::Avx512)];
-        #[cfg(not(all(target_arch = "x86_64", not(lempel_portable))))]
-        let others: [Option<Path>; 0] = [];
         [Self::PORTABLE].into_iter().chain(others.into_iter().flatten().map(Self))
     }
 
@@ -58,20 +54,10 @@ impl core::fmt::Display for Cpu {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.write_str(match self.0 {
             Path::Portable(_) => "portable",
-            #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
             Path::Avx2(_) => "AVX2",
-            #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
             Path::Avx512(_) => "AVX-512",
         })
     }
-}
-
-/// Asks for the memory at `address` to be fetched into the cache. Any address is harmless.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-    x86::prefetch(address.cast());
-    let _ = address;
 }
 
 /// The operations that differ between instruction sets. A value proves that they can run.
@@ -80,7 +66,7 @@ pub trait Isa: Copy {
     fn run<R>(self, body: impl FnOnce() -> R) -> R;
 
     /// How many leading bytes `a` and `b` have in common.
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize;
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize;
 
     /// A bit for each of `values`, the first lowest: set if it is at most `bound`.
     fn at_most(self, values: &[u32; 16], bound: u32) -> u16;
@@ -89,22 +75,20 @@ pub trait Isa: Copy {
     /// otherwise any number of them. Not caring saves the instructions that would mask `count`.
     fn low_bits(self, bits: u64, count: u32) -> u64;
 
-    /// For a kernel that is written for AVX2.
-    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    /// The proof that a kernel in AVX2 intrinsics needs, if this instruction set includes AVX2.
     #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
         None
     }
 
-    /// For a kernel that is written for AVX-512 alone.
-    #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
+    /// The proof that a kernel in AVX-512 intrinsics needs, if this instruction set is AVX-512.
     #[inline(always)]
     fn avx512(self) -> Option<Avx512> {
         None
     }
 }
 
-/// Plain Rust: the twin that every other [`Isa`] is tested against.
+/// Plain Rust: the reference that every other [`Isa`] is tested against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Portable;
 
@@ -115,7 +99,7 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
         let words = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
         for (index, (&a, &b)) in words.enumerate() {
             let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
@@ -123,7 +107,7 @@ impl Isa for Portable {
                 return index * 8 + difference.trailing_zeros() as usize / 8;
             }
         }
-        LANE
+        COMPARE_LEN
     }
 
     #[inline(always)]
@@ -139,26 +123,6 @@ impl Isa for Portable {
     fn low_bits(self, bits: u64, count: u32) -> u64 {
         crate::bits::low_bits(bits, count % u64::BITS)
     }
-}
-
-/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-#[doc(hidden)]
-#[macro_export]
-macro_rules! dispatch {
-    ($cpu:expr, $isa:ident => $body:expr) => {
-        $crate::dispatch_among!([Portable, Avx2, Avx512], $cpu, $isa => $body)
-    };
-}
-
-/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
-#[cfg(not(all(target_arch = "x86_64", not(lempel_portable))))]
-#[doc(hidden)]
-#[macro_export]
-macro_rules! dispatch {
-    ($cpu:expr, $isa:ident => $body:expr) => {
-        $crate::dispatch_among!([Portable], $cpu, $isa => $body)
-    };
 }
 
 #[doc(hidden)]
@@ -199,12 +163,14 @@ mod tests {
 
     #[test]
     fn every_path_finds_the_first_difference() {
-        let a: [u8; LANE] = core::array::from_fn(|index| index as u8 * 7);
+        let a: [u8; COMPARE_LEN] = core::array::from_fn(|index| index as u8 * 7);
         for cpu in Cpu::all() {
-            assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &a)), LANE);
-            for (first, bit) in (0..LANE).flat_map(|first| (0..8).map(move |bit| (first, bit))) {
+            assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &a)), COMPARE_LEN);
+            for (first, bit) in
+                (0..COMPARE_LEN).flat_map(|first| (0..8).map(move |bit| (first, bit)))
+            {
                 let mut b = a;
-                b[LANE - 1] = 0xFF;
+                b[COMPARE_LEN - 1] = 0xFF;
                 b[first] = a[first] ^ (1 << bit);
                 assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &b)), first);
             }

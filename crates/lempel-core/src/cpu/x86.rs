@@ -6,10 +6,10 @@
 
 use core::arch::x86_64::*;
 
-use super::{Isa, LANE};
+use super::{COMPARE_LEN, Isa};
 
-// `common_prefix` loads a whole vector from an array of `LANE` bytes.
-const _: () = assert!(LANE == size_of::<__m256i>());
+// `common_prefix` loads a whole vector from an array of `COMPARE_LEN` bytes.
+const _: () = assert!(COMPARE_LEN == size_of::<__m256i>());
 
 macro_rules! instruction_set {
     ($(#[$doc:meta])* $name:ident: $($feature:tt),*) => {
@@ -47,7 +47,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    /// Proof of that and AVX-512 up to VBMI2: Ice Lake, Zen 4 and later, whose clocks it does not slow.
+    /// Proof of AVX2 and of AVX-512 up to VBMI2: Ice Lake, Zen 4 and later, which run it at full clock.
     Avx512: "avx2", "bmi1", "bmi2", "lzcnt", "popcnt",
         "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512vbmi", "avx512vbmi2"
 }
@@ -64,7 +64,7 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
         // SAFETY: `self` proves AVX2, and each unaligned load covers exactly its array.
         let equal = unsafe {
             let (a, b) = (a.as_ptr().cast(), b.as_ptr().cast());
@@ -103,7 +103,7 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn common_prefix(self, a: &[u8; LANE], b: &[u8; LANE]) -> usize {
+    fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
         Avx2(()).common_prefix(a, b)
     }
 
@@ -129,8 +129,34 @@ impl Isa for Avx512 {
     }
 }
 
+/// Asks for the memory at `address` to be fetched into the cache. Any address is harmless.
 #[inline(always)]
-pub fn prefetch(address: *const i8) {
+pub fn prefetch<T>(address: *const T) {
     // SAFETY: every x86-64 has SSE, and a prefetch never faults.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+}
+
+/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the [`Isa`] of `cpu`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! dispatch {
+    ($cpu:expr, $isa:ident => $body:expr) => {
+        $crate::dispatch_among!([Portable, Avx2, Avx512], $cpu, $isa => $body)
+    };
+}
+
+/// Items that exist only where the x86 paths are compiled.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! x86_only {
+    ($($code:tt)*) => { $($code)* };
+}
+
+/// `x86_kernel!(proof, call)` is `call`, which may name what is [`x86_only!`].
+#[doc(hidden)]
+#[macro_export]
+macro_rules! x86_kernel {
+    ($proof:ident, $call:expr) => {
+        $call
+    };
 }

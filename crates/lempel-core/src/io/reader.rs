@@ -11,7 +11,7 @@ use crate::{Codec, Flush, Status};
 /// `Read` in a [`std::io::BufReader`].
 #[derive(Debug)]
 pub struct Reader<R, C> {
-    pump: Pump<R, C>,
+    unbuffered: Unbuffered<R, C>,
     buffer: Buffer,
 }
 
@@ -19,32 +19,35 @@ impl<R: BufRead, C: Codec> Reader<R, C> {
     /// Passes `source` through `codec`, which is reset for a new stream.
     pub fn new(source: R, mut codec: C) -> Self {
         codec.reset();
-        Self { pump: Pump { source, codec, next: Next::Fetch }, buffer: Buffer::default() }
+        Self {
+            unbuffered: Unbuffered { source, codec, next: Next::Fetch },
+            buffer: Buffer::default(),
+        }
     }
 
     /// The source.
     pub fn get_ref(&self) -> &R {
-        &self.pump.source
+        &self.unbuffered.source
     }
 
     /// The source. Bytes taken from it here never reach the codec.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.pump.source
+        &mut self.unbuffered.source
     }
 
     /// The codec, for its headers, warnings and position.
     pub fn codec(&self) -> &C {
-        &self.pump.codec
+        &self.unbuffered.codec
     }
 
     /// The codec, for changes in mid-stream.
     pub fn codec_mut(&mut self) -> &mut C {
-        &mut self.pump.codec
+        &mut self.unbuffered.codec
     }
 
     /// Gives the source back, dropping any output that was not read yet.
     pub fn into_inner(self) -> R {
-        self.pump.source
+        self.unbuffered.source
     }
 }
 
@@ -54,7 +57,7 @@ impl<R: BufRead, C: Codec> Read for Reader<R, C> {
             return Ok(0);
         }
         if self.buffer.unread().is_empty() && output.len() >= Buffer::MIN_LEN {
-            return self.pump.fill(output);
+            return self.unbuffered.fill(output);
         }
         let count = self.fill_buf()?.read(output)?;
         self.consume(count);
@@ -65,7 +68,7 @@ impl<R: BufRead, C: Codec> Read for Reader<R, C> {
 impl<R: BufRead, C: Codec> BufRead for Reader<R, C> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.buffer.unread().is_empty() {
-            let count = self.pump.fill(self.buffer.room())?;
+            let count = self.unbuffered.fill(self.buffer.room())?;
             self.buffer.filled(count);
         }
         Ok(self.buffer.unread())
@@ -76,8 +79,9 @@ impl<R: BufRead, C: Codec> BufRead for Reader<R, C> {
     }
 }
 
+/// The source and the codec, without the output buffer that `BufRead` needs.
 #[derive(Debug)]
-struct Pump<R, C> {
+struct Unbuffered<R, C> {
     source: R,
     codec: C,
     next: Next,
@@ -91,7 +95,7 @@ enum Next {
     Done,
 }
 
-impl<R: BufRead, C: Codec> Pump<R, C> {
+impl<R: BufRead, C: Codec> Unbuffered<R, C> {
     /// Writes at least one byte to a non-empty `output`, unless the stream has ended.
     fn fill(&mut self, output: &mut [u8]) -> io::Result<usize> {
         loop {

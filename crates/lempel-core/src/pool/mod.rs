@@ -28,10 +28,7 @@ pub use self::ticket::{Outcome, Ticket};
 /// same. After a `fork`, a stream that was under way on several threads fails with
 /// [`ErrorKind::Internal`](crate::ErrorKind::Internal) in the child; a codec that is reset works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Threads {
-    count: NonZeroUsize,
-    test_chunk_len: Option<NonZeroUsize>,
-}
+pub struct Threads(NonZeroUsize);
 
 impl Threads {
     /// Only the calling thread.
@@ -42,7 +39,7 @@ impl Threads {
 
     /// At most `count`, and never more than 1,024.
     pub const fn new(count: NonZeroUsize) -> Self {
-        Self { count, test_chunk_len: None }
+        Self(count)
     }
 
     /// One for each core that this process may use.
@@ -50,22 +47,9 @@ impl Threads {
         thread::available_parallelism().map_or(Self::ONE, Self::new)
     }
 
-    /// Their number.
+    /// The number of threads.
     pub fn get(self) -> usize {
-        self.count.get().min(Self::MAX)
-    }
-
-    /// For tests: cuts the work into chunks of `len` bytes, and waits for every one. If `len` is
-    /// odd, a decoder waits only for its first block or member.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn in_test_chunks(self, len: usize) -> Self {
-        Self { test_chunk_len: NonZeroUsize::new(len), ..self }
-    }
-
-    #[doc(hidden)]
-    pub fn test_chunk_len(self) -> Option<usize> {
-        self.test_chunk_len.map(NonZeroUsize::get)
+        self.0.get().min(Self::MAX)
     }
 }
 
@@ -77,13 +61,13 @@ impl Default for Threads {
 
 /// A piece of work.
 pub trait Task: Send + 'static {
-    /// What a thread keeps from one task to the next.
-    type Tools: Default;
-    /// What comes of it.
+    /// The working memory that a thread keeps from one task to the next.
+    type Scratch: Default;
+    /// The result of the task.
     type Output: Send + 'static;
 
-    /// Does it.
-    fn run(self, tools: &mut Self::Tools) -> Self::Output;
+    /// Does the work, on a thread of the pool.
+    fn run(self, scratch: &mut Self::Scratch) -> Self::Output;
 }
 
 type Entry<T> = (T, SyncSender<Outcome<<T as Task>::Output>>);
@@ -218,13 +202,13 @@ impl<T: Task> Shared<T> {
     }
 
     fn work(&self) {
-        let mut tools = None;
+        let mut scratch = None;
         while let Some((task, sender)) = self.next() {
-            // Tools that a panic has left in any state are not put back.
+            // After a panic the scratch memory may be in any state, so it is not put back.
             let outcome = catch_unwind(AssertUnwindSafe(|| {
-                let mut own = tools.take().unwrap_or_default();
+                let mut own = scratch.take().unwrap_or_default();
                 let output = task.run(&mut own);
-                tools = Some(own);
+                scratch = Some(own);
                 output
             }));
             // Nobody may be waiting any more.
@@ -247,7 +231,7 @@ mod tests {
     struct Divide(u32);
 
     impl Task for Divide {
-        type Tools = ();
+        type Scratch = ();
         type Output = u32;
 
         fn run(self, (): &mut ()) -> u32 {

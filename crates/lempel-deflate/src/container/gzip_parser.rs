@@ -13,7 +13,7 @@ use super::zlib_header::METHOD_DEFLATE;
 use crate::fault::Fault;
 
 /// A fault, and its offset from the start of the header.
-pub type Misread = (Fault, u64);
+pub type HeaderFault = (Fault, u64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Part {
@@ -59,7 +59,7 @@ impl HeaderParser {
     }
 
     /// Reads on from the front of `input`, and returns the header once it is whole.
-    pub fn read(&mut self, input: &mut &[u8]) -> Result<Option<Header>, Misread> {
+    pub fn read(&mut self, input: &mut &[u8]) -> Result<Option<Header>, HeaderFault> {
         while self.part != Part::Done {
             if input.is_empty() {
                 return Ok(None);
@@ -75,7 +75,7 @@ impl HeaderParser {
         Ok(Some(mem::take(&mut self.header)))
     }
 
-    fn read_part(&mut self, input: &mut &[u8]) -> Result<(), Misread> {
+    fn read_part(&mut self, input: &mut &[u8]) -> Result<(), HeaderFault> {
         match self.part {
             Part::Fixed => match self.field.fill::<10>(input) {
                 None => check_start(self.field.partial())?,
@@ -139,7 +139,7 @@ impl HeaderParser {
         }
     }
 
-    fn read_text(&mut self, input: &mut &[u8]) -> Result<Option<CString>, Misread> {
+    fn read_text(&mut self, input: &mut &[u8]) -> Result<Option<CString>, HeaderFault> {
         let room = self.max_text - self.gathered.len();
         let len = input.iter().take(room.saturating_add(1)).take_while(|&&byte| byte != 0).count();
         if len > room {
@@ -156,7 +156,7 @@ impl HeaderParser {
 }
 
 /// Checks as many of the first four bytes as have arrived.
-fn check_start(bytes: &[u8]) -> Result<(), Misread> {
+fn check_start(bytes: &[u8]) -> Result<(), HeaderFault> {
     for (offset, &found) in bytes.iter().enumerate() {
         let fault = match offset {
             0 | 1 if found != MAGIC[offset] => Fault::NotGzip { found, expected: MAGIC[offset] },

@@ -3,6 +3,7 @@
 #[cfg(feature = "seek")]
 pub mod bgzf;
 pub mod checksum;
+pub mod decoder;
 pub mod gzip_header;
 pub mod gzip_parser;
 pub mod zlib_header;

@@ -5,11 +5,11 @@ use lempel_core::cpu::{Cpu, Isa};
 use lempel_core::{Position, dispatch};
 use lempel_lz::copy::copy_match;
 
-use super::careful::{self, Token};
 use super::element::Element;
 use super::header::DynamicHeader;
-use super::tables::{Effort, Tables};
-use super::{Stop, fast};
+use super::slow::{self, Token};
+use super::tables::{TableKind, Tables};
+use super::{Interrupt, fast};
 use crate::fault::{Error, Fault};
 use crate::format::{MAX_DISTANCE, block_type};
 
@@ -17,10 +17,16 @@ use crate::format::{MAX_DISTANCE, block_type};
 pub enum State {
     BlockStart,
     StoredHeader,
-    Stored { remaining: usize },
+    Stored {
+        remaining: usize,
+    },
     DynamicHeader,
     Tokens,
-    Copying { remaining: usize, distance: usize },
+    /// A match did not fit the output.
+    Copying {
+        remaining: usize,
+        distance: usize,
+    },
     Done,
 }
 
@@ -34,15 +40,15 @@ pub struct Call<'i, 'o, E = u8> {
 }
 
 impl<E> Call<'_, '_, E> {
-    /// How many bits of the stream lie before the next.
+    /// The offset in the stream, in bits, of the next unread bit.
     pub fn bit(&self) -> u64 {
         8 * (self.start.input + self.reader.bytes_read() as u64)
             - u64::from(self.reader.available())
     }
 
     #[inline(always)]
-    fn push(&mut self, element: E) -> Result<(), Stop> {
-        *self.output.get_mut(self.written).ok_or(Stop::NeedsOutput)? = element;
+    fn push(&mut self, element: E) -> Result<(), Interrupt> {
+        *self.output.get_mut(self.written).ok_or(Interrupt::NeedsOutput)? = element;
         self.written += 1;
         Ok(())
     }
@@ -59,18 +65,18 @@ impl<E> Call<'_, '_, E> {
 
 #[derive(Clone, Debug)]
 pub struct BlockDecoder {
-    pub(super) cpu: Cpu,
+    pub cpu: Cpu,
     strict: bool,
-    pub(super) state: State,
+    pub state: State,
     pub(super) final_block: bool,
     pub(super) header: DynamicHeader,
     pub(super) tables: Tables,
     /// The window that the container declared, and the first match that ignored it.
-    pub(super) window: usize,
+    pub window: usize,
     window_warning: Option<Error>,
     /// Where the last dynamic block began: one block's size predicts the next one's.
     last_dynamic_block: Option<u64>,
-    /// Before a block that starts at this bit or later, it stops as if the output were full.
+    /// Before a block that starts at this bit or later, decoding stops as if the output were full.
     pub pause_from: u64,
 }
 
@@ -103,11 +109,11 @@ impl BlockDecoder {
     }
 
     /// Decodes until the final block ends.
-    pub fn run(&mut self, call: &mut Call<'_, '_, impl Element>) -> Result<(), Stop> {
+    pub fn run(&mut self, call: &mut Call<'_, '_, impl Element>) -> Result<(), Interrupt> {
         loop {
             self.state = match self.state {
                 State::BlockStart if call.bit() >= self.pause_from => {
-                    return Err(Stop::NeedsOutput);
+                    return Err(Interrupt::NeedsOutput);
                 }
                 State::BlockStart => self.start_block(&mut call.reader)?,
                 State::StoredHeader => read_stored_header(&mut call.reader)?,
@@ -118,7 +124,7 @@ impl BlockDecoder {
                 State::Copying { remaining, distance } => {
                     match copy_fitting(call, remaining, distance) {
                         0 => State::Tokens,
-                        left if left == remaining => return Err(Stop::NeedsOutput),
+                        left if left == remaining => return Err(Interrupt::NeedsOutput),
                         remaining => State::Copying { remaining, distance },
                     }
                 }
@@ -127,9 +133,9 @@ impl BlockDecoder {
         }
     }
 
-    fn start_block(&mut self, reader: &mut BitReader<'_>) -> Result<State, Stop> {
+    fn start_block(&mut self, reader: &mut BitReader<'_>) -> Result<State, Interrupt> {
         reader.refill();
-        Stop::unless_available(reader, 3)?;
+        Interrupt::unless_available(reader, 3)?;
         self.final_block = reader.peek() & 1 == 1;
         let state = match (reader.peek() >> 1) & 3 {
             block_type::STORED => State::StoredHeader,
@@ -154,15 +160,15 @@ impl BlockDecoder {
     fn read_dynamic_header<E: Element>(
         &mut self,
         call: &mut Call<'_, '_, E>,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Interrupt> {
         let (litlen, tallies) = self.header.read(&mut call.reader)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
             Some(previous) => here - previous,
             None => call.reader.rest().len() as u64,
         };
-        let effort = Effort::for_block(expected_size, E::DIRECT_LEN);
-        self.tables.assign(litlen, tallies, self.window, effort)?;
+        let kind = TableKind::for_block(expected_size, E::DIRECT_LEN);
+        self.tables.assign(litlen, tallies, self.window, kind)?;
         Ok(State::Tokens)
     }
 
@@ -171,12 +177,12 @@ impl BlockDecoder {
         &mut self,
         isa: impl Isa,
         call: &mut Call<'_, '_, E>,
-    ) -> Result<State, Stop> {
+    ) -> Result<State, Interrupt> {
         E::prepare(&mut self.tables);
         loop {
             call.written =
                 fast::decode(isa, &self.tables, &mut call.reader, call.output, call.written);
-            let (token, bits) = careful::peek_token(&self.tables, &mut call.reader)?;
+            let (token, bits) = slow::peek_token(&self.tables, &mut call.reader)?;
             match token {
                 Token::Literal(byte) => {
                     call.push(byte.into())?;
@@ -240,10 +246,10 @@ fn copy_fitting(call: &mut Call<'_, '_, impl Element>, length: usize, distance: 
     length - fitting
 }
 
-fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Stop> {
+fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Interrupt> {
     reader.align();
     reader.refill();
-    Stop::unless_available(reader, 32)?;
+    Interrupt::unless_available(reader, 32)?;
     let (len, complement) = (reader.peek() as u16, (reader.peek() >> 16) as u16);
     if len != !complement {
         return Err(Fault::StoredLength { len, complement }.into());
@@ -252,17 +258,20 @@ fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Stop> {
     Ok(State::Stored { remaining: len.into() })
 }
 
-fn copy_stored<E: Element>(call: &mut Call<'_, '_, E>, remaining: usize) -> Result<State, Stop> {
+fn copy_stored<E: Element>(
+    call: &mut Call<'_, '_, E>,
+    remaining: usize,
+) -> Result<State, Interrupt> {
     if !E::TAKES_STORED_BYTES {
-        return Err(Stop::NeedsOutput);
+        return Err(Interrupt::NeedsOutput);
     }
     let room = &mut call.output[call.written..];
     let bytes = call.reader.read_bytes(remaining.min(room.len()));
     if bytes.is_empty() {
         return Err(if call.reader.rest().is_empty() {
-            Stop::NeedsInput
+            Interrupt::NeedsInput
         } else {
-            Stop::NeedsOutput
+            Interrupt::NeedsOutput
         });
     }
     Element::copy_bytes(&mut room[..bytes.len()], bytes);

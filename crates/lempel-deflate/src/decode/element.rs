@@ -1,5 +1,5 @@
 //! What the decoder writes: bytes, wider values that can also stand for bytes not known yet, or
-//! orders that stand for whole tokens.
+//! whole tokens. The last two serve speculative decoding.
 
 use super::entry::Entry;
 use super::tables::{MAX_DIRECT_LEN, Tables};
@@ -8,7 +8,7 @@ pub trait Element: Copy + From<u8> {
     /// The longest match that a direct entry may be: what one copy moves.
     const DIRECT_LEN: usize = MAX_DIRECT_LEN;
 
-    /// Otherwise decoding stops at them, as if the output were full.
+    /// If not, decoding stops at a stored block's bytes, as if the output were full.
     const TAKES_STORED_BYTES: bool = true;
 
     /// What is written in place of all the bytes of a direct entry, if anything is.
@@ -17,7 +17,7 @@ pub trait Element: Copy + From<u8> {
         None
     }
 
-    /// The same for any match.
+    /// What is written in place of all the bytes of any other match, if anything is.
     #[inline(always)]
     fn for_match(_length: usize, _distance: usize) -> Option<Self> {
         None

@@ -3,22 +3,23 @@
 //! | Kind         | Byte 0            | Byte 1   | Byte 2         | Byte 3          |
 //! |--------------|-------------------|----------|----------------|-----------------|
 //! | literals     | `LITERAL` + bits  | 1 or 2   | first literal  | second literal  |
-//! | whole match  | bits              | length   | bits to extra  | distance head   |
-//! | distance     | bits              | 0        | bits to extra  | distance head   |
+//! | whole match  | bits              | length   | bits to extra  | distance, high bits   |
+//! | distance     | bits              | 0        | bits to extra  | distance, high bits   |
 //! | length       | `INDIRECT` + bits | base − 3 | bits to extra  | 0               |
-//! | led length   | `INDIRECT` + bits | base − 3 | `LED` + same   | literal before  |
+//! | literal, length | `INDIRECT` + bits | base − 3 | flag + bits to extra | the literal |
 //! | special      | `SPECIAL` + bits  | subtable start (two bytes) | which           |
 //!
-//! "Bits" counts all that the entry consumes, extra bits included. Literals and whole matches are
-//! *direct*: the entry alone says what to write. A distance less one is its *head* followed by its
-//! extra bits.
+//! "Bits" counts all that the entry consumes, extra bits included, and "bits to extra" those before
+//! the extra bits. Literals and whole matches are *direct*: the entry alone says what to write. In
+//! binary, a distance less one is its *high bits* followed by its extra bits: distances 17 to 24 have the
+//! high bits `10` and three extra bits.
 
 use lempel_core::bits::low_bits;
 use lempel_core::cpu::{Isa, Portable};
 use lempel_entropy::huffman::{Subtable, TableEntry};
 
 use crate::format::{
-    DISTANCE_SPANS, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, FIXED_LITLEN_LENGTHS, LENGTH_SPANS,
+    DISTANCE_RANGES, DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, FIXED_LITLEN_LENGTHS, LENGTH_RANGES,
     LITLEN_SYMBOLS, MIN_MATCH,
 };
 
@@ -26,7 +27,7 @@ const BITS: u32 = 0x3F;
 pub const INDIRECT: u32 = 0x40;
 pub const LITERAL: u32 = 0x80;
 const SPECIAL: u32 = INDIRECT | LITERAL;
-const LED: u32 = 0x80 << 16;
+const AFTER_LITERAL: u32 = 0x80 << 16;
 
 const LINK: u32 = 1 << 24;
 const END_OF_BLOCK: u32 = 2 << 24;
@@ -41,9 +42,9 @@ static LITLEN_ENTRIES: [Entry; FIXED_LITLEN_LENGTHS.len()] = {
             ..256 => Entry([LITERAL as u8, 1, symbol as u8, 0]),
             256 => Entry::pack(SPECIAL | END_OF_BLOCK),
             _ => {
-                let span = LENGTH_SPANS[symbol - FIRST_LENGTH_SYMBOL];
-                let base = (span.base as usize - MIN_MATCH) as u8;
-                Entry([INDIRECT as u8 + span.extra_bits, base, 0, 0])
+                let range = LENGTH_RANGES[symbol - FIRST_LENGTH_SYMBOL];
+                let base = (range.base as usize - MIN_MATCH) as u8;
+                Entry([INDIRECT as u8 + range.extra_bits, base, 0, 0])
             }
         };
         symbol += 1;
@@ -72,7 +73,7 @@ impl Entry {
         u32::from_le_bytes(self.0)
     }
 
-    /// That of a litlen `symbol` that is known after `len` bits.
+    /// The entry of a litlen `symbol` that is known after `len` bits.
     #[inline(always)]
     pub fn litlen(symbol: u32, len: u8) -> Self {
         let entry = LITLEN_ENTRIES[symbol as usize];
@@ -80,13 +81,13 @@ impl Entry {
         Self::pack(entry.packed() + u32::from(len) + bits_to_extra)
     }
 
-    /// That of a distance `symbol` that is known after `len` bits.
+    /// The entry of a distance `symbol` that is known after `len` bits.
     #[inline(always)]
     pub fn distance(symbol: u32, len: u8) -> Self {
-        match DISTANCE_SPANS[..DISTANCE_SYMBOLS].get(symbol as usize) {
-            Some(span) => {
-                let head = (span.base - 1) >> span.extra_bits;
-                Self([len + span.extra_bits, 0, len, head as u8])
+        match DISTANCE_RANGES[..DISTANCE_SYMBOLS].get(symbol as usize) {
+            Some(range) => {
+                let high_bits = (range.base - 1) >> range.extra_bits;
+                Self([len + range.extra_bits, 0, len, high_bits as u8])
             }
             None => Self::pack(SPECIAL | INVALID | u32::from(len)),
         }
@@ -97,7 +98,7 @@ impl Entry {
         Self([LITERAL as u8 + bits, 2, first, second])
     }
 
-    /// This distance, flagged so that the fast loop leaves it to the careful one.
+    /// This distance, flagged so that the fast loop leaves it to the slow path.
     pub const fn beyond_window(self) -> Self {
         Self::pack(self.packed() | INDIRECT)
     }
@@ -110,14 +111,14 @@ impl Entry {
 
     /// This length with a `literal` before it.
     #[inline(always)]
-    pub const fn led_by(self, literal: u8) -> Self {
-        Self::pack(self.packed() | LED | (literal as u32) << 24)
+    pub const fn after_literal(self, literal: u8) -> Self {
+        Self::pack(self.packed() | AFTER_LITERAL | (literal as u32) << 24)
     }
 
     /// For a length: the literal before it, and whether there is one.
     #[inline(always)]
-    pub const fn lead(self) -> (u8, bool) {
-        ((self.packed() >> 24) as u8, self.packed() & LED != 0)
+    pub const fn literal_before(self) -> (u8, bool) {
+        ((self.packed() >> 24) as u8, self.packed() & AFTER_LITERAL != 0)
     }
 
     #[inline(always)]
@@ -176,7 +177,7 @@ impl Entry {
         (self.packed() >> 8) as u8 as usize
     }
 
-    /// The literals of an entry in its table, and how many there are; as in [`Self::len_and_distance_in`].
+    /// The literals and their count, loaded from the table: see [`Self::len_and_distance_in`].
     #[inline(always)]
     pub fn literals_in_table(&self) -> ([u8; 2], usize) {
         ([self.0[2], self.0[3]], self.0[1].into())
@@ -190,7 +191,7 @@ impl Entry {
     /// The literal that this litlen entry begins with, if it does.
     #[inline(always)]
     pub const fn opening_literal(self) -> Option<u8> {
-        match (self.packed() & SPECIAL, self.lead()) {
+        match (self.packed() & SPECIAL, self.literal_before()) {
             (LITERAL, _) => Some(self.first_literal()),
             (INDIRECT, (literal, true)) => Some(literal),
             _ => None,
@@ -224,8 +225,9 @@ impl Entry {
     /// and getting it out of a register two, which makes the fast loop 8% slower.
     #[inline(always)]
     pub fn len_and_distance_in(self, isa: impl Isa, in_table: &Self, bits: u64) -> (usize, usize) {
-        let ([_, len, bits_to_extra, head], own) = (&in_table.0, isa.low_bits(bits, self.packed()));
-        ((*len).into(), self.distance_of((*head).into(), (*bits_to_extra).into(), own))
+        let ([_, len, bits_to_extra, high_bits], own) =
+            (&in_table.0, isa.low_bits(bits, self.packed()));
+        ((*len).into(), self.distance_of((*high_bits).into(), (*bits_to_extra).into(), own))
     }
 
     #[inline(always)]
@@ -234,8 +236,8 @@ impl Entry {
     }
 
     #[inline(always)]
-    fn distance_of(self, head: u32, bits_to_extra: u32, own_bits: u64) -> usize {
-        let joined = u64::from(head).wrapping_shl(self.packed()) | own_bits;
+    fn distance_of(self, high_bits: u32, bits_to_extra: u32, own_bits: u64) -> usize {
+        let joined = u64::from(high_bits).wrapping_shl(self.packed()) | own_bits;
         (joined.wrapping_shr(bits_to_extra) as usize).wrapping_add(1)
     }
 }

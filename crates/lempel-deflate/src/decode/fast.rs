@@ -1,10 +1,23 @@
 //! The fast loop. It decodes while both buffers have a margin to spare, and leaves anything
-//! unusual, unread, to [`careful`](super::careful).
+//! unusual, unread, to the [`slow`](super::slow) path.
 //!
-//! Whether a literal or a match comes next is close to a coin toss, and a mispredicted branch
-//! costs more than a token. So a *direct* entry is decoded without asking: either way it is one
-//! wide copy, from the output so far or from the literals inside the entry itself. Blocks in
-//! which that does not pay have the other [`Gait`].
+//! As in zlib, the next bits of input index a root table. Here one [`Entry`] may stand for two
+//! symbols, if both codewords fit the root's 12 bits: two literals, or a length with its distance.
+//! Such entries and single literals are *direct*: they say all that is to be written.
+//!
+//! ```text
+//! next bits (first on the left)   entry               the copy of 32 bytes reads from   advance
+//! 0110 10011 …                    literals `t`, `h`   the entry itself, in the table    2
+//! 00101 111 …                     length 4, 17 to 24  the output, `distance` back       4
+//! ```
+//!
+//! Whether a literal or a match comes next is hard to predict, and a mispredicted branch costs more
+//! than a token. So the branchless [`LoopVariant`] treats all direct entries alike: it selects the
+//! source address, copies 32 bytes, and advances by the entry's length. The next copy overwrites the
+//! excess. Other matches take a branch and a second lookup, in the distance table.
+//!
+//! The branching variant serves blocks in which few matches would be direct. A *round* is what either
+//! variant does between two tests of the margins.
 
 #![allow(unsafe_code)]
 
@@ -12,11 +25,11 @@ use core::hint::{cold_path, select_unpredictable};
 
 use lempel_core::bits::{BitReader, Carry, low_bits};
 use lempel_core::cpu::Isa;
-use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride, reach};
+use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride, touched_len};
 
 use super::element::Element;
 use super::entry::Entry;
-use super::pairs::Gait;
+use super::pairs::LoopVariant;
 use super::tables::{DISTANCE_ROOT_BITS, MAX_DIRECT_LEN, MAX_ROOT_BITS, Tables};
 use crate::format::{MAX_CODE_LEN, MAX_DISTANCE, MAX_MATCH};
 
@@ -29,7 +42,7 @@ const MIDDLE_MARGIN: usize = MAX_DIRECT_LEN + MAX_MATCH + SLACK;
 
 const LITERAL_ENTRIES_PER_ROUND: u32 = 3;
 const MAX_LITERAL_BITS: u32 = LITERAL_ENTRIES_PER_ROUND * MAX_ROOT_BITS as u32;
-// With the literal that leads a match.
+// That leaves room for the literal before a match.
 const _: () = assert!(2 * (LITERAL_ENTRIES_PER_ROUND as usize) < MAX_DIRECT_LEN);
 
 const ENTRY_SHIFT: u32 = size_of::<Entry>().ilog2();
@@ -58,20 +71,20 @@ pub fn decode<E: Element>(
         return written;
     }
     let is_middle = written >= MAX_DISTANCE && written + MIDDLE_MARGIN < output.len();
-    // Each gets a function of its own, and so all the registers.
+    // Each combination gets a function of its own, and so all the registers.
     macro_rules! run {
-        ($at_edge:literal, $gait:expr) => {
+        ($at_edge:literal, $variant:expr) => {
             isa.run(
                 #[inline(always)]
-                || run::<_, $at_edge>(isa, tables, $gait, reader, output, written),
+                || run::<_, $at_edge>(isa, tables, $variant, reader, output, written),
             )
         };
     }
-    match (is_middle, tables.gait()) {
-        (false, Gait::Direct) => run!(true, Gait::Direct),
-        (false, Gait::Branching) => run!(true, Gait::Branching),
-        (true, Gait::Direct) => run!(false, Gait::Direct),
-        (true, Gait::Branching) => run!(false, Gait::Branching),
+    match (is_middle, tables.variant()) {
+        (false, LoopVariant::Branchless) => run!(true, LoopVariant::Branchless),
+        (false, LoopVariant::Branching) => run!(true, LoopVariant::Branching),
+        (true, LoopVariant::Branchless) => run!(false, LoopVariant::Branchless),
+        (true, LoopVariant::Branching) => run!(false, LoopVariant::Branching),
     }
 }
 
@@ -81,7 +94,7 @@ pub fn decode<E: Element>(
 fn run<E: Element, const AT_EDGE: bool>(
     isa: impl Isa,
     tables: &Tables,
-    gait: Gait,
+    variant: LoopVariant,
     reader: &mut BitReader<'_>,
     output: &mut [E],
     written: usize,
@@ -127,9 +140,9 @@ fn run<E: Element, const AT_EDGE: bool>(
         cursor.refill();
         debug_assert!(cursor.can_refill(), "the input margin does not cover a round's two refills");
         cursor.move_past(0);
-        while match gait {
-            Gait::Branching => cursor.branching_round(tables),
-            Gait::Direct => cursor.direct_round(tables),
+        while match variant {
+            LoopVariant::Branching => cursor.branching_round(tables),
+            LoopVariant::Branchless => cursor.branchless_round(tables),
         } && cursor.next_in < input_limit
             && cursor.next_out < output_limit
         {
@@ -156,6 +169,7 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
     output_start: *mut E,
     output_end: *mut E,
     root: *const Entry,
+    /// Where the literals of the root's first entry lie.
     literals: *const u8,
     root_mask: u64,
     distance_root: &'a [Entry; 1 << DISTANCE_ROOT_BITS],
@@ -208,7 +222,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         self.count |= 56;
     }
 
-    /// Consumes `entry` and looks up the next, which is the chain that sets the loop's speed.
+    /// Consumes the bits of `entry` and looks up the next. This dependency chain sets the loop's speed.
     ///
     /// An address without a scale loads a cycle sooner. The bits are scaled while `entry` is still
     /// on its way.
@@ -227,7 +241,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
 
     /// # Safety
     ///
-    /// The output has room for it.
+    /// The output has room for one element.
     #[inline(always)]
     unsafe fn push(&mut self, element: E) {
         self.debug_assert_in_output(self.next_out, 0, 1);
@@ -236,11 +250,12 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         self.next_out = self.next_out.wrapping_add(1);
     }
 
-    /// Writes literals until a match comes, and that, or returns `false` at what it cannot write.
+    /// Writes up to three entries of literals, or fewer and the match after them. Returns `false` at
+    /// an entry that is left to the slow path.
     ///
     /// # Safety
     ///
-    /// Both margins are there, the buffer is full, and the gait is [`Gait::Branching`].
+    /// Both margins are there, the buffer is full, and the variant is [`LoopVariant::Branching`].
     #[inline(always)]
     unsafe fn branching_round(&mut self, tables: &Tables) -> bool {
         // SAFETY: the margins cover one more refill, all the literals and a match.
@@ -257,22 +272,22 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                     }
                     self.move_past(self.entry.packed());
                     if !self.entry.is_direct() {
-                        return self.indirect(tables, Gait::Branching, true);
+                        return self.indirect(tables, LoopVariant::Branching, true);
                     }
                 }
                 return true;
             }
-            self.indirect(tables, Gait::Branching, false)
+            self.indirect(tables, LoopVariant::Branching, false)
         }
     }
 
-    /// Writes two entries, or returns `false` at one that it cannot write.
+    /// Writes up to two entries. Returns `false` at one that is left to the slow path.
     ///
     /// # Safety
     ///
     /// Both margins are there, and the buffer is full.
     #[inline(always)]
-    unsafe fn direct_round(&mut self, tables: &Tables) -> bool {
+    unsafe fn branchless_round(&mut self, tables: &Tables) -> bool {
         // SAFETY: the margins cover one more refill, a direct entry and one of either kind.
         unsafe {
             if self.entry.is_direct() {
@@ -282,9 +297,9 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                 if self.entry.is_direct() {
                     return self.direct();
                 }
-                return self.indirect(tables, Gait::Direct, true);
+                return self.indirect(tables, LoopVariant::Branchless, true);
             }
-            self.indirect(tables, Gait::Direct, false)
+            self.indirect(tables, LoopVariant::Branchless, false)
         }
     }
 
@@ -327,7 +342,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     /// The output has room for a byte, and away from its edges for any match and its slack. The
     /// buffer is full, or it `refills`, for which input remains.
     #[inline(always)]
-    unsafe fn indirect(&mut self, tables: &Tables, gait: Gait, refills: bool) -> bool {
+    unsafe fn indirect(&mut self, tables: &Tables, variant: LoopVariant, refills: bool) -> bool {
         // A mispredicted branch has often led here, so the refill is kept off the first steps.
         let early = self.bits;
         if refills {
@@ -360,9 +375,12 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
                 return false;
             }
         }
-        let (lead, is_led) = entry.lead();
-        let target = self.next_out.wrapping_add(usize::from(gait == Gait::Branching && is_led));
-        if AT_EDGE && self.output_end.addr() - target.addr() < reach(length) * size_of::<E>() {
+        let (literal, has_literal) = entry.literal_before();
+        let target = self
+            .next_out
+            .wrapping_add(usize::from(variant == LoopVariant::Branching && has_literal));
+        if AT_EDGE && self.output_end.addr() - target.addr() < touched_len(length) * size_of::<E>()
+        {
             return false;
         }
         let distance = distance_entry.distance_in(self.isa, distance_bits);
@@ -373,15 +391,15 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         self.move_past(distance_entry.packed());
         // SAFETY: the room and the distance were tested or need no test, and no distance entry yields 0.
         unsafe {
-            if gait == Gait::Branching {
+            if variant == LoopVariant::Branching {
                 self.debug_assert_in_output(self.next_out, 0, 1);
-                self.next_out.write(lead.into());
+                self.next_out.write(literal.into());
             }
             self.next_out = target;
             match E::for_match(length, distance) {
                 Some(element) => self.push(element),
                 None => {
-                    self.debug_assert_in_output(target, distance, reach(length));
+                    self.debug_assert_in_output(target, distance, touched_len(length));
                     copy_match_wide(target, distance, length);
                     self.next_out = target.wrapping_add(length);
                 }

@@ -3,12 +3,12 @@
 use lempel_core::bits::{BitReader, low_bits};
 use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Subtable, TableEntry, Tally};
 
-use super::Stop;
+use super::Interrupt;
 use super::tables::assign_checked;
 use crate::fault::{Alphabet, Fault};
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
-    PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, repeat_span,
+    PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_PREVIOUS, repeat_range,
 };
 
 /// A precode codeword and the extra bits of the longest repeat.
@@ -25,9 +25,9 @@ pub struct DynamicHeader {
     precode_lengths: [u8; PRECODE_SYMBOLS],
     precode: CanonicalCode,
     precode_table: DecodeTable<PrecodeEntry>,
-    /// Both codes' lengths in one row, since a repeat may run from one into the other.
+    /// Both codes' lengths in one sequence, since a repeat may run from one into the other.
     lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
-    /// Those of the litlen and the distance code. The first serves the precode before.
+    /// The tallies of the litlen and the distance code. Before that, the first serves the precode.
     tallies: [Tally; 2],
 }
 
@@ -58,8 +58,8 @@ impl DynamicHeader {
         self.stage = Stage::Counts;
     }
 
-    /// Reads on, and at the header's end returns the litlen code's lengths and both tallies.
-    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[Tally; 2]), Stop> {
+    /// Continues reading, and at the header's end returns the litlen code's lengths and both tallies.
+    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[Tally; 2]), Interrupt> {
         if self.stage == Stage::Counts {
             self.read_counts(reader)?;
             (self.stage, self.filled) = (Stage::Precode, 0);
@@ -85,11 +85,11 @@ impl DynamicHeader {
         self.lengths[..self.filled].split_at(self.litlen_count)
     }
 
-    fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+    fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
         let mut ahead = reader.clone();
         let Some(counts) = ahead.read(14) else {
             *reader = ahead;
-            return Err(Stop::NeedsInput);
+            return Err(Interrupt::NeedsInput);
         };
         self.litlen_count = FIRST_LENGTH_SYMBOL + low_bits(counts, 5) as usize;
         self.distance_count = 1 + low_bits(counts >> 5, 5) as usize;
@@ -106,10 +106,10 @@ impl DynamicHeader {
         Ok(())
     }
 
-    fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Stop> {
+    fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
         for &symbol in &PRECODE_ORDER[self.filled..self.precode_count] {
             self.precode_lengths[usize::from(symbol)] =
-                reader.read(3).ok_or(Stop::NeedsInput)? as u8;
+                reader.read(3).ok_or(Interrupt::NeedsInput)? as u8;
             self.filled += 1;
         }
         let tally = &mut self.tallies[0];
@@ -122,7 +122,11 @@ impl DynamicHeader {
     }
 
     #[inline(always)]
-    fn read_lengths(&mut self, reader: &mut BitReader<'_>, filled: &mut usize) -> Result<(), Stop> {
+    fn read_lengths(
+        &mut self,
+        reader: &mut BitReader<'_>,
+        filled: &mut usize,
+    ) -> Result<(), Interrupt> {
         let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
         let precode = &self.precode_table.root()[..1 << MAX_PRECODE_LEN];
         let mut tally = |index: usize, len| match index.checked_sub(self.litlen_count) {
@@ -135,7 +139,7 @@ impl DynamicHeader {
             }
             let PrecodeEntry { symbol, len } = precode[reader.peek() as usize % precode.len()];
             if usize::from(symbol) < REPEAT_PREVIOUS {
-                Stop::unless_available(reader, len.into())?;
+                Interrupt::unless_available(reader, len.into())?;
                 reader.consume(len.into());
                 lengths[*filled] = symbol;
                 tally(*filled, symbol);
@@ -143,10 +147,10 @@ impl DynamicHeader {
                 continue;
             }
 
-            let span = repeat_span(symbol.into());
-            let bits = u32::from(len + span.extra_bits);
-            Stop::unless_available(reader, bits)?;
-            let count = span.base + (low_bits(reader.peek(), bits) >> len) as u16;
+            let range = repeat_range(symbol.into());
+            let bits = u32::from(len + range.extra_bits);
+            Interrupt::unless_available(reader, bits)?;
+            let count = range.base + (low_bits(reader.peek(), bits) >> len) as u16;
             let (given, room) = lengths.split_at_mut(*filled);
             let Some(run) = room.get_mut(..count.into()) else {
                 return Err(Fault::RepeatTooLong { count, room: room.len() as u16 }.into());

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::format::MAX_DISTANCE;
 
-/// Room for a window, a window decoded behind it, and one more so that sliding costs a constant
+/// Room for a window, a window decoded after it, and one more so that sliding costs a constant
 /// per byte however small the pieces are.
 const CAPACITY: usize = 3 * MAX_DISTANCE;
 
@@ -31,7 +31,7 @@ impl History {
         &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
     }
 
-    /// Has up to a window of new bytes written behind it, copies them to `output` and says how many.
+    /// Lets `write` add up to a window of new bytes to the history, copies them to `output` and says how many.
     ///
     /// `write` gets the history with room after it and where the room begins, and says where it stopped.
     pub fn extend_into(

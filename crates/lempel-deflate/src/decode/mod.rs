@@ -1,23 +1,23 @@
 //! The RFC 1951 decoder, which stops and resumes at any byte.
 //!
-//! [`blocks`] walks the stream. Within a coded block, [`fast`] decodes the bulk and [`careful`] the
-//! edges, both from the same [`tables`]. They always see their window in one piece with their
-//! output: this module arranges that when a stream spans several calls.
+//! [`blocks`] is the state machine over a stream's blocks. For each coded block it reads the
+//! [`header`] and builds [`tables`]. The [`fast`] loop then decodes the bulk of the block, and the
+//! [`slow`] path the ends of the buffers and anything invalid, like zlib's `inflate_fast` and
+//! `inflate`.
+//!
+//! Both need the window in one piece with their output. When a stream ranges several calls, the first
+//! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there.
 
-mod blocks;
+pub mod blocks;
 #[cfg(feature = "seek")]
-pub mod bookmark;
-mod careful;
-mod element;
-mod entry;
+mod checkpoint;
+pub mod element;
+pub mod entry;
 mod fast;
 mod header;
 mod history;
-#[cfg(feature = "threads")]
-pub mod orders;
 mod pairs;
-#[cfg(feature = "threads")]
-pub mod stretch;
+mod slow;
 mod tables;
 
 use lempel_core::bits::{BitReader, Carry};
@@ -30,27 +30,27 @@ use crate::fault::{Error, Fault};
 
 /// Why decoding cannot go on for now.
 #[derive(Debug)]
-pub enum Stop {
+pub enum Interrupt {
     NeedsInput,
     NeedsOutput,
     Fault(Fault),
 }
 
-impl Stop {
+impl Interrupt {
     #[inline(always)]
     pub fn unless_available(reader: &BitReader<'_>, bits: u32) -> Result<(), Self> {
         if bits <= reader.available() { Ok(()) } else { Err(Self::NeedsInput) }
     }
 }
 
-impl From<Fault> for Stop {
+impl From<Fault> for Interrupt {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }
 }
 
 /// What one call did. Unlike [`lempel_core::Progress`], it can hold both progress and an error.
-pub struct Step {
+pub struct Inflated {
     pub read: usize,
     pub written: usize,
     pub outcome: Result<Status, Error>,
@@ -58,9 +58,10 @@ pub struct Step {
 
 #[derive(Clone, Debug)]
 pub struct Inflater {
-    blocks: BlockDecoder,
-    carry: Carry,
-    history: History,
+    pub blocks: BlockDecoder,
+    /// The bits that were read from earlier input and not consumed.
+    pub carry: Carry,
+    pub history: History,
 }
 
 impl Inflater {
@@ -84,20 +85,20 @@ impl Inflater {
         self.blocks.take_warning()
     }
 
-    /// The bit from which on it stops before every block.
+    /// The bit from which on decoding stops before every block.
     pub fn pause_from(&self) -> u64 {
         self.blocks.pause_from
     }
 
-    /// Decodes on. `start` is where `input` and `output` lie in the whole stream.
-    pub fn inflate(&mut self, input: &[u8], output: &mut [u8], start: Position) -> Step {
+    /// Continues the stream. `start` is where `input` and `output` lie in the whole stream.
+    pub fn inflate(&mut self, input: &[u8], output: &mut [u8], start: Position) -> Inflated {
         let mut call =
             Call { reader: BitReader::resume(input, self.carry), output, written: 0, start };
         let outcome = match self.run(&mut call) {
             Ok(()) => Ok(Status::Done),
-            Err(Stop::NeedsInput) => Ok(Status::NeedsInput),
-            Err(Stop::NeedsOutput) => Ok(Status::NeedsOutput),
-            Err(Stop::Fault(fault)) => Err(Error::new(fault, call.position())),
+            Err(Interrupt::NeedsInput) => Ok(Status::NeedsInput),
+            Err(Interrupt::NeedsOutput) => Ok(Status::NeedsOutput),
+            Err(Interrupt::Fault(fault)) => Err(Error::new(fault, call.position())),
         };
         // When input is wanting, all buffered bits belong to the unfinished item. Otherwise they
         // were read ahead and may lie past the end of the stream.
@@ -105,35 +106,35 @@ impl Inflater {
             call.reader.unread_whole_bytes();
         }
         self.carry = call.reader.carry();
-        Step { read: call.reader.bytes_read(), written: call.written, outcome }
+        Inflated { read: call.reader.bytes_read(), written: call.written, outcome }
     }
 
-    fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Stop> {
+    fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
         if !self.history.is_empty() {
-            match self.run_behind_history(call) {
-                Err(Stop::NeedsOutput) if call.written < call.output.len() => {}
+            match self.run_in_history(call) {
+                Err(Interrupt::NeedsOutput) if call.written < call.output.len() => {}
                 result => return result,
             }
         }
         let in_history = call.written;
         let result = self.blocks.run(call);
-        if let Err(Stop::NeedsInput | Stop::NeedsOutput) = result {
+        if let Err(Interrupt::NeedsInput | Interrupt::NeedsOutput) = result {
             self.history.append(&call.output[in_history..call.written]);
         }
         result
     }
 
-    /// Decodes up to a window behind the history; from there on, the caller's slice is its own
-    /// history. Copying that out costs less than asking of each match where it lies.
-    fn run_behind_history(&mut self, call: &mut Call<'_, '_>) -> Result<(), Stop> {
+    /// Decodes up to 32 KiB into the history buffer, after the saved window, and copies that out. From
+    /// there on, the caller's slice is its own history. The copy costs less than a test at each match.
+    fn run_in_history(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
         let mut result = Ok(());
         call.written = self.history.extend_into(call.output, |output, known| {
             let start =
                 Position { output: call.start.output.wrapping_sub(known as u64), ..call.start };
-            let mut behind = Call { reader: call.reader.clone(), output, written: known, start };
-            result = self.blocks.run(&mut behind);
-            call.reader = behind.reader;
-            behind.written
+            let mut inner = Call { reader: call.reader.clone(), output, written: known, start };
+            result = self.blocks.run(&mut inner);
+            call.reader = inner.reader;
+            inner.written
         });
         result
     }

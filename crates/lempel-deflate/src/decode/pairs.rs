@@ -8,50 +8,54 @@ use lempel_entropy::huffman::Codeword;
 
 use super::entry::Entry;
 use super::tables::{MAX_DIRECT_LEN, MAX_ROOT_BITS};
-use crate::format::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, MAX_CODE_LEN};
+use crate::format::{END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, MAX_CODE_LEN};
 
 /// How the fast loop tells literals from matches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Gait {
-    /// By a branch. A length may be led by a literal, and no entry is a whole match.
+pub enum LoopVariant {
+    /// By a branch. A length's entry may hold the literal before it, and no entry is a whole match.
     #[default]
     Branching,
-    /// Not at all, where the entry is direct.
-    Direct,
+    /// By selecting the source of a copy, where the entry is direct.
+    Branchless,
 }
 
-impl Gait {
+impl LoopVariant {
     /// Branching wins where it is easy to predict, as nearly all is literals, and where most
     /// matches do not fit an entry and would need a branch anyway.
     pub fn of(litlen_lengths: &[u8], root_bits: u8) -> Self {
         const WHOLE: u32 = 1 << MAX_CODE_LEN;
         const USUAL_DISTANCE_BITS: u8 = 4;
         let (mut matches, mut fitting) = (0, 0);
-        for (&len, span) in litlen_lengths[FIRST_LENGTH_SYMBOL..].iter().zip(LENGTH_SPANS) {
+        for (&len, range) in litlen_lengths[FIRST_LENGTH_SYMBOL..].iter().zip(LENGTH_RANGES) {
             let share = (WHOLE >> len) % WHOLE;
-            let bits = len + span.extra_bits + USUAL_DISTANCE_BITS;
-            let fits = (usize::from(span.base) <= MAX_DIRECT_LEN) & (bits <= root_bits);
+            let bits = len + range.extra_bits + USUAL_DISTANCE_BITS;
+            let fits = (usize::from(range.base) <= MAX_DIRECT_LEN) & (bits <= root_bits);
             matches += share;
             fitting += share * u32::from(fits);
         }
-        if matches < WHOLE / 16 || 2 * fitting < matches { Self::Branching } else { Self::Direct }
+        if matches < WHOLE / 16 || 2 * fitting < matches {
+            Self::Branching
+        } else {
+            Self::Branchless
+        }
     }
 }
 
 /// The codewords that can be half of a pair, by their number of bits.
 #[derive(Default)]
-struct Halves<'a> {
+struct ShortCodewords<'a> {
     by_len: [&'a [Codeword]; MAX_ROOT_BITS as usize],
     /// A bit for each length that has any.
     lens: u32,
 }
 
-impl<'a> Halves<'a> {
-    /// Those of `codewords`, which come shortest first.
+impl<'a> ShortCodewords<'a> {
+    /// The short ones among `codewords`, which come shortest first.
     fn of(codewords: &'a [Codeword]) -> Self {
-        let mut halves = Self::default();
-        codewords.chunk_by(|a, b| a.len == b.len).for_each(|group| halves.add(group));
-        halves
+        let mut short = Self::default();
+        codewords.chunk_by(|a, b| a.len == b.len).for_each(|group| short.add(group));
+        short
     }
 
     /// Takes a `group` of one length.
@@ -79,7 +83,7 @@ impl<'a> Halves<'a> {
             for &second in seconds.by_len[usize::from(width - len)] {
                 let slots = &mut root[(second.bits as usize) << len..];
                 for &first in self.by_len[usize::from(len)] {
-                    // The same length, but one that the loop need not load.
+                    // `first.len` is `len`; saying so spares the loop a load.
                     if let Some(entry) = pair(Codeword { len, ..first }, second) {
                         slots[first.bits as usize] = entry;
                     }
@@ -93,18 +97,18 @@ impl<'a> Halves<'a> {
 /// the length itself.
 pub type MatchStarts = [Codeword; MAX_DIRECT_LEN];
 
-/// The pairs of one block: two literals, and what its [`Gait`] wants.
+/// The pairs of one block: two literals, and what its [`LoopVariant`] wants.
 pub struct Pairs<'a> {
-    literals: Halves<'a>,
-    lengths: Halves<'a>,
-    /// In the direct gait, whose `lengths` are [`MatchStarts`].
-    distances: Option<Halves<'a>>,
+    literals: ShortCodewords<'a>,
+    lengths: ShortCodewords<'a>,
+    /// Only in the branchless variant, whose `lengths` are [`MatchStarts`].
+    distances: Option<ShortCodewords<'a>>,
 }
 
 impl<'a> Pairs<'a> {
-    /// For the branching gait.
+    /// The pairs for the branching variant.
     pub fn new(litlen: &'a [Codeword]) -> Self {
-        let (mut literals, mut lengths) = (Halves::default(), Halves::default());
+        let (mut literals, mut lengths) = (ShortCodewords::default(), ShortCodewords::default());
         let short = &litlen[..litlen.partition_point(|codeword| codeword.len < MAX_ROOT_BITS)];
         for group in short.chunk_by(|a, b| a.len == b.len) {
             let first = |symbol| group.partition_point(|other| (other.symbol as usize) < symbol);
@@ -114,7 +118,7 @@ impl<'a> Pairs<'a> {
         Self { literals, lengths, distances: None }
     }
 
-    /// For the direct gait, with whole matches of at most `max_len`.
+    /// The pairs for the branchless variant, with whole matches of at most `max_len`.
     pub fn with_matches(
         self,
         distances: &'a [Codeword],
@@ -123,19 +127,20 @@ impl<'a> Pairs<'a> {
     ) -> Self {
         let mut count = 0;
         for &Codeword { symbol, bits, len } in self.lengths.by_len.into_iter().flatten() {
-            let span = LENGTH_SPANS[symbol as usize - FIRST_LENGTH_SYMBOL];
-            for (length, extra) in (span.base.into()..span.end().min(max_len + 1)).zip(0..) {
-                let (bits, len) = (bits | extra << len, len + span.extra_bits);
+            let range = LENGTH_RANGES[symbol as usize - FIRST_LENGTH_SYMBOL];
+            for (length, extra) in (range.base.into()..range.end().min(max_len + 1)).zip(0..) {
+                let (bits, len) = (bits | extra << len, len + range.extra_bits);
                 starts[count] = Codeword { symbol: length as u32, bits, len };
                 count += 1;
             }
         }
         starts[..count].sort_unstable_by_key(|start| start.len);
-        let (lengths, distances) = (Halves::of(&starts[..count]), Some(Halves::of(distances)));
+        let (lengths, distances) =
+            (ShortCodewords::of(&starts[..count]), Some(ShortCodewords::of(distances)));
         Self { lengths, distances, ..self }
     }
 
-    /// Writes those that take exactly the `width` of `root`, and need no test of the `window`.
+    /// Writes the pairs that take exactly the `width` of `root`, and need no test of the `window`.
     pub fn write(&self, root: &mut [Entry], width: u8, window: usize) {
         let Self { literals, lengths, distances } = self;
         literals.join(literals, root, width, |first, second| {
@@ -143,7 +148,7 @@ impl<'a> Pairs<'a> {
         });
         match distances {
             None => literals.join(lengths, root, width, |literal, length| {
-                Some(Entry::litlen(length.symbol, width).led_by(literal.symbol as u8))
+                Some(Entry::litlen(length.symbol, width).after_literal(literal.symbol as u8))
             }),
             Some(distances) => lengths.join(distances, root, width, |length, distance| {
                 let (length, distance) = (length.symbol, Entry::distance(distance.symbol, width));

@@ -6,7 +6,7 @@ use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Tally};
 use lempel_lz::copy::STRIDE;
 
 use super::entry::Entry;
-use super::pairs::{Gait, Pairs};
+use super::pairs::{LoopVariant, Pairs};
 use crate::fault::{Alphabet, Fault};
 use crate::format::{END_OF_BLOCK, FIXED_DISTANCE_LENGTHS, FIXED_LITLEN_LENGTHS};
 
@@ -21,17 +21,15 @@ const ROOT_PADDING: usize = STRIDE / size_of::<Entry>();
 
 /// How much work to put into a block's tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
+pub enum TableKind {
+    /// One symbol per entry.
     Plain,
     /// With [`Pairs`], of which whole matches have at most `max_len` bytes.
-    Paired {
-        root_bits: u8,
-        max_len: usize,
-    },
+    Paired { root_bits: u8, max_len: usize },
 }
 
-impl Effort {
-    /// What pays for a block of so many compressed `bytes`.
+impl TableKind {
+    /// The kind that pays for a block of so many compressed `bytes`.
     pub fn for_block(bytes: u64, max_len: usize) -> Self {
         let max_len = max_len.min(MAX_DIRECT_LEN);
         match bytes {
@@ -45,11 +43,11 @@ impl Effort {
 /// Invariant, on which the fast loop's safety rests: a direct litlen entry writes from 1 to
 /// [`MAX_DIRECT_LEN`] bytes and consumes from 1 to [`MAX_ROOT_BITS`] bits plus a distance's
 /// extra bits; a whole match is no longer than its distance, and exists only in the
-/// [direct](Gait::Direct) gait. A length is led by a literal only in the other gait, and then takes
+/// [branchless](LoopVariant::Branchless) variant. A length follows a literal in one entry only in the other variant, and then takes
 /// no more bits than the longest length alone.
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
-    gait: Gait,
+    variant: LoopVariant,
     litlen: DecodeTable<Entry>,
     distance: DecodeTable<Entry>,
     /// The length of each literal's codeword, to take a pair apart again.
@@ -57,13 +55,13 @@ pub struct Tables {
     /// The window for which these are the fixed code's tables, if they are.
     fixed_for_window: Option<usize>,
     codes: [CanonicalCode; 2],
-    /// For each entry of the root, if they were asked for.
+    /// The literals of each root entry in 16 bits, if they were asked for.
     wide_literals: Vec<[u16; 2]>,
 }
 
 impl Tables {
-    pub fn gait(&self) -> Gait {
-        self.gait
+    pub fn variant(&self) -> LoopVariant {
+        self.variant
     }
 
     pub fn litlen(&self) -> &DecodeTable<Entry> {
@@ -83,7 +81,7 @@ impl Tables {
         }
     }
 
-    /// They are padded like the root.
+    /// The widened literals, padded like the root.
     pub fn wide_literals(&self) -> &[[u16; 2]] {
         &self.wide_literals[..self.litlen.root().len() + ROOT_PADDING]
     }
@@ -104,19 +102,19 @@ impl Tables {
     pub fn assign_fixed(&mut self, window: usize) {
         if self.fixed_for_window != Some(window) {
             let tallies = [&FIXED_LITLEN_LENGTHS[..], &FIXED_DISTANCE_LENGTHS].map(Tally::of);
-            self.assign(&FIXED_LITLEN_LENGTHS, &tallies, window, Effort::Plain)
+            self.assign(&FIXED_LITLEN_LENGTHS, &tallies, window, TableKind::Plain)
                 .expect("the fixed codes are complete");
             self.fixed_for_window = Some(window);
         }
     }
 
-    /// Distances above `window` are flagged for the careful loop.
+    /// Distances above `window` are flagged for the slow path.
     pub fn assign(
         &mut self,
         litlen_lengths: &[u8],
         [litlen, distance]: &[Tally; 2],
         window: usize,
-        effort: Effort,
+        kind: TableKind,
     ) -> Result<(), Fault> {
         self.fixed_for_window = None;
         self.wide_literals.clear();
@@ -137,18 +135,18 @@ impl Tables {
 
         assign_checked(litlen_code, litlen, Alphabet::LiteralLength)?;
         let entry_for = |Codeword { symbol, len, .. }| Entry::litlen(symbol, len);
-        self.gait = Gait::Branching;
-        match effort {
-            Effort::Plain => {
+        self.variant = LoopVariant::Branching;
+        match kind {
+            TableKind::Plain => {
                 let root_bits = litlen_code.max_len().min(PLAIN_ROOT_BITS);
                 self.litlen.assign(litlen_code, root_bits, entry_for);
             }
-            Effort::Paired { root_bits, max_len } => {
+            TableKind::Paired { root_bits, max_len } => {
                 let mut starts = [Codeword::default(); _];
                 let mut pairs = Pairs::new(litlen_code.codewords());
-                if Gait::of(litlen_lengths, root_bits) == Gait::Direct {
+                if LoopVariant::of(litlen_lengths, root_bits) == LoopVariant::Branchless {
                     pairs = pairs.with_matches(distance_code.codewords(), max_len, &mut starts);
-                    self.gait = Gait::Direct;
+                    self.variant = LoopVariant::Branchless;
                 }
                 self.litlen.assign_with(litlen_code, root_bits, entry_for, |root, width| {
                     pairs.write(root, width, window);

@@ -10,7 +10,7 @@ use super::codes::{CodeLengths, CodeMaker};
 use super::emit::TokenCodes;
 use super::header::DynamicHeader;
 use super::histogram::Histogram;
-use super::tokens::Token;
+use super::tokens::SymbolToken;
 use crate::format::{MAX_STORED_LEN, block_type};
 use crate::options::BlockType;
 
@@ -20,7 +20,7 @@ const PREFIX_BITS: usize = 3;
 /// What goes into one block.
 pub struct Contents<'a> {
     pub bytes: &'a [u8],
-    pub tokens: &'a [Token],
+    pub tokens: &'a [SymbolToken],
     pub histogram: &'a Histogram,
     /// Codes that were searched for, and so deserve a searched header too.
     pub lengths: Option<CodeLengths>,

@@ -4,8 +4,8 @@ use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, Codeword};
 
 use super::histogram::Histogram;
 use crate::format::{
-    DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
-    FIXED_LITLEN_LENGTHS, LENGTH_SPANS, MAX_CODE_LEN,
+    DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, FIXED_DISTANCE_LENGTHS,
+    FIXED_LITLEN_LENGTHS, LENGTH_RANGES, MAX_CODE_LEN,
 };
 
 /// The working memory for making codes.
@@ -67,8 +67,8 @@ impl CodeLengths {
         let length_counts = &histogram.litlen[FIRST_LENGTH_SYMBOL..];
         let bits = weighted(&histogram.litlen, self.litlen.iter().copied())
             + weighted(&histogram.distance, self.distance.iter().copied())
-            + weighted(length_counts, LENGTH_SPANS.iter().map(|span| span.extra_bits))
-            + weighted(&histogram.distance, DISTANCE_SPANS.iter().map(|span| span.extra_bits));
+            + weighted(length_counts, LENGTH_RANGES.iter().map(|range| range.extra_bits))
+            + weighted(&histogram.distance, DISTANCE_RANGES.iter().map(|range| range.extra_bits));
         bits as usize + usize::from(self.litlen[END_OF_BLOCK])
     }
 }

@@ -8,7 +8,7 @@ use super::codes::{CodeLengths, CodeMaker};
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
     PRECODE_ORDER, PRECODE_SYMBOLS, REPEAT_FEW_ZEROS, REPEAT_MANY_ZEROS, REPEAT_PREVIOUS,
-    repeat_span,
+    repeat_range,
 };
 
 /// A precode symbol and the value of its extra bits.
@@ -25,7 +25,7 @@ pub struct DynamicHeader {
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
     /// Both codes' lengths, as they are listed.
-    row: Vec<u8>,
+    sequence: Vec<u8>,
     items: Vec<Item>,
 }
 
@@ -34,18 +34,18 @@ impl DynamicHeader {
     pub fn describe(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
         self.litlen_count = without_trailing_zeros(&lengths.litlen, FIRST_LENGTH_SYMBOL);
         self.distance_count = without_trailing_zeros(&lengths.distance, 1);
-        let mut row = core::mem::take(&mut self.row);
-        row.clear();
-        row.extend_from_slice(&lengths.litlen[..self.litlen_count]);
-        row.extend_from_slice(&lengths.distance[..self.distance_count]);
+        let mut sequence = core::mem::take(&mut self.sequence);
+        sequence.clear();
+        sequence.extend_from_slice(&lengths.litlen[..self.litlen_count]);
+        sequence.extend_from_slice(&lengths.distance[..self.distance_count]);
 
         self.items.clear();
-        row.chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
-        self.row = row;
+        sequence.chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
+        self.sequence = sequence;
         self.fit_precode(maker)
     }
 
-    /// The same, but it uses a repeat only where that is cheaper under the precode, and fits the
+    /// Like [`describe`](Self::describe), but uses a repeat only where that is cheaper under the precode, and fits the
     /// precode to that, for as long as both gain.
     pub fn describe_tightly(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
         let mut bits = self.describe(lengths, maker);
@@ -62,36 +62,36 @@ impl DynamicHeader {
         }
     }
 
-    /// The cheapest items under the present precode: a shortest path along the row.
+    /// The cheapest items under the present precode: a shortest path along the sequence.
     fn choose_items(&mut self) {
         let cost = |symbol: usize| match self.precode_lengths[symbol] {
-            0 => usize::from(MAX_PRECODE_LEN + repeat_span(symbol).extra_bits),
-            len => usize::from(len + repeat_span(symbol).extra_bits),
+            0 => usize::from(MAX_PRECODE_LEN + repeat_range(symbol).extra_bits),
+            len => usize::from(len + repeat_range(symbol).extra_bits),
         };
         // From each place on: the bits, the first symbol and how many lengths that gives.
         let (mut best, mut run) = ([(0, 0, 0); LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 1], 0);
-        for (at, &len) in self.row.iter().enumerate().rev() {
-            run = if self.row.get(at + 1) == Some(&len) { run + 1 } else { 1 };
+        for (at, &len) in self.sequence.iter().enumerate().rev() {
+            run = if self.sequence.get(at + 1) == Some(&len) { run + 1 } else { 1 };
             best[at] = (cost(len.into()) + best[at + 1].0, len.into(), 1);
-            let follows_its_like = at > 0 && self.row[at - 1] == len;
+            let repeats_previous = at > 0 && self.sequence[at - 1] == len;
             for (symbol, applies) in [
-                (REPEAT_PREVIOUS, follows_its_like),
+                (REPEAT_PREVIOUS, repeats_previous),
                 (REPEAT_FEW_ZEROS, len == 0),
                 (REPEAT_MANY_ZEROS, len == 0),
             ] {
-                let span = repeat_span(symbol);
-                for count in (span.base.into()..span.end().min(run + 1)).filter(|_| applies) {
+                let range = repeat_range(symbol);
+                for count in (range.base.into()..range.end().min(run + 1)).filter(|_| applies) {
                     best[at] = best[at].min((cost(symbol) + best[at + count].0, symbol, count));
                 }
             }
         }
         self.items.clear();
         let mut at = 0;
-        while at < self.row.len() {
+        while at < self.sequence.len() {
             let (_, symbol, count) = best[at];
             self.items.push(Item {
                 symbol: symbol as u8,
-                extra: (count - usize::from(repeat_span(symbol).base)) as u8,
+                extra: (count - usize::from(repeat_range(symbol).base)) as u8,
             });
             at += count;
         }
@@ -105,7 +105,7 @@ impl DynamicHeader {
         self.precode_count = without_trailing_zeros(&self.listed_lengths(), MIN_PRECODE_LENGTHS);
 
         let item_bits = (0..PRECODE_SYMBOLS).map(|symbol| {
-            let bits = self.precode_lengths[symbol] + repeat_span(symbol).extra_bits;
+            let bits = self.precode_lengths[symbol] + repeat_range(symbol).extra_bits;
             counts[symbol] as usize * usize::from(bits)
         });
         5 + 5 + 4 + 3 * self.precode_count + item_bits.sum::<usize>()
@@ -118,16 +118,18 @@ impl DynamicHeader {
             self.items.push(plain);
             count -= 1;
         }
-        while count >= repeat_span(REPEAT_PREVIOUS).base.into() {
+        while count >= repeat_range(REPEAT_PREVIOUS).base.into() {
             let symbol = match length {
-                0 if count >= repeat_span(REPEAT_MANY_ZEROS).base.into() => REPEAT_MANY_ZEROS,
+                0 if count >= repeat_range(REPEAT_MANY_ZEROS).base.into() => REPEAT_MANY_ZEROS,
                 0 => REPEAT_FEW_ZEROS,
                 _ => REPEAT_PREVIOUS,
             };
-            let span = repeat_span(symbol);
-            let taken = count.min(span.end() - 1);
-            self.items
-                .push(Item { symbol: symbol as u8, extra: (taken - usize::from(span.base)) as u8 });
+            let range = repeat_range(symbol);
+            let taken = count.min(range.end() - 1);
+            self.items.push(Item {
+                symbol: symbol as u8,
+                extra: (taken - usize::from(range.base)) as u8,
+            });
             count -= taken;
         }
         self.items.extend(core::iter::repeat_n(plain, count));
@@ -148,7 +150,7 @@ impl DynamicHeader {
         let mut precode = [(0, 0, 0); PRECODE_SYMBOLS];
         for codeword in maker.codewords(&self.precode_lengths) {
             let symbol = codeword.symbol as usize;
-            precode[symbol] = (codeword.bits, codeword.len, repeat_span(symbol).extra_bits);
+            precode[symbol] = (codeword.bits, codeword.len, repeat_range(symbol).extra_bits);
         }
         for item in &self.items {
             let (bits, len, extra_bits) = precode[usize::from(item.symbol)];

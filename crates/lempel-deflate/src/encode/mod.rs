@@ -1,15 +1,22 @@
 //! The RFC 1951 encoder.
 //!
 //! Input gathers in the parser's buffer. When that is full, or at a flush, it goes through the
-//! stages in one go: parser → [`tokens`] → [`planner`] → [`block`] writer → the output queue.
+//! stages in one go:
+//!
+//! 1. The parser of `lempel_lz` yields a *piece* of about 4 KiB at a time, at the [`costs`] that the
+//!    pieces before predict. The level's preset in `options.rs` chooses its strategy.
+//! 2. [`tokens`] turns the piece into Deflate's symbols, and counts them.
+//! 3. The [`planner`] joins pieces into segments of some thousand tokens, and those into blocks.
+//! 4. From level 10 on, [`refine`] parses each block again at its own costs.
+//! 5. The [`block`] writer builds the [`codes`] and the [`header`], and [`emit`] writes the bits.
 
 mod block;
 mod codes;
+mod costs;
 mod emit;
 mod header;
 mod histogram;
 mod planner;
-mod pricer;
 mod refine;
 pub mod rsync;
 mod tokens;
@@ -22,11 +29,11 @@ use lempel_core::dispatch;
 use lempel_lz::{Parser, Parsing};
 
 use self::block::{BlockWriter, Contents, write_stored};
-use self::planner::{Block, MIN_PIECE_TOKENS, Planner};
-use self::pricer::Pricer;
+use self::costs::CostPredictor;
+use self::planner::{Block, MIN_SEGMENT_TOKENS, Planner};
 use self::refine::Refiner;
-use self::rsync::Cutter;
-use self::tokens::Token;
+use self::rsync::CutFinder;
+use self::tokens::SymbolToken;
 use crate::format::MAX_MATCH;
 use crate::options::{BlockType, CompressOptions, Level};
 
@@ -36,12 +43,12 @@ const MAX_FEED: usize = 64 << 10;
 pub struct Deflater {
     options: CompressOptions,
     parser: Parser,
-    tokens: Vec<Token>,
-    pricer: Box<Pricer>,
+    tokens: Vec<SymbolToken>,
+    predictor: Box<CostPredictor>,
     planner: Planner,
     refiner: Refiner,
     writer: BlockWriter,
-    cutter: Cutter,
+    cut_finder: CutFinder,
     /// Whether the output ends in a flush marker and no input came since.
     flushed: bool,
 }
@@ -52,11 +59,11 @@ impl Deflater {
             options,
             parser: Parser::with_cpu(options.window, MAX_MATCH as u16, options.cpu),
             tokens: Vec::new(),
-            pricer: Box::new(Pricer::new()),
+            predictor: Box::new(CostPredictor::new()),
             planner: Planner::default(),
             refiner: Refiner::default(),
             writer: BlockWriter::new(options.cpu),
-            cutter: Cutter::default(),
+            cut_finder: CutFinder::default(),
             flushed: false,
         }
     }
@@ -67,8 +74,8 @@ impl Deflater {
 
     pub fn begin(&mut self, dictionary: &[u8]) {
         self.parser.reset_with_dictionary(dictionary);
-        self.cutter = Cutter::default();
-        self.pricer.forget();
+        self.cut_finder = CutFinder::default();
+        self.predictor.forget();
         self.flushed = false;
     }
 
@@ -90,10 +97,10 @@ impl Deflater {
     pub fn feed(&mut self, input: &[u8], queue: &mut BitQueue) -> usize {
         // In steps, or the search for a cut would pass over a long input again for every buffer.
         let input = &input[..input.len().min(MAX_FEED)];
-        let cut = if self.options.rsyncable { self.cutter.next_cut(input) } else { None };
+        let cut = if self.options.rsyncable { self.cut_finder.next_cut(input) } else { None };
         let taken = self.parser.feed(&input[..cut.unwrap_or(input.len())]);
         if taken == 0 {
-            // Not as soon as the buffer fills: its last block may turn out to be the final one.
+            // A full buffer waits for more input: its last block may turn out to be the final one.
             self.compress_buffered(false, queue);
             return 0;
         }
@@ -101,10 +108,10 @@ impl Deflater {
         if cut == Some(taken) {
             self.flush(queue);
             self.parser.restart();
-            self.cutter = Cutter::default();
-            self.pricer.forget();
+            self.cut_finder = CutFinder::default();
+            self.predictor.forget();
         } else if self.options.rsyncable {
-            self.cutter.advance(&input[..taken]);
+            self.cut_finder.advance(&input[..taken]);
         }
         taken
     }
@@ -183,29 +190,29 @@ impl Deflater {
         let CompressOptions { parsing, search, .. } = self.options;
         self.tokens.clear();
         self.planner.clear();
-        let (cpu, is_priced) =
+        let (cpu, uses_costs) =
             (self.options.cpu, !matches!(parsing, Parsing::Literals | Parsing::Fast));
-        // Prices must follow each piece. Without them, fewer and longer stretches to count and plan
-        // make level 1 some 4% faster, and 0.3% larger.
-        let batch = match (is_priced, search.depth.get()) {
+        // Costs must follow each piece. Without them, counting and planning in fewer and longer batches
+        // makes level 1 some 4% faster, and 0.3% larger.
+        let batch = match (uses_costs, search.depth.get()) {
             (true, _) => 1,
-            (false, 1) => 4 * MIN_PIECE_TOKENS,
-            (false, _) => MIN_PIECE_TOKENS,
+            (false, 1) => 4 * MIN_SEGMENT_TOKENS,
+            (false, _) => MIN_SEGMENT_TOKENS,
         };
         while !self.parser.unparsed().is_empty() {
-            if is_priced {
-                dispatch!(cpu, _isa => self.pricer.refresh(self.parser.unparsed()));
+            if uses_costs {
+                dispatch!(cpu, _isa => self.predictor.refresh(self.parser.unparsed()));
             }
             let (start, mut block) = (self.tokens.len(), Block::EMPTY);
             while block.tokens < batch && !self.parser.unparsed().is_empty() {
-                let piece = self.parser.parse(parsing, search, self.pricer.prices());
+                let piece = self.parser.parse_at_costs(parsing, search, self.predictor.costs());
                 dispatch!(cpu, _isa => tokens::append(piece.tokens, &mut self.tokens));
                 block.tokens += piece.tokens.len();
                 block.bytes += piece.bytes;
             }
             dispatch!(cpu, _isa => tokens::count(&self.tokens[start..], &mut block.histogram));
-            if is_priced {
-                self.pricer.observe(&block);
+            if uses_costs {
+                self.predictor.observe(&block);
             }
             self.planner.push(&block);
         }

@@ -1,16 +1,17 @@
 //! Deciding where blocks end.
 //!
-//! The parse arrives in short pieces, each a block at first. Neighbours are then joined, the most
-//! profitable pair first, for as long as one header saved outweighs one code shared.
+//! A *segment* is one or more of the parser's pieces. Each segment is a block at first. Neighbours
+//! are then joined, the most profitable pair first, as long as the header saved is larger than the
+//! bits lost by sharing one Huffman code.
 
 use alloc::vec::Vec;
 
 use super::histogram::Histogram;
-use super::tokens::{self, Token};
+use super::tokens::{self, SymbolToken};
 
-/// A piece with fewer tokens says too little about its statistics to be worth pricing. A quarter
+/// A segment with fewer tokens says too little about its statistics to be worth estimating. A quarter
 /// of this gains only 0.05% at level 6.
-pub const MIN_PIECE_TOKENS: usize = 4000;
+pub const MIN_SEGMENT_TOKENS: usize = 4000;
 
 /// A run of tokens, and the input bytes that they cover.
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ impl Block {
     pub const EMPTY: Self = Self { histogram: Histogram::EMPTY, tokens: 0, bytes: 0 };
 
     #[inline(always)]
-    pub fn of(tokens: &[Token]) -> Self {
+    pub fn of(tokens: &[SymbolToken]) -> Self {
         let mut block = Self {
             tokens: tokens.len(),
             bytes: tokens.iter().map(|token| token.bytes()).sum(),
@@ -35,14 +36,14 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn release(&mut self, part: &Self) {
+    pub fn subtract(&mut self, part: &Self) {
         self.histogram.subtract(&part.histogram);
         self.tokens -= part.tokens;
         self.bytes -= part.bytes;
     }
 
     #[inline(always)]
-    pub fn absorb(&mut self, next: &Self) {
+    pub fn add(&mut self, next: &Self) {
         self.histogram.add(&next.histogram);
         self.tokens += next.tokens;
         self.bytes += next.bytes;
@@ -51,14 +52,14 @@ impl Block {
 
 #[derive(Clone, Debug, Default)]
 pub struct Planner {
-    pieces: Vec<Block>,
-    /// The pieces that head a block, in order.
+    segments: Vec<Block>,
+    /// The segments that head a block, in order.
     plan: Vec<Planned>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Planned {
-    piece: usize,
+    segment: usize,
     bits: f32,
     /// The bits of this block and the one before as one.
     bits_if_joined: f32,
@@ -66,24 +67,24 @@ struct Planned {
 
 impl Planner {
     pub fn clear(&mut self) {
-        self.pieces.clear();
-        self.pieces.push(Block::EMPTY);
+        self.segments.clear();
+        self.segments.push(Block::EMPTY);
     }
 
-    pub fn push(&mut self, piece: &Block) {
-        match self.pieces.last_mut() {
-            Some(last) if last.tokens < MIN_PIECE_TOKENS => last.absorb(piece),
-            _ => self.pieces.push(piece.clone()),
+    pub fn push(&mut self, segment: &Block) {
+        match self.segments.last_mut() {
+            Some(last) if last.tokens < MIN_SEGMENT_TOKENS => last.add(segment),
+            _ => self.segments.push(segment.clone()),
         }
     }
 
-    /// Starts afresh with exactly these pieces, however short.
-    pub fn assign(&mut self, pieces: impl IntoIterator<Item = Block>) {
-        self.pieces.clear();
-        self.pieces.extend(pieces);
+    /// Starts afresh with exactly these segments, however short.
+    pub fn assign(&mut self, segments: impl IntoIterator<Item = Block>) {
+        self.segments.clear();
+        self.segments.extend(segments);
         self.plan.clear();
-        self.plan.extend((0..self.pieces.len()).map(|piece| Planned {
-            piece,
+        self.plan.extend((0..self.segments.len()).map(|segment| Planned {
+            segment,
             bits: 0.0,
             bits_if_joined: 0.0,
         }));
@@ -92,36 +93,36 @@ impl Planner {
     #[inline(always)]
     pub fn plan(&mut self) {
         self.plan.clear();
-        if self.pieces.len() == 1 {
-            self.plan.push(Planned { piece: 0, bits: 0.0, bits_if_joined: 0.0 });
+        if self.segments.len() == 1 {
+            self.plan.push(Planned { segment: 0, bits: 0.0, bits_if_joined: 0.0 });
             return;
         }
-        for piece in 0..self.pieces.len() {
-            let bits = self.pieces[piece].histogram.estimated_bits();
-            self.plan.push(Planned { piece, bits, bits_if_joined: 0.0 });
-            self.price_join(piece);
+        for segment in 0..self.segments.len() {
+            let bits = self.segments[segment].histogram.estimated_bits();
+            self.plan.push(Planned { segment, bits, bits_if_joined: 0.0 });
+            self.estimate_join(segment);
         }
         while let Some(index) = self.best_join() {
             let absorbed = self.plan.remove(index);
             let survivor = &mut self.plan[index - 1];
             survivor.bits = absorbed.bits_if_joined;
-            let (before, after) = self.pieces.split_at_mut(absorbed.piece);
-            before[survivor.piece].absorb(&after[0]);
-            self.price_join(index - 1);
-            self.price_join(index);
+            let (before, after) = self.segments.split_at_mut(absorbed.segment);
+            before[survivor.segment].add(&after[0]);
+            self.estimate_join(index - 1);
+            self.estimate_join(index);
         }
     }
 
     /// The blocks of the last [`plan`](Self::plan).
     pub fn blocks(&self) -> impl ExactSizeIterator<Item = &Block> {
-        self.plan.iter().map(|planned| &self.pieces[planned.piece])
+        self.plan.iter().map(|planned| &self.segments[planned.segment])
     }
 
     #[inline(always)]
-    fn price_join(&mut self, index: usize) {
+    fn estimate_join(&mut self, index: usize) {
         if (1..self.plan.len()).contains(&index) {
-            let mut joined = self.pieces[self.plan[index - 1].piece].histogram.clone();
-            joined.add(&self.pieces[self.plan[index].piece].histogram);
+            let mut joined = self.segments[self.plan[index - 1].segment].histogram.clone();
+            joined.add(&self.segments[self.plan[index].segment].histogram);
             self.plan[index].bits_if_joined = joined.estimated_bits();
         }
     }

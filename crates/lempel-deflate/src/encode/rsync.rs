@@ -3,12 +3,12 @@
 
 /// Finds cuts with a rolling hash of the last 64 bytes.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Cutter {
+pub struct CutFinder {
     hash: u64,
     since_cut: usize,
 }
 
-impl Cutter {
+impl CutFinder {
     /// Each cut costs a flush marker, a block header and indexing the window again.
     const MIN_SPAN: usize = 4 << 10;
     /// One place in 2^14 past the minimum is a cut.

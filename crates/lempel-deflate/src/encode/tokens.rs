@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::histogram::Histogram;
 use crate::format::{
-    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, LITLEN_SYMBOLS, MAX_MATCH, MIN_MATCH,
+    DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, LITLEN_SYMBOLS, MAX_MATCH, MIN_MATCH,
 };
 
 /// A literal or a match as its symbols and extra bits, so that neither counting nor writing needs a
@@ -14,9 +14,9 @@ use crate::format::{
 /// of the length in 5 and of the distance in 13.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(transparent)]
-pub struct Token(u32);
+pub struct SymbolToken(u32);
 
-impl Token {
+impl SymbolToken {
     pub const SYMBOLS: usize = 1 << Self::SLOT_SHIFT;
     pub const DISTANCE_SLOTS: usize = 32;
     pub const SLOT_SHIFT: u32 = 9;
@@ -59,7 +59,7 @@ impl Token {
 
     /// The distance symbol; for a literal, one that Deflate does not have.
     #[inline(always)]
-    pub fn distance_slot(self) -> usize {
+    pub fn distance_symbol(self) -> usize {
         (self.0 >> Self::SLOT_SHIFT) as usize % Self::DISTANCE_SLOTS
     }
 
@@ -76,10 +76,10 @@ impl Token {
     /// How many bytes it stands for.
     #[inline(always)]
     pub fn bytes(self) -> usize {
-        static BASES: [u16; Token::SYMBOLS] = {
+        static BASES: [u16; SymbolToken::SYMBOLS] = {
             let (mut bases, mut index) = ([1; _], 0);
-            while index < LENGTH_SPANS.len() {
-                bases[FIRST_LENGTH_SYMBOL + index] = LENGTH_SPANS[index].base;
+            while index < LENGTH_RANGES.len() {
+                bases[FIRST_LENGTH_SYMBOL + index] = LENGTH_RANGES[index].base;
                 index += 1;
             }
             bases
@@ -89,24 +89,24 @@ impl Token {
 }
 
 #[inline(always)]
-pub fn append(parsed: &[lempel_lz::Token], tokens: &mut Vec<Token>) {
+pub fn append(parsed: &[lempel_lz::Token], tokens: &mut Vec<SymbolToken>) {
     // `extend` would not be inlined, and so not be compiled for the CPU at hand.
     let (groups, rest) = parsed.as_chunks::<16>();
     for group in groups {
-        let mut converted = [Token::default(); 16];
+        let mut converted = [SymbolToken::default(); 16];
         for (token, &parsed) in converted.iter_mut().zip(group) {
-            *token = Token::new(parsed);
+            *token = SymbolToken::new(parsed);
         }
         tokens.extend_from_slice(&converted);
     }
-    tokens.extend(rest.iter().copied().map(Token::new));
+    tokens.extend(rest.iter().copied().map(SymbolToken::new));
 }
 
 /// Adds the symbols of `tokens` to `histogram`.
 #[inline(always)]
-pub fn count(tokens: &[Token], histogram: &mut Histogram) {
-    // Stores are what it takes, so a token counts once, in a row for its distance. A literal has the
-    // first nine rows to itself.
+pub fn count(tokens: &[SymbolToken], histogram: &mut Histogram) {
+    // Stores are the bottleneck, so each token increments one cell of a table of distance by length.
+    // Literals use rows 0 to 7, and distance symbol d row 10 + d. Row and column sums give the counts.
     const ROW: usize = 32;
     const CELLS: usize = 2048;
     const BATCH: usize = 256;
@@ -115,7 +115,7 @@ pub fn count(tokens: &[Token], histogram: &mut Histogram) {
     for tokens in tokens.chunks(BATCH) {
         for (cell, token) in cells.iter_mut().zip(tokens) {
             *cell = (token.litlen_symbol()
-                + ROW * ((token.distance_slot() + 2) % Token::DISTANCE_SLOTS))
+                + ROW * ((token.distance_symbol() + 2) % SymbolToken::DISTANCE_SLOTS))
                 as u16;
         }
         let (groups, rest) = cells[..tokens.len()].as_chunks::<8>();
@@ -141,28 +141,28 @@ pub fn count(tokens: &[Token], histogram: &mut Histogram) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::{DISTANCE_SPANS, MAX_DISTANCE};
+    use crate::format::{DISTANCE_RANGES, MAX_DISTANCE};
 
     #[test]
     fn every_length_and_distance_lies_in_its_symbols_span() {
         let token = |length: usize, distance: usize| {
-            Token::new(lempel_lz::Token::matched(lempel_lz::Match {
+            SymbolToken::new(lempel_lz::Token::matched(lempel_lz::Match {
                 length: length as u32,
                 distance: distance as u32,
             }))
         };
         for length in MIN_MATCH..=MAX_MATCH {
             let token = token(length, 1);
-            let span = LENGTH_SPANS[token.litlen_symbol() - FIRST_LENGTH_SYMBOL];
-            assert!(token.bytes() == length && length < span.end());
+            let range = LENGTH_RANGES[token.litlen_symbol() - FIRST_LENGTH_SYMBOL];
+            assert!(token.bytes() == length && length < range.end());
         }
         assert_eq!(token(MAX_MATCH, 1).litlen_symbol(), 285);
         for distance in 1..=MAX_DISTANCE {
             let token = token(MIN_MATCH, distance);
-            let span = DISTANCE_SPANS[token.distance_slot()];
+            let range = DISTANCE_RANGES[token.distance_symbol()];
             assert!(
-                usize::from(span.base) + token.distance_extra() as usize == distance
-                    && distance < span.end()
+                usize::from(range.base) + token.distance_extra() as usize == distance
+                    && distance < range.end()
             );
         }
     }

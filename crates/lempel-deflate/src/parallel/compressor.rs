@@ -1,13 +1,12 @@
 //! The public compressor on several threads.
 
-use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::num::NonZeroU64;
 
 use lempel_core::pool::Threads;
-use lempel_core::{Codec, Flush, InvalidOption, Progress, whole};
+use lempel_core::{Codec, Flush, InvalidOption, Progress};
 
-use super::pack::Job;
+use super::job::Job;
 use super::pipeline::{Layout, Pipeline};
 use crate::container::gzip_header::Header;
 use crate::container::{Format, Gzip, Writable};
@@ -20,8 +19,8 @@ const CHUNK_LEN: usize = 480 << 10;
 /// Writes one ordinary stream on several threads. The bytes are the same for any number of them, and
 /// up to 480 KiB the same as a [`Compressor`](crate::generic::Compressor)'s.
 ///
-/// Name it as [`gzip::ParallelCompressor`](crate::gzip::ParallelCompressor), or its like in `zlib`
-/// and `deflate`.
+/// Name it as [`gzip::ParallelCompressor`](crate::gzip::ParallelCompressor), or by that name in
+/// `zlib` and `deflate`.
 ///
 /// ```
 /// # use lempel_deflate::gzip;
@@ -33,9 +32,6 @@ const CHUNK_LEN: usize = 480 << 10;
 #[derive(Debug)]
 pub struct ParallelCompressor<C> {
     pipeline: Pipeline,
-    /// The container's header for the next stream.
-    prologue: Vec<u8>,
-    is_started: bool,
     container: PhantomData<C>,
 }
 
@@ -50,14 +46,14 @@ impl<C: Writable> ParallelCompressor<C> {
     /// A compressor with these options. Its threads start with the second chunk of input.
     pub fn with_options(options: CompressOptions, threads: Threads) -> Self {
         let layout = Layout {
-            recipe: Job::as_blocks,
+            encode: Job::as_blocks,
             chunk_len: CHUNK_LEN,
             history_len: options.window.bytes(),
             format: Self::FORMAT,
         };
-        let (pipeline, mut prologue) = (Pipeline::new(layout, options, threads), Vec::new());
-        Self::FORMAT.write_header(&options, None, &Header::default(), &mut prologue);
-        Self { pipeline, prologue, is_started: false, container: PhantomData }
+        let mut pipeline = Pipeline::new(layout, options, threads);
+        pipeline.set_header(&Header::default());
+        Self { pipeline, container: PhantomData }
     }
 
     /// Lets decoding start after every `interval` bytes of input, as `pigz --independent` does.
@@ -66,23 +62,16 @@ impl<C: Writable> ParallelCompressor<C> {
         self.pipeline.set_restart_interval(interval);
     }
 
-    /// Compresses `input` as one stream into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// If `output` is too small, or a thread fails.
-    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
+    /// For tests: cuts the input into chunks of `len` bytes.
+    #[doc(hidden)]
+    pub fn with_chunk_len(mut self, len: usize) -> Self {
+        self.pipeline.set_chunk_len(len);
+        self
     }
 
-    /// Compresses `input` as one stream.
-    ///
-    /// # Errors
-    ///
-    /// If a thread fails.
-    pub fn compress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+    lempel_core::compress_methods! {
+        /// If a thread fails.
+        Error
     }
 }
 
@@ -94,15 +83,14 @@ impl ParallelCompressor<Gzip> {
     /// If the extra field is longer than 65,535 bytes.
     pub fn set_header(&mut self, header: Header) -> Result<(), InvalidOption> {
         header.check()?;
-        self.prologue.clear();
-        Format::Gzip.write_header(self.pipeline.options(), None, &header, &mut self.prologue);
+        self.pipeline.set_header(&header);
         Ok(())
     }
 
     /// The bytes that the header takes.
     #[doc(hidden)]
     pub fn header_len(&self) -> u64 {
-        self.prologue.len() as u64
+        self.pipeline.header_len() as u64
     }
 }
 
@@ -121,14 +109,10 @@ impl<C: Writable> Codec for ParallelCompressor<C> {
         output: &mut [u8],
         flush: Flush,
     ) -> Result<Progress, Error> {
-        if !self.is_started {
-            self.pipeline.begin(&self.prologue);
-            self.is_started = true;
-        }
         self.pipeline.process(input, output, flush)
     }
 
     fn reset(&mut self) {
-        self.is_started = false;
+        self.pipeline.reset();
     }
 }

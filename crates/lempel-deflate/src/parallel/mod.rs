@@ -1,18 +1,8 @@
-//! Compressing and decompressing on several threads.
+//! Compressing on several threads, as pigz does.
 //!
-//! Compression cuts the input into chunks, which [`pipeline`] sends through the threads in order.
-//!
-//! In decompression the calling thread runs the ordinary decoder, and it alone decides what is
-//! valid. [`ahead`] holds the input that it has not reached, where other threads [`hunt`] for a place
-//! to start and make a [`guess`] from there. If the decoder arrives at exactly that place, it takes
-//! the [`harvest`] and leaps to its end.
+//! The [`pipeline`] cuts the input into chunks. Each is a [`job`] for one thread, which compresses it
+//! with the window before it as a dictionary, and ends it on a byte. The results join in order.
 
-mod ahead;
-mod buffers;
 pub mod compressor;
-pub mod decompressor;
-mod guess;
-mod harvest;
-mod hunt;
-pub mod pack;
+pub mod job;
 pub mod pipeline;

@@ -11,17 +11,18 @@ use lempel_core::bits::BitQueue;
 use lempel_core::pool::{Pool, Task, Threads, Ticket};
 use lempel_core::{Flush, Position, Progress, Status};
 
-use super::pack::{Job, Recipe};
+use super::job::{Encode, Job};
 use crate::container::Format;
 use crate::container::checksum::Checksum;
-use crate::encode::rsync::Cutter;
+use crate::container::gzip_header::Header;
+use crate::encode::rsync::CutFinder;
 use crate::fault::{Error, Fault};
 use crate::options::CompressOptions;
 
 /// What kind of stream a pipeline writes.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
-    pub recipe: Recipe,
+    pub encode: Encode,
     pub chunk_len: usize,
     /// How much of the input before a chunk goes with it.
     pub history_len: usize,
@@ -37,19 +38,22 @@ pub struct Pipeline {
     restart_interval: Option<NonZeroU64>,
     pool: Pool<Job>,
     /// For the jobs that the calling thread runs.
-    tools: <Job as Task>::Tools,
+    scratch: <Job as Task>::Scratch,
     spare: Vec<Job>,
     filling: Job,
     pending: VecDeque<Ticket<Job>>,
     draining: Job,
     stream: Stream,
+    /// The container's header for the next stream.
+    header_bytes: Vec<u8>,
+    is_started: bool,
 }
 
 /// What starts afresh with each stream.
 #[derive(Debug)]
 struct Stream {
     checksum: Checksum,
-    cutter: Cutter,
+    cut_finder: CutFinder,
     /// Whether the chunk being filled ends as soon as more input is known to follow.
     is_cut: bool,
     is_flushed: bool,
@@ -62,7 +66,7 @@ impl Stream {
     fn new(format: Format) -> Self {
         Self {
             checksum: Checksum::new(format),
-            cutter: Cutter::default(),
+            cut_finder: CutFinder::default(),
             is_cut: false,
             is_flushed: false,
             is_finished: false,
@@ -73,24 +77,34 @@ impl Stream {
 }
 
 impl Pipeline {
-    pub fn new(mut layout: Layout, options: CompressOptions, threads: Threads) -> Self {
-        layout.chunk_len = threads.test_chunk_len().unwrap_or(layout.chunk_len);
+    pub fn new(layout: Layout, options: CompressOptions, threads: Threads) -> Self {
         Self {
             layout,
             options,
             restart_interval: None,
             pool: Pool::new(if threads.get() == 1 { 0 } else { threads.get() }),
-            tools: None,
+            scratch: None,
             spare: Vec::new(),
             filling: new_job(layout, options),
             pending: VecDeque::new(),
             draining: new_job(layout, options),
             stream: Stream::new(layout.format),
+            header_bytes: Vec::new(),
+            is_started: false,
         }
     }
 
-    pub fn options(&self) -> &CompressOptions {
-        &self.options
+    pub fn set_header(&mut self, header: &Header) {
+        self.header_bytes.clear();
+        self.layout.format.write_header(&self.options, None, header, &mut self.header_bytes);
+    }
+
+    pub fn header_len(&self) -> usize {
+        self.header_bytes.len()
+    }
+
+    pub fn set_chunk_len(&mut self, len: usize) {
+        self.layout.chunk_len = len;
     }
 
     pub fn set_restart_interval(&mut self, interval: NonZeroU64) {
@@ -108,15 +122,19 @@ impl Pipeline {
         2 * self.pool.workers() + 2
     }
 
-    /// Begins a stream that opens with `header`.
-    pub fn begin(&mut self, header: &[u8]) {
+    pub fn reset(&mut self) {
+        self.is_started = false;
+    }
+
+    fn begin(&mut self) {
+        self.is_started = true;
         self.pending.clear();
         self.pool.recover_from_fork();
         self.stream = Stream::new(self.layout.format);
         self.filling.input.clear();
         (self.filling.history_len, self.filling.precedes_restart) = (0, false);
         self.draining.output.clear();
-        self.draining.output.write_bytes(header);
+        self.draining.output.write_bytes(&self.header_bytes);
     }
 
     pub fn process(
@@ -125,6 +143,9 @@ impl Pipeline {
         output: &mut [u8],
         flush: Flush,
     ) -> Result<Progress, Error> {
+        if !self.is_started {
+            self.begin();
+        }
         let start = self.stream.position;
         let outcome = self.run(input, output, flush);
         self.stream.failure = outcome.as_ref().err().cloned();
@@ -154,7 +175,7 @@ impl Pipeline {
                 _ => !is_flushed,
             };
             if is_due && !is_finished && self.pending.len() < self.max_pending() {
-                self.dispatch(if input.is_empty() { flush } else { Flush::None });
+                self.submit(if input.is_empty() { flush } else { Flush::None });
             } else if !input.is_empty() && !is_cut && !is_finished {
                 input = &input[self.take(input)..];
             } else if !self.collect(is_due || is_finished || flush != Flush::None)? {
@@ -175,12 +196,12 @@ impl Pipeline {
         let mut input = &input[..input.len().min(room)];
         // Such a chunk ends at one of the encoder's own cuts, which a change to the input leaves in place.
         if self.options.rsyncable {
-            match stream.cutter.next_cut(input) {
+            match stream.cut_finder.next_cut(input) {
                 Some(cut) => {
-                    (input, stream.cutter) = (&input[..cut], Cutter::default());
+                    (input, stream.cut_finder) = (&input[..cut], CutFinder::default());
                     stream.is_cut = self.filling.len() + cut >= chunk_len / 2;
                 }
-                None => stream.cutter.advance(input),
+                None => stream.cut_finder.advance(input),
             }
         }
         self.filling.input.extend_from_slice(input);
@@ -192,7 +213,7 @@ impl Pipeline {
     }
 
     /// Ends the chunk, at a `flush` or without one.
-    fn dispatch(&mut self, flush: Flush) {
+    fn submit(&mut self, flush: Flush) {
         let mut next = self.spare.pop().unwrap_or_else(|| new_job(self.layout, self.options));
         let before = &self.filling.input;
         let is_restart = flush == Flush::Full || self.filling.precedes_restart;
@@ -206,14 +227,14 @@ impl Pipeline {
         job.output.clear();
         let stream = &mut self.stream;
         (stream.is_cut, stream.is_flushed, stream.is_finished) = (false, true, job.is_last);
-        stream.cutter = Cutter::default();
+        stream.cut_finder = CutFinder::default();
 
         // What would be waited for at once, as any short input is, needs no thread.
         let is_awaited = flush != Flush::None && self.pending.is_empty();
         match if is_awaited { Err(job) } else { self.pool.push(job) } {
             Ok(ticket) => self.pending.push_back(ticket),
             Err(job) => {
-                let job = job.run(&mut self.tools);
+                let job = job.run(&mut self.scratch);
                 self.deliver(job);
             }
         }
@@ -241,10 +262,10 @@ impl Pipeline {
     }
 }
 
-fn new_job(Layout { recipe, format, .. }: Layout, options: CompressOptions) -> Job {
+fn new_job(Layout { encode, format, .. }: Layout, options: CompressOptions) -> Job {
     let (output, checksum) = (BitQueue::default(), Checksum::new(format));
     Job {
-        recipe,
+        encode,
         options,
         input: Vec::new(),
         history_len: 0,
@@ -263,11 +284,11 @@ mod tests {
 
     #[test]
     fn a_failing_worker_ends_the_stream_with_its_error() {
-        let recipe: Recipe = |job, deflater| {
+        let encode: Encode = |job, deflater| {
             assert!(!job.input.contains(&7), "a seven");
             job.as_blocks(deflater);
         };
-        let layout = Layout { recipe, chunk_len: 10, history_len: 0, format: Format::Gzip };
+        let layout = Layout { encode, chunk_len: 10, history_len: 0, format: Format::Gzip };
         let mut input = [0; 500];
         input[123] = 7;
         for count in [2, 3, 16] {

@@ -6,16 +6,16 @@ use std::io::{self, BufReader, Read, Seek};
 use lempel_core::{Position, Status};
 
 use super::fault::IndexError;
+use crate::container::decoder::ContainerDecoder;
 use crate::container::{Format, bgzf};
 use crate::options::DecompressOptions;
-use crate::unwrap::Unwrapper;
 
 /// One read of this size gets a trailer and the header after it.
 const READ_AHEAD: usize = 256;
 
 pub struct BlockScanner<R> {
     file: Cursor<R>,
-    decoder: Unwrapper,
+    decoder: ContainerDecoder,
     /// One byte longer than a block may be, so that a longer member shows.
     plain: Vec<u8>,
 }
@@ -27,7 +27,7 @@ impl<R: Read + Seek> BlockScanner<R> {
         let options = DecompressOptions { single_member: true, ..DecompressOptions::default() };
         Ok(Self {
             file: Cursor { file, offset, bytes: Vec::new() },
-            decoder: Unwrapper::new(Some(Format::Gzip), options),
+            decoder: ContainerDecoder::new(Some(Format::Gzip), options),
             plain: alloc::vec![0; bgzf::MAX_PLAIN_LEN as usize + 1],
         })
     }

@@ -9,7 +9,7 @@ use lempel_core::Position;
 use super::blocks::BlockScanner;
 use super::fault::IndexError;
 use super::{Span, file};
-use crate::unwrap::Unwrapper;
+use crate::container::decoder::ContainerDecoder;
 
 /// Where the blocks of a BGZF file begin.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -159,7 +159,7 @@ impl Blocks {
     }
 
     /// Sets `decoder` to the start of the block that holds `offset`, which is before the end.
-    pub fn enter(&self, offset: u64, decoder: &mut Unwrapper) -> Span {
+    pub fn enter(&self, offset: u64, decoder: &mut ContainerDecoder) -> Span {
         let next = self.bounds.partition_point(|start| start.output <= offset);
         let (start, end) = (self.bounds[next - 1], self.bounds[next]);
         decoder.reset();

@@ -1,4 +1,4 @@
-//! The index of any gzip file: making it, and holding it against a file.
+//! The index of any gzip file: building it, and checking it against a file.
 
 use alloc::vec::Vec;
 use core::num::NonZeroU64;
@@ -8,16 +8,18 @@ use lempel_core::{Position, Status};
 
 use super::fault::IndexError;
 use super::{Span, file};
-use crate::container::Format;
-use crate::deflate::{Compressor, DecompressOptions, Decompressor};
+use crate::compressor::Compressor;
+use crate::container::decoder::ContainerDecoder;
+use crate::container::{Format, Raw};
+use crate::decompressor::Decompressor;
 use crate::fault::Error;
-use crate::unwrap::Unwrapper;
+use crate::options::DecompressOptions;
 
-const STEP: usize = 256 << 10;
+const BUFFER_LEN: usize = 256 << 10;
 /// How much of each end of a file is compared when it is opened.
 const END_LEN: u64 = 64 << 10;
 /// A window, the lengths of two codes and some fields.
-const MAX_BOOKMARK: u64 = 34 << 10;
+const MAX_CHECKPOINT: u64 = 34 << 10;
 /// The header and the trailer of a gzip member.
 const MIN_FRAMING: u64 = 18;
 
@@ -46,7 +48,7 @@ pub(super) struct Point {
     pub trailer_offset: u64,
     pub trailer: [u8; 8],
     /// In raw Deflate. The first point has none.
-    pub bookmark: Vec<u8>,
+    pub checkpoint: Vec<u8>,
 }
 
 impl Index {
@@ -62,7 +64,8 @@ impl Index {
         let file_len = file::len(&mut file)?;
         file.rewind()?;
         let mut index = Self::empty(span, file_len);
-        index.survey(&mut BufReader::with_capacity(STEP, file.by_ref().take(file_len)))?;
+        index
+            .add_points(&mut BufReader::with_capacity(BUFFER_LEN, file.by_ref().take(file_len)))?;
         index.ends_crc = ends_crc(&mut file, file_len)?;
         for number in 0..index.points.len() {
             index.points[number].crc = file::crc_of(&mut file, index.span_of(number).packed)?;
@@ -94,16 +97,16 @@ impl Index {
         &self.warnings
     }
 
-    fn survey(&mut self, reader: &mut BufReader<impl Read>) -> io::Result<()> {
-        let mut decoder = Unwrapper::new(Some(Format::Gzip), DecompressOptions::default());
-        let (mut compressor, mut room, mut bookmark) =
-            (Compressor::default(), alloc::vec![0; STEP], Vec::new());
+    fn add_points(&mut self, reader: &mut BufReader<impl Read>) -> io::Result<()> {
+        let mut decoder = ContainerDecoder::new(Some(Format::Gzip), DecompressOptions::default());
+        let (mut compressor, mut room, mut checkpoint) =
+            (Compressor::<Raw>::default(), alloc::vec![0; BUFFER_LEN], Vec::new());
         self.points.push(Point::default());
         // The points from here on lie in a member that has not ended.
         let mut open = 0;
         loop {
             let due = self.span.get().saturating_mul(self.points.len() as u64);
-            let room = &mut room[..(due - decoder.position.output).min(STEP as u64) as usize];
+            let room = &mut room[..(due - decoder.position.output).min(BUFFER_LEN as u64) as usize];
             // It stops at the end of a member that holds a point.
             decoder.options.single_member = open < self.points.len();
             let input = file::fill(reader)?;
@@ -119,12 +122,12 @@ impl Index {
                 }
                 Status::Done => break,
                 Status::NeedsOutput if decoder.position.output == due => {
-                    bookmark.clear();
+                    checkpoint.clear();
                     // There is none where a fault is held back for the next call.
-                    if let Some(offset) = decoder.write_bookmark(&mut bookmark) {
+                    if let Some(offset) = decoder.write_checkpoint(&mut checkpoint) {
                         self.points.push(Point {
                             offset,
-                            bookmark: compressor.compress(&bookmark),
+                            checkpoint: compressor.compress(&checkpoint),
                             ..Point::default()
                         });
                     }
@@ -162,7 +165,7 @@ impl Index {
         Err(IndexError::Mismatch { offset }.into())
     }
 
-    /// In a file of one member, ISIZE repeats the plain length and each bookmark repeats its own
+    /// In a file of one member, ISIZE repeats the plain length and each checkpoint repeats its own
     /// offset in the plain data, so both can be checked without decoding.
     pub(super) fn is_one_member(&self) -> bool {
         self.file_len - self.points[0].trailer_offset == 8
@@ -186,7 +189,7 @@ impl Index {
         &self,
         file: &mut (impl Read + Seek),
         offset: u64,
-        decoder: &mut Unwrapper,
+        decoder: &mut ContainerDecoder,
     ) -> io::Result<Span> {
         let number = (offset / self.span) as usize;
         let (point, span) = (&self.points[number], self.span_of(number));
@@ -196,7 +199,9 @@ impl Index {
         }
         decoder.reset();
         if number > 0 {
-            decoder.read_bookmark(&self.bookmark(number)?).ok_or_else(|| self.damage_at(number))?;
+            decoder
+                .read_checkpoint(&self.checkpoint(number)?)
+                .ok_or_else(|| self.damage_at(number))?;
             if self.is_one_member() && decoder.checksum.wrapped_len() != span.plain.start as u32 {
                 return Err(self.damage_at(number).into());
             }
@@ -206,19 +211,19 @@ impl Index {
     }
 
     /// Whether `decoder`, which has written a whole span other than the last, is at the next point.
-    pub(super) fn is_at_point(&self, decoder: &Unwrapper) -> Result<bool, IndexError> {
+    pub(super) fn is_at_point(&self, decoder: &ContainerDecoder) -> Result<bool, IndexError> {
         let number = (decoder.position.output / self.span) as usize;
         // Equal members have equal checksums, but lie further apart than a decoder reads ahead.
         Ok(self.points[number].offset - decoder.position.input < MIN_FRAMING
-            && decoder.has_checksum_of(&self.bookmark(number)?))
+            && decoder.has_checksum_of(&self.checkpoint(number)?))
     }
 
-    fn bookmark(&self, number: usize) -> Result<Vec<u8>, IndexError> {
+    fn checkpoint(&self, number: usize) -> Result<Vec<u8>, IndexError> {
         let options =
-            DecompressOptions { max_vec_output: MAX_BOOKMARK, ..DecompressOptions::default() };
-        let bookmark =
-            Decompressor::with_options(options).decompress(&self.points[number].bookmark);
-        bookmark.map_err(|_| self.damage_at(number))
+            DecompressOptions { max_vec_output: MAX_CHECKPOINT, ..DecompressOptions::default() };
+        let checkpoint =
+            Decompressor::<Raw>::with_options(options).decompress(&self.points[number].checkpoint);
+        checkpoint.map_err(|_| self.damage_at(number))
     }
 
     fn damage_at(&self, number: usize) -> IndexError {

@@ -25,9 +25,9 @@ impl Index {
                     .as_flattened(),
             );
             bytes.extend(
-                [point.crc, point.bookmark.len() as u32].map(u32::to_le_bytes).as_flattened(),
+                [point.crc, point.checkpoint.len() as u32].map(u32::to_le_bytes).as_flattened(),
             );
-            bytes.extend(&point.bookmark);
+            bytes.extend(&point.checkpoint);
         }
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
@@ -69,8 +69,8 @@ impl Index {
             }
             let (trailer, [crc, len]) =
                 (field(rest)?, [field(rest)?, field(rest)?].map(u32::from_le_bytes));
-            let bookmark = rest.split_off(..len as usize)?.to_vec();
-            index.points.push(Point { offset, crc, trailer_offset, trailer, bookmark });
+            let checkpoint = rest.split_off(..len as usize)?.to_vec();
+            index.points.push(Point { offset, crc, trailer_offset, trailer, checkpoint });
             earliest = offset;
         }
         Some(index)
@@ -81,7 +81,7 @@ impl Index {
         HEADER_LEN
             + self.points[..number]
                 .iter()
-                .map(|point| POINT_LEN + point.bookmark.len() as u64)
+                .map(|point| POINT_LEN + point.checkpoint.len() as u64)
                 .sum::<u64>()
     }
 }

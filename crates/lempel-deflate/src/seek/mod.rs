@@ -1,7 +1,8 @@
 //! Reading anywhere in a gzip file.
 //!
 //! An [`index`] of our own, or a BGZF file's [`gzi`], cuts the plain data into *spans* at which
-//! decoding can start. The [`reader`] has either check a span against the file before it decodes it.
+//! decoding can start. With either index, the [`reader`] checks a span against the file before
+//! decoding it.
 
 mod blocks;
 pub mod fault;

@@ -11,11 +11,11 @@ use super::gzi::{BlockIndex, Blocks};
 use super::index::Index;
 use super::{Span, file};
 use crate::container::Format;
+use crate::container::decoder::ContainerDecoder;
 use crate::options::DecompressOptions;
-use crate::unwrap::Unwrapper;
 
 /// A whole BGZF block, so that its checksum is verified before any of it is delivered.
-const STEP: usize = 64 << 10;
+const BUFFER_LEN: usize = 64 << 10;
 
 #[derive(Debug)]
 enum Map {
@@ -48,8 +48,8 @@ pub struct SeekReader<R> {
     plain_len: u64,
     /// Where the caller stands.
     offset: u64,
-    decoder: Unwrapper,
-    /// The one that the decoder is in; empty after an error.
+    decoder: ContainerDecoder,
+    /// The span that the decoder is in; empty after an error.
     span: Span,
     buffer: Vec<u8>,
     /// The plain bytes that the buffer holds.
@@ -91,13 +91,13 @@ impl<R: Read + Seek> SeekReader<R> {
 
     fn with_map(file: R, plain_len: u64, map: Map) -> Self {
         Self {
-            file: BufReader::with_capacity(STEP, file),
+            file: BufReader::with_capacity(BUFFER_LEN, file),
             map,
             plain_len,
             offset: 0,
-            decoder: Unwrapper::new(Some(Format::Gzip), DecompressOptions::default()),
+            decoder: ContainerDecoder::new(Some(Format::Gzip), DecompressOptions::default()),
             span: Span::default(),
-            buffer: alloc::vec![0; STEP + 1],
+            buffer: alloc::vec![0; BUFFER_LEN + 1],
             buffered: 0..0,
             decoded: 0,
         }
@@ -169,7 +169,7 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Fills the buffer, and goes on through any trailer that follows.
     fn decode_step(&mut self) -> io::Result<()> {
         let start = self.decoder.position.output;
-        let len = (self.span.plain.end - start).min(STEP as u64) as usize;
+        let len = (self.span.plain.end - start).min(BUFFER_LEN as u64) as usize;
         let end = start + len as u64;
         // The stream must end with a BGZF block and with the last span. A spare byte of room shows
         // if it does not.

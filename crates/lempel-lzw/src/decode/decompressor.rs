@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use lempel_core::cpu::Cpu;
-use lempel_core::{Codec, DEFAULT_MAX_VEC_OUTPUT, Field, Flush, Position, Progress, Status, whole};
+use lempel_core::{Codec, DEFAULT_MAX_VEC_OUTPUT, Field, Flush, Position, Progress, Status};
 
 use super::codes::CodeDecoder;
 use crate::dialect::Family;
@@ -73,36 +73,10 @@ impl Decompressor {
         self.reset();
     }
 
-    /// Decompresses the stream that `input` begins with into `output`, and returns the bytes
-    /// written. The rest of `output` may be overwritten too.
-    ///
-    /// # Errors
-    ///
-    /// If the stream is damaged, or `output` is too small. The error's
-    /// [`position`](Error::position) tells how much of `output` was decoded.
-    pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
-    }
-
-    /// Decompresses the stream that `input` begins with.
-    ///
-    /// # Errors
-    ///
-    /// If the stream is damaged, or holds more than
-    /// [`max_vec_output`](DecompressOptions::max_vec_output).
-    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        self.decompress_append(input, &mut output).map(|()| output)
-    }
-
-    /// Like [`decompress`](Self::decompress), appending to `output`.
-    ///
-    /// # Errors
-    ///
-    /// As for [`decompress`](Self::decompress). What was decoded before the error stays in
-    /// `output`.
-    pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        whole::append(self, input, output, self.options.max_vec_output)
+    lempel_core::decompress_methods! {
+        /// If the stream is damaged.
+        Error,
+        max_vec_output: |this| this.options.max_vec_output,
     }
 
     /// The bytes read and written so far. At the end, `input` is the exact size of the stream.

@@ -1,9 +1,7 @@
 //! The public compressor.
 
-use alloc::vec::Vec;
-
 use lempel_core::cpu::Cpu;
-use lempel_core::{Codec, Flush, Position, Progress, Status, dispatch, whole};
+use lempel_core::{Codec, Flush, Position, Progress, Status, dispatch};
 use lempel_lz::phrases::{Slot, WhenFull};
 
 use super::greedy::GreedyEncoder;
@@ -116,24 +114,9 @@ impl Compressor {
         self.reset();
     }
 
-    /// Compresses `input` as one stream into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// As [`compress`](Self::compress), or if `output` is too small, which cannot happen with
-    /// [`bound`](Self::bound) bytes of room.
-    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
-    }
-
-    /// Compresses `input` as one stream.
-    ///
-    /// # Errors
-    ///
-    /// If a byte lies outside the dialect's alphabet, or the dialect is one that is only read.
-    pub fn compress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+    lempel_core::compress_methods! {
+        /// If a byte lies outside the dialect's alphabet, or the dialect is one that is only read.
+        Error
     }
 
     /// The most bytes that `len` bytes of input can become without flushes.

@@ -10,12 +10,12 @@
 //! the image count as 0.
 
 mod select;
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-mod x86;
+lempel_core::x86_only! { mod x86; }
 
 use std::hint::select_unpredictable;
 
 use lempel_core::cpu::Isa;
+use lempel_core::x86_kernel;
 
 pub use self::select::{FilterSelector, Filtering};
 
@@ -111,10 +111,6 @@ impl Filter {
     }
 
     #[inline(always)]
-    #[cfg_attr(
-        not(all(target_arch = "x86_64", not(lempel_portable))),
-        expect(unused_variables, unused_mut)
-    )]
     fn unfilter_pixels<const N: usize>(
         self,
         isa: impl Isa,
@@ -122,13 +118,12 @@ impl Filter {
         residuals: &[u8],
         row: &mut [u8],
     ) {
-        let mut done = 0_usize;
-        #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-        if N > 2
-            && let Some(proof) = isa.avx2()
-        {
-            done = x86::unfilter::<N>(proof, self, above, residuals, row);
-        }
+        let done = match isa.avx2() {
+            Some(avx2) if N > 2 => {
+                x86_kernel!(avx2, x86::unfilter::<N>(avx2, self, above, residuals, row))
+            }
+            _ => 0_usize,
+        };
         let (above, residuals, row) =
             (above.as_chunks::<N>().0, residuals.as_chunks::<N>().0, row.as_chunks_mut::<N>().0);
         let (mut left, mut corner) =

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use lempel_core::{Codec, Flush, Progress, Status, whole};
+use lempel_core::{Codec, Flush, Progress, Status};
 
 use super::fault::{Error, Fault};
 use super::format::{
@@ -42,21 +42,7 @@ impl Compressor {
         compressor
     }
 
-    /// Compresses `input` as one file into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// If `output` is too small, which cannot happen with [`bound`](Self::bound) bytes of room.
-    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
-    }
-
-    /// Compresses `input` as one file.
-    pub fn compress(&mut self, input: &[u8]) -> Vec<u8> {
-        let mut output = Vec::new();
-        whole::append(self, input, &mut output, u64::MAX).expect("any input can be compressed");
-        output
-    }
+    lempel_core::compress_methods!(infallible Error);
 
     /// The most bytes that `len` bytes of input can become. A flush adds 12.
     pub fn bound(&self, len: usize) -> usize {

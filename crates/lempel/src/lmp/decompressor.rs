@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use lempel_core::{Codec, DEFAULT_MAX_VEC_OUTPUT, Flush, Position, Progress, Status, whole};
+use lempel_core::{Codec, DEFAULT_MAX_VEC_OUTPUT, Flush, Position, Progress, Status};
 
 use super::fault::{Error, Fault};
 use super::format::{
@@ -78,33 +78,10 @@ impl Decompressor {
         }
     }
 
-    /// Decompresses the file that `input` begins with into `output`, and returns the bytes written.
-    ///
-    /// # Errors
-    ///
-    /// If the file is truncated or damaged, or `output` is too small.
-    pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        whole::to_slice(self, input, output)
-    }
-
-    /// Decompresses the file that `input` begins with.
-    ///
-    /// # Errors
-    ///
-    /// If the file is truncated or damaged, or holds more than
-    /// [`max_vec_output`](DecompressOptions::max_vec_output).
-    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut output = Vec::new();
-        self.decompress_append(input, &mut output).map(|()| output)
-    }
-
-    /// Like [`decompress`](Self::decompress), appending to `output`.
-    ///
-    /// # Errors
-    ///
-    /// As for [`decompress`](Self::decompress). The blocks before the error stay in `output`.
-    pub fn decompress_append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        whole::append(self, input, output, self.max_vec_output)
+    lempel_core::decompress_methods! {
+        /// If the file is truncated or damaged.
+        Error,
+        max_vec_output: |this| this.max_vec_output,
     }
 
     /// The file's method, once its header is read. Options that only steer the encoder have their

@@ -67,8 +67,10 @@ fn open<'a>(packed: &'a [u8], entries: &[[usize; 2]]) -> io::Result<SeekReader<C
 
 fn on_one_thread_and_many(packed: &[u8]) -> [Result<Vec<u8>, gzip::Error>; 3] {
     [1, 2, 4].map(|count| {
-        let threads = Threads::new(count.try_into().unwrap()).in_test_chunks(2000);
-        gzip::ParallelDecompressor::with_options(Default::default(), threads).decompress(packed)
+        let threads = Threads::new(count.try_into().unwrap());
+        gzip::ParallelDecompressor::with_options(Default::default(), threads)
+            .with_chunk_len(2000)
+            .decompress(packed)
     })
 }
 

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 
 use flate2::{Compression, GzBuilder};
 use lempel::deflate::{BlockType, CompressOptions, DecompressOptions, Format, Level};
+use lempel::generic::{Gzip, ParallelCompressor, Raw, Writable, Zlib};
 use lempel::io::{Reader, Writer};
 use lempel::{Codec, Flush, Status, Threads, bgzf, deflate, gzip, zlib};
 use proptest::prelude::*;
@@ -16,8 +17,27 @@ fn threads(count: usize) -> Threads {
     Threads::new(count.try_into().unwrap())
 }
 
-fn all_counts(chunk_len: usize) -> [Threads; 4] {
-    [1, 2, 3, 16].map(|count| threads(count).in_test_chunks(chunk_len))
+/// A number of threads, and a length of chunk in place of the codec's own.
+#[derive(Clone, Copy, Debug)]
+struct Setup {
+    threads: Threads,
+    chunk_len: Option<usize>,
+}
+
+impl Setup {
+    fn decompressor(self, options: DecompressOptions) -> gzip::ParallelDecompressor {
+        let codec = gzip::ParallelDecompressor::with_options(options, self.threads);
+        self.chunk_len.into_iter().fold(codec, |codec, len| codec.with_chunk_len(len))
+    }
+
+    fn compressor<C: Writable>(self, options: CompressOptions) -> ParallelCompressor<C> {
+        let codec = ParallelCompressor::with_options(options, self.threads);
+        self.chunk_len.into_iter().fold(codec, |codec, len| codec.with_chunk_len(len))
+    }
+}
+
+fn all_counts(chunk_len: usize) -> [Setup; 4] {
+    [1, 2, 3, 16].map(|count| Setup { threads: threads(count), chunk_len: Some(chunk_len) })
 }
 
 /// By flate2, with a block boundary about every `block_len` bytes.
@@ -71,19 +91,14 @@ pub fn files() -> Vec<(&'static str, Vec<u8>, f64)> {
     ]
 }
 
-/// Compares all that can be observed with the serial decoder, and returns the share harvested.
-fn assert_agrees(
-    packed: &[u8],
-    options: DecompressOptions,
-    threads: Threads,
-    splits: Splits,
-) -> f64 {
+/// Compares all that can be observed with the serial decoder, and returns the share that workers decoded.
+fn assert_agrees(packed: &[u8], options: DecompressOptions, setup: Setup, splits: Splits) -> f64 {
     let mut serial = gzip::Decompressor::with_options(options);
     let expected = drive(&mut serial, packed, Flush::Finish, Splits::WHOLE);
-    let mut parallel = gzip::ParallelDecompressor::with_options(options, threads);
+    let mut parallel = setup.decompressor(options);
     let outcome = drive(&mut parallel, packed, Flush::Finish, splits);
-    assert!(outcome.output == expected.output, "{threads:?}");
-    assert_eq!(outcome.end.as_ref().err(), expected.end.as_ref().err(), "{threads:?}");
+    assert!(outcome.output == expected.output, "{setup:?}");
+    assert_eq!(outcome.end.as_ref().err(), expected.end.as_ref().err(), "{setup:?}");
     assert_eq!(parallel.warnings(), serial.warnings());
     if let Ok((status, read)) = outcome.end {
         assert_eq!((status, parallel.position()), (Status::Done, serial.position()));
@@ -93,7 +108,7 @@ fn assert_agrees(
             (serial.header(), serial.framing_len(), serial.checksum())
         );
     }
-    parallel.harvested() as f64 / expected.output.len().max(1) as f64
+    parallel.speculated_len() as f64 / expected.output.len().max(1) as f64
 }
 
 #[test]
@@ -101,16 +116,13 @@ fn every_kind_of_file_decodes_alike_and_the_threads_do_the_work() {
     for (name, packed, least_share) in files() {
         let mut plain = Vec::new();
         flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut plain).unwrap();
-        for threads in [97, 8000, 30_001, 100_000].into_iter().flat_map(all_counts) {
-            let share =
-                assert_agrees(&packed, DecompressOptions::default(), threads, Splits::WHOLE);
-            if threads.get() > 1 && threads.test_chunk_len() == Some(8000) {
+        for setup in [97, 8000, 30_001, 100_000].into_iter().flat_map(all_counts) {
+            let share = assert_agrees(&packed, DecompressOptions::default(), setup, Splits::WHOLE);
+            if setup.threads.get() > 1 && setup.chunk_len == Some(8000) {
                 assert!(share >= least_share, "{name}: {share}");
             }
             assert!(
-                gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads)
-                    .decompress(&packed)
-                    .unwrap()
+                setup.decompressor(DecompressOptions::default()).decompress(&packed).unwrap()
                     == plain
             );
         }
@@ -131,11 +143,11 @@ fn damaged_files_give_the_same_output_and_error() {
             }
             let mut options = DecompressOptions::default();
             (options.strict, options.leave_trailing_data) = (rng.below(3) == 0, rng.below(2) == 0);
-            for threads in all_counts(200 + rng.skewed(14)) {
+            for setup in all_counts(200 + rng.skewed(14)) {
                 assert_agrees(
                     &damaged,
                     options,
-                    threads,
+                    setup,
                     Splits::Random { seed: rng.0, input_bits: 15, output_bits: 16 },
                 );
             }
@@ -153,7 +165,7 @@ fn a_file_of_real_chunks_decodes_alike_however_the_race_goes() {
             assert_agrees(
                 &packed,
                 DecompressOptions::default(),
-                threads(count),
+                Setup { threads: threads(count), chunk_len: None },
                 Splits::Fixed { input: 1 << 16, output: 1 << 17 },
             );
         }
@@ -163,10 +175,9 @@ fn a_file_of_real_chunks_decodes_alike_however_the_race_goes() {
 #[test]
 fn a_sync_lets_go_of_all_that_has_arrived() {
     let plain = prose(9, 200_000);
-    for threads in all_counts(5000) {
+    for setup in all_counts(5000) {
         let mut sender = gzip::Compressor::default();
-        let mut receiver =
-            gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads);
+        let mut receiver = setup.decompressor(DecompressOptions::default());
         for message in plain.chunks(7001) {
             let sent = drive(&mut sender, message, Flush::Sync, Splits::WHOLE).output;
             assert!(drive(&mut receiver, &sent, Flush::Sync, Splits::WHOLE).output == message);
@@ -177,9 +188,8 @@ fn a_sync_lets_go_of_all_that_has_arrived() {
 #[test]
 fn a_reused_decompressor_forgets_the_stream_that_it_left() {
     let [first, second] = [1, 2].map(|seed| prose(seed, 300_000));
-    for threads in all_counts(4000) {
-        let mut decompressor =
-            gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads);
+    for setup in all_counts(4000) {
+        let mut decompressor = setup.decompressor(DecompressOptions::default());
         assert!(
             decompressor
                 .decompress_into(&their_member(&first, 6, 3000), &mut vec![0; 150_000])
@@ -192,20 +202,15 @@ fn a_reused_decompressor_forgets_the_stream_that_it_left() {
 #[test]
 fn a_failing_sink_ends_the_job_with_its_error() {
     let plain = prose(1, 2 << 20);
-    for threads in all_counts(3000) {
+    for setup in all_counts(3000) {
         let mut room = [0; 100_000];
-        let mut writer = Writer::new(
-            &mut room[..],
-            gzip::ParallelCompressor::with_options(CompressOptions::default(), threads),
-        );
+        let mut writer =
+            Writer::new(&mut room[..], setup.compressor::<Gzip>(CompressOptions::default()));
         assert_eq!(writer.write_all(&plain).unwrap_err().kind(), io::ErrorKind::WriteZero);
         drop(writer);
 
         let packed = their_member(&plain[..400_000], 6, 3000);
-        let mut reader = Reader::new(
-            &packed[..],
-            gzip::ParallelDecompressor::with_options(DecompressOptions::default(), threads),
-        );
+        let mut reader = Reader::new(&packed[..], setup.decompressor(DecompressOptions::default()));
         assert_eq!(
             io::copy(&mut reader, &mut &mut room[..]).unwrap_err().kind(),
             io::ErrorKind::WriteZero
@@ -257,10 +262,10 @@ proptest! {
     ) {
         let (plain, mut options) = (sample.bytes(), CompressOptions::new(Level::new(level).unwrap()));
         options.rsyncable = rsyncable;
-        let compress = |threads, splits| match format {
-            Format::Raw => with_flushes(&mut deflate::ParallelCompressor::with_options(options, threads), &plain, flush, splits),
-            Format::Zlib => with_flushes(&mut zlib::ParallelCompressor::with_options(options, threads), &plain, flush, splits),
-            _ => with_flushes(&mut gzip::ParallelCompressor::with_options(options, threads), &plain, flush, splits),
+        let compress = |setup: Setup, splits| match format {
+            Format::Raw => with_flushes(&mut setup.compressor::<Raw>(options), &plain, flush, splits),
+            Format::Zlib => with_flushes(&mut setup.compressor::<Zlib>(options), &plain, flush, splits),
+            _ => with_flushes(&mut setup.compressor::<Gzip>(options), &plain, flush, splits),
         };
         let [one, others @ ..] = all_counts(chunk_len);
         let (packed, flushed) = compress(one, Splits::WHOLE);
@@ -271,11 +276,11 @@ proptest! {
         if flush == Flush::Full {
             prop_assert!(oracle::inflate(Format::Raw, &packed[flushed..], &[]).0 == plain[plain.len() / 3..]);
         }
-        for threads in others {
-            prop_assert!(compress(threads, splits).0 == packed);
+        for setup in others {
+            prop_assert!(compress(setup, splits).0 == packed);
         }
         if format == Format::Zlib {
-            let mut decompressor = zlib::ParallelDecompressor::with_options(DecompressOptions::default(), others[1]);
+            let mut decompressor = zlib::ParallelDecompressor::with_options(DecompressOptions::default(), threads(3)).with_chunk_len(chunk_len);
             prop_assert!(decompressor.decompress(&packed).unwrap() == plain);
         }
     }
@@ -307,6 +312,6 @@ fn half_a_magic_number_may_end_the_input_that_is_decoded_as_it_comes() {
     let (packed, mut options) = ([&member[..], b"\x1Fjunk"].concat(), DecompressOptions::default());
     for is_strict in [false, true] {
         options.strict = is_strict;
-        assert_agrees(&packed, options, threads(2).in_test_chunks(member.len() + 1), Splits::WHOLE);
+        assert_agrees(&packed, options, all_counts(member.len() + 1)[1], Splits::WHOLE);
     }
 }

@@ -152,13 +152,14 @@ fn carrying_out_another_threads_orders_stays_within_the_output() {
         compressor.write_all(piece).and_then(|()| compressor.flush()).unwrap();
     }
     let packed = compressor.finish().unwrap();
-    let threads = Threads::new(2.try_into().unwrap()).in_test_chunks(8000);
+    let threads = Threads::new(2.try_into().unwrap());
 
     at_both_edges_on_every_path(|cpu| {
         let mut options = DecompressOptions::default();
         options.cpu = cpu;
         for len in [300, 3000, 33_000, 36_000, 50_001] {
-            let mut decompressor = ParallelDecompressor::with_options(options, threads);
+            let mut decompressor =
+                ParallelDecompressor::with_options(options, threads).with_chunk_len(8000);
             let (mut room, mut input, mut output) = (vec![0; len], &packed[..], Vec::new());
             loop {
                 let progress = decompressor.process(input, &mut room, Flush::Finish).unwrap();
@@ -168,7 +169,7 @@ fn carrying_out_another_threads_orders_stays_within_the_output() {
                     break;
                 }
             }
-            assert!(output == plain && decompressor.harvested() > 200_000);
+            assert!(output == plain && decompressor.speculated_len() > 200_000);
         }
     });
 }

@@ -82,21 +82,22 @@ fn workers_fill_their_mapped_buffers_and_stay_within_them() {
     let letters: Vec<u8> = noise(2, 100_000).iter().map(|byte| b'0' + byte % 64).collect();
     // Two threads decode to orders. Four decode to 16 bits, and to bytes once no marker is left.
     for (name, piece, count, chunk_len) in [
-        ("orders", &letters, 2, 3 << 20),
+        ("tokens", &letters, 2, 3 << 20),
         ("16 bits, short matches", &text, 4, 3 << 19),
         ("16 bits, long matches", &text[..20_000].repeat(100), 4, 1 << 16),
         ("16 bits, then bytes", &[noise(3, 70_000), prose(4, 700_000)].concat(), 4, 2_900_000),
     ] {
         let packed = stream(piece, chunk_len);
         let plain = Decompressor::new().decompress(&packed).unwrap();
-        let threads = Threads::new(count.try_into().unwrap()).in_test_chunks(chunk_len);
+        let threads = Threads::new(count.try_into().unwrap());
         for cpu in Cpu::all() {
             let (mut options, filled) = (DecompressOptions::default(), FILLED.load(SeqCst));
             options.cpu = cpu;
-            let mut decompressor = ParallelDecompressor::with_options(options, threads);
+            let mut decompressor =
+                ParallelDecompressor::with_options(options, threads).with_chunk_len(chunk_len);
             let mut output = vec![0; plain.len()];
             assert_eq!(decompressor.decompress_into(&packed, &mut output), Ok(plain.len()));
-            assert!(output == plain && decompressor.harvested() > 0, "{name}");
+            assert!(output == plain && decompressor.speculated_len() > 0, "{name}");
             drop(decompressor);
 
             // A worker may hold its buffer for a moment longer.

@@ -112,10 +112,10 @@ struct ReadAhead {
 }
 
 impl Task for ReadAhead {
-    type Tools = Option<(Coder, Buffers)>;
+    type Scratch = Option<(Coder, Buffers)>;
     type Output = Option<Attempt>;
 
-    fn run(self, tools: &mut Self::Tools) -> Option<Attempt> {
+    fn run(self, scratch: &mut Self::Scratch) -> Option<Attempt> {
         // Only regular files: even opening a pipe or a device has side effects.
         let is_small = |file: &Metadata| file.is_file() && file.len() <= MAX_INPUT;
         if is_standard_stream(&self.path) || !is_small(&fs::symlink_metadata(&self.path).ok()?) {
@@ -125,7 +125,7 @@ impl Task for ReadAhead {
             return None;
         };
         let (coder, buffers) =
-            tools.get_or_insert_with(|| (Coder::new(Threads::ONE), Buffers::new()));
+            scratch.get_or_insert_with(|| (Coder::new(Threads::ONE), Buffers::new()));
         Some((job.file.regular()?.clone(), code_in_memory(&job, coder, buffers).ok()))
     }
 }

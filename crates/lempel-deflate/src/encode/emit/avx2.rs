@@ -9,7 +9,7 @@ use core::mem::transmute;
 use lempel_core::bits::BitWriter;
 use lempel_core::cpu::Avx2;
 
-use super::{SymbolCode, Token, TokenCodes};
+use super::{SymbolCode, SymbolToken, TokenCodes};
 
 const GROUP: usize = 8;
 
@@ -18,9 +18,9 @@ const GROUP: usize = 8;
 pub fn write_groups<'a>(
     _: Avx2,
     codes: &TokenCodes,
-    tokens: &'a [Token],
+    tokens: &'a [SymbolToken],
     writer: &mut BitWriter<'_>,
-) -> &'a [Token] {
+) -> &'a [SymbolToken] {
     let (groups, rest) = tokens.as_chunks();
     // SAFETY: an `Avx2` proves the features.
     unsafe { write(codes, groups, writer) };
@@ -36,15 +36,15 @@ struct Fields {
 
 #[inline]
 #[target_feature(enable = "avx2,bmi2")]
-fn write(codes: &TokenCodes, groups: &[[Token; GROUP]], writer: &mut BitWriter<'_>) {
+fn write(codes: &TokenCodes, groups: &[[SymbolToken; GROUP]], writer: &mut BitWriter<'_>) {
     // SAFETY: both sides are plain integers without padding.
     let distances = unsafe { transmute::<[SymbolCode; 32], [__m256i; 4]>(codes.distances) };
     for group in groups {
         // Not a gather: microcode updates have made those slow on many of Intel's CPUs.
         let litlen = group.map(|token| codes.litlen[token.litlen_symbol()]);
-        // SAFETY: the same.
+        // SAFETY: both sides of each transmute are plain integers without padding.
         let [words, lens] = unsafe {
-            let tokens = transmute::<[Token; GROUP], __m256i>(*group);
+            let tokens = transmute::<[SymbolToken; GROUP], __m256i>(*group);
             let litlen = transmute::<[SymbolCode; GROUP], __m256i>(litlen);
             let Fields { bits, len } = words_of(tokens, litlen, distances);
             transmute::<[__m256i; 2], [[u64; GROUP / 2]; 2]>([bits, len])
@@ -67,7 +67,7 @@ fn write(codes: &TokenCodes, groups: &[[Token; GROUP]], writer: &mut BitWriter<'
 #[target_feature(enable = "avx2")]
 fn words_of(tokens: __m256i, litlen: __m256i, distances: [__m256i; 4]) -> Fields {
     let masked = |lanes, mask| _mm256_and_si256(lanes, _mm256_set1_epi32(mask));
-    let slots = _mm256_srli_epi32::<{ Token::SLOT_SHIFT as i32 }>(tokens);
+    let slots = _mm256_srli_epi32::<{ SymbolToken::SLOT_SHIFT as i32 }>(tokens);
     let by_sign = |signs, low, high| {
         let [signs, low, high] = [signs, low, high].map(|lanes| _mm256_castsi256_ps(lanes));
         _mm256_castps_si256(_mm256_blendv_ps(low, high, signs))
@@ -87,10 +87,12 @@ fn words_of(tokens: __m256i, litlen: __m256i, distances: [__m256i; 4]) -> Fields
     };
     let litlen = with_extra(
         litlen,
-        masked(_mm256_srli_epi32::<{ Token::LENGTH_EXTRA_SHIFT as i32 }>(tokens), 31),
+        masked(_mm256_srli_epi32::<{ SymbolToken::LENGTH_EXTRA_SHIFT as i32 }>(tokens), 31),
     );
-    let distance =
-        with_extra(distance, _mm256_srli_epi32::<{ Token::DISTANCE_EXTRA_SHIFT as i32 }>(tokens));
+    let distance = with_extra(
+        distance,
+        _mm256_srli_epi32::<{ SymbolToken::DISTANCE_EXTRA_SHIFT as i32 }>(tokens),
+    );
 
     let even = |Fields { bits, len }| {
         let low = |lanes| _mm256_and_si256(lanes, _mm256_set1_epi64x(u32::MAX.into()));

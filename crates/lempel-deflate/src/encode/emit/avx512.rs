@@ -12,7 +12,7 @@ use core::mem::transmute;
 use lempel_core::bits::{BitWriter, Carry};
 use lempel_core::cpu::Avx512;
 
-use super::{SymbolCode, Token, TokenCodes};
+use super::{SymbolCode, SymbolToken, TokenCodes};
 use crate::format::END_OF_BLOCK;
 
 const GROUP: usize = 16;
@@ -25,9 +25,9 @@ const _: () = assert!(MAX_WORD_BITS + 7 < 64);
 pub fn write_groups<'a>(
     _: Avx512,
     codes: &TokenCodes,
-    tokens: &'a [Token],
+    tokens: &'a [SymbolToken],
     writer: &mut BitWriter<'_>,
-) -> &'a [Token] {
+) -> &'a [SymbolToken] {
     let (groups, rest) = tokens.as_chunks();
     // SAFETY: an `Avx512` proves the features.
     unsafe { write(codes, groups, writer) };
@@ -50,7 +50,7 @@ struct Tables {
 
 #[inline]
 #[target_feature(enable = "bmi2,avx512f,avx512bw,avx512cd,avx512vl,avx512vbmi2")]
-fn write(codes: &TokenCodes, groups: &[[Token; GROUP]], writer: &mut BitWriter<'_>) {
+fn write(codes: &TokenCodes, groups: &[[SymbolToken; GROUP]], writer: &mut BitWriter<'_>) {
     let marked =
         core::array::from_fn(|byte| codes.litlen[byte].codeword | 1 << codes.litlen[byte].len);
     let lengths = *codes.litlen[END_OF_BLOCK..].first_chunk().expect("there are 512");
@@ -63,11 +63,12 @@ fn write(codes: &TokenCodes, groups: &[[Token; GROUP]], writer: &mut BitWriter<'
         }
     };
     for group in groups {
-        // SAFETY: the same.
-        let words = words_of(unsafe { transmute::<[Token; GROUP], __m512i>(*group) }, &tables);
+        // SAFETY: both sides are plain integers without padding.
+        let words =
+            words_of(unsafe { transmute::<[SymbolToken; GROUP], __m512i>(*group) }, &tables);
         if _mm512_cmpgt_epi64_mask(words.len, _mm512_set1_epi64(MAX_WORD_BITS)) == 0 {
             let (packed, after) = pack(words, writer.partial_byte());
-            // SAFETY: the same.
+            // SAFETY: both sides are plain integers without padding.
             writer.write_vector(unsafe { transmute::<__m512i, [u8; 64]>(packed) }, after);
         } else {
             cold_path();
@@ -110,13 +111,13 @@ fn words_of(tokens: __m512i, tables: &Tables) -> Fields {
     let length = with_extra(
         tables.lengths,
         tokens,
-        masked(_mm512_srli_epi32::<{ Token::LENGTH_EXTRA_SHIFT }>(tokens), 31),
+        masked(_mm512_srli_epi32::<{ SymbolToken::LENGTH_EXTRA_SHIFT }>(tokens), 31),
     );
-    let slots = _mm512_srli_epi32::<{ Token::SLOT_SHIFT }>(tokens);
+    let slots = _mm512_srli_epi32::<{ SymbolToken::SLOT_SHIFT }>(tokens);
     let distance = with_extra(
         tables.distances,
         slots,
-        _mm512_srli_epi32::<{ Token::DISTANCE_EXTRA_SHIFT }>(tokens),
+        _mm512_srli_epi32::<{ SymbolToken::DISTANCE_EXTRA_SHIFT }>(tokens),
     );
     let choose = |literal, length| _mm512_mask_blend_epi32(has(256), literal, length);
     let litlen =

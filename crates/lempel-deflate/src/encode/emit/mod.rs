@@ -1,17 +1,20 @@
 //! Writing tokens with a block's codes.
 
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-mod avx2;
-#[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-mod avx512;
+lempel_core::x86_only! {
+    mod avx2;
+    mod avx512;
+}
 
 use lempel_core::bits::BitWriter;
 use lempel_core::cpu::Isa;
+use lempel_core::x86_kernel;
 use lempel_entropy::huffman::Codeword;
 
 use super::codes::{CodeLengths, CodeMaker};
-use super::tokens::Token;
-use crate::format::{DISTANCE_SPANS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_SPANS, Span};
+use super::tokens::SymbolToken;
+use crate::format::{
+    DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, SymbolRange,
+};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -22,11 +25,11 @@ struct SymbolCode {
 }
 
 impl SymbolCode {
-    fn new(Codeword { bits, len, .. }: Codeword, span: Option<&Span>) -> Self {
+    fn new(Codeword { bits, len, .. }: Codeword, range: Option<&SymbolRange>) -> Self {
         Self {
             codeword: bits as u16,
             len,
-            with_extra_bits: len + span.map_or(0, |span| span.extra_bits),
+            with_extra_bits: len + range.map_or(0, |range| range.extra_bits),
         }
     }
 
@@ -36,12 +39,12 @@ impl SymbolCode {
     }
 }
 
-/// A block's codes, by the fields of a [`Token`].
+/// A block's codes, by the fields of a [`SymbolToken`].
 #[derive(Clone, Debug)]
 pub struct TokenCodes {
-    litlen: [SymbolCode; Token::SYMBOLS],
+    litlen: [SymbolCode; SymbolToken::SYMBOLS],
     /// The slot for literals stays zero, which writes nothing.
-    distances: [SymbolCode; Token::DISTANCE_SLOTS],
+    distances: [SymbolCode; SymbolToken::DISTANCE_SLOTS],
 }
 
 impl TokenCodes {
@@ -54,23 +57,26 @@ impl TokenCodes {
             let symbol = codeword.symbol as usize;
             self.litlen[symbol] = SymbolCode::new(
                 codeword,
-                LENGTH_SPANS.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)),
+                LENGTH_RANGES.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)),
             );
         }
         for &codeword in maker.codewords(&lengths.distance) {
-            if let span @ Some(_) = DISTANCE_SPANS.get(codeword.symbol as usize) {
-                self.distances[codeword.symbol as usize] = SymbolCode::new(codeword, span);
+            if let range @ Some(_) = DISTANCE_RANGES.get(codeword.symbol as usize) {
+                self.distances[codeword.symbol as usize] = SymbolCode::new(codeword, range);
             }
         }
     }
 
     /// Writes `tokens` and the end of their block.
     #[inline(always)]
-    pub fn write(&self, _isa: impl Isa, tokens: &[Token], writer: &mut BitWriter<'_>) {
-        #[cfg(all(target_arch = "x86_64", not(lempel_portable)))]
-        let tokens = match (_isa.avx512(), _isa.avx2()) {
-            (Some(proof), _) => avx512::write_groups(proof, self, tokens, writer),
-            (None, Some(proof)) => avx2::write_groups(proof, self, tokens, writer),
+    pub fn write(&self, isa: impl Isa, tokens: &[SymbolToken], writer: &mut BitWriter<'_>) {
+        let tokens = match (isa.avx512(), isa.avx2()) {
+            (Some(proof), _) => {
+                x86_kernel!(proof, avx512::write_groups(proof, self, tokens, writer))
+            }
+            (None, Some(proof)) => {
+                x86_kernel!(proof, avx2::write_groups(proof, self, tokens, writer))
+            }
             (None, None) => tokens,
         };
         self.write_each(tokens, writer);
@@ -79,12 +85,12 @@ impl TokenCodes {
     }
 
     #[inline(always)]
-    fn write_each(&self, tokens: &[Token], writer: &mut BitWriter<'_>) {
+    fn write_each(&self, tokens: &[SymbolToken], writer: &mut BitWriter<'_>) {
         for &token in tokens {
             let (first, first_len) =
                 self.litlen[token.litlen_symbol()].followed_by(token.length_extra());
             let (second, second_len) =
-                self.distances[token.distance_slot()].followed_by(token.distance_extra());
+                self.distances[token.distance_symbol()].followed_by(token.distance_extra());
             writer.write(first | second << first_len, first_len + second_len);
         }
     }
@@ -116,18 +122,18 @@ mod tests {
         tokens::append(&Vec::from_iter((0..5003).map(token)), &mut tokens);
 
         for max_len in 1..=15 {
-            let code = |symbol, span| {
+            let code = |symbol, range| {
                 let len = 1 + scatter(symbol) % max_len;
                 let (codeword, len) = ((scatter(symbol + 1) % (1 << len)) as u16, len as u8);
-                let extra_bits = Option::map_or(span, 0, |span: &Span| span.extra_bits);
+                let extra_bits = Option::map_or(range, 0, |range: &SymbolRange| range.extra_bits);
                 SymbolCode { codeword, len, with_extra_bits: len + extra_bits }
             };
             let mut codes = TokenCodes::new();
             for (symbol, entry) in codes.litlen.iter_mut().enumerate() {
-                *entry = code(symbol, LENGTH_SPANS.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)));
+                *entry = code(symbol, LENGTH_RANGES.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)));
             }
-            for (symbol, span) in DISTANCE_SPANS.iter().enumerate() {
-                codes.distances[symbol] = code(symbol, Some(span));
+            for (symbol, range) in DISTANCE_RANGES.iter().enumerate() {
+                codes.distances[symbol] = code(symbol, Some(range));
             }
             let written = |cpu: Cpu| {
                 let (mut queue, mut bytes) = (BitQueue::default(), Vec::new());

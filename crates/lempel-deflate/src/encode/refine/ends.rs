@@ -4,23 +4,23 @@ use alloc::vec::Vec;
 
 use lempel_lz::Parser;
 
+use super::super::costs::symbol_bits;
 use super::super::planner::{Block, Planner};
-use super::super::pricer::symbol_bits;
-use super::super::tokens::Token;
+use super::super::tokens::SymbolToken;
 use crate::format::DISTANCE_SYMBOLS;
 
-/// Shorter pieces gain nothing, since an end moves by up to half of this anyway.
-const PIECE_TOKENS: usize = 1024;
+/// Shorter segments gain nothing, since an end moves by up to half of this anyway.
+const SEGMENT_TOKENS: usize = 1024;
 
-/// Cuts the blocks of `planner` into short pieces, joins them anew, and settles the ends.
+/// Cuts the blocks of `planner` into short segments, joins them anew, and settles the ends.
 #[inline(always)]
-pub fn choose(tokens: &[Token], planner: &mut Planner) -> Vec<Block> {
+pub fn choose(tokens: &[SymbolToken], planner: &mut Planner) -> Vec<Block> {
     let before: Vec<_> = planner.blocks().cloned().collect();
     let (mut rest, mut blocks) = (tokens, Vec::new());
     for block in &before {
         let own = rest.split_off(..block.tokens).expect("the blocks cover the tokens");
-        for piece in own.chunks(own.len().div_ceil(own.len().div_ceil(PIECE_TOKENS))) {
-            blocks.push(Block::of(piece));
+        for segment in own.chunks(own.len().div_ceil(own.len().div_ceil(SEGMENT_TOKENS))) {
+            blocks.push(Block::of(segment));
         }
     }
     planner.assign(blocks);
@@ -39,8 +39,8 @@ pub fn choose(tokens: &[Token], planner: &mut Planner) -> Vec<Block> {
 /// Moves each end to where the tokens before it are cheapest in the one block's code, and those
 /// after it in the other's.
 #[inline(always)]
-fn settle(tokens: &[Token], blocks: &mut [Block]) {
-    let reach = PIECE_TOKENS / 2;
+fn settle(tokens: &[SymbolToken], blocks: &mut [Block]) {
+    let reach = SEGMENT_TOKENS / 2;
     let mut start = 0;
     for index in 1..blocks.len() {
         let [first, second] = &mut blocks[index - 1..=index] else { unreachable!("there are two") };
@@ -54,7 +54,7 @@ fn settle(tokens: &[Token], blocks: &mut [Block]) {
 
         let (mut excess, mut least, mut best) = (0.0, 0.0, movable.start);
         for (token, after) in tokens[movable.clone()].iter().zip(movable.start + 1..) {
-            let (symbol, slot) = (token.litlen_symbol(), token.distance_slot());
+            let (symbol, slot) = (token.litlen_symbol(), token.distance_symbol());
             excess +=
                 (litlen[symbol] - other_litlen[symbol]) + (distance[slot] - other_distance[slot]);
             if excess < least {
@@ -66,11 +66,11 @@ fn settle(tokens: &[Token], blocks: &mut [Block]) {
         let (giver, taker) =
             if best < end { (&mut *first, &mut *second) } else { (&mut *second, &mut *first) };
         let before = giver.histogram.estimated_bits() + taker.histogram.estimated_bits();
-        giver.release(&moved);
-        taker.absorb(&moved);
+        giver.subtract(&moved);
+        taker.add(&moved);
         if giver.histogram.estimated_bits() + taker.histogram.estimated_bits() > before {
-            taker.release(&moved);
-            giver.absorb(&moved);
+            taker.subtract(&moved);
+            giver.add(&moved);
         }
         start += first.tokens;
     }

@@ -1,11 +1,10 @@
 //! The near-optimal levels.
 //!
 //! The best parse depends on the codes, the codes on the parse, and both on where the blocks end.
-//! So they take turns: [`ends`] moves the blocks to suit the tokens, and then each block is parsed
-//! again at the [`costs`] of its last parse. At the last, [`smoothing`] trades a little of the
+//! So they alternate, in rounds: [`ends`] moves the blocks to suit the tokens, and then each block is parsed
+//! again at the [`costs`] of its last parse. Finally, [`smoothing`] trades a little of the
 //! codes' fit for a shorter header.
 
-mod costs;
 mod ends;
 mod smoothing;
 
@@ -14,14 +13,14 @@ use core::mem;
 use core::ops::Range;
 
 use lempel_core::dispatch;
-use lempel_lz::Parser;
-use lempel_lz::graph::Costs;
+use lempel_lz::{Costs, Parser};
 
 use super::codes::{CodeLengths, CodeMaker};
+use super::costs;
 use super::header::DynamicHeader;
 use super::histogram::Histogram;
 use super::planner::{Block, Planner};
-use super::tokens::{self, Token};
+use super::tokens::{self, SymbolToken};
 use crate::format::{DISTANCE_SYMBOLS, END_OF_BLOCK, LITLEN_SYMBOLS, MAX_CODE_LEN, MAX_MATCH};
 use crate::options::CompressOptions;
 
@@ -30,14 +29,14 @@ pub struct Refiner {
     maker: CodeMaker,
     header: DynamicHeader,
     parsed: Vec<lempel_lz::Token>,
-    trial: Vec<Token>,
+    trial: Vec<SymbolToken>,
     /// The best tokens of the blocks so far.
-    refined: Vec<Token>,
+    refined: Vec<SymbolToken>,
 }
 
 /// The passes over each block between two choices of their ends.
 #[derive(Clone, Copy)]
-struct Turn {
+struct Round {
     passes: u8,
     is_last: bool,
 }
@@ -48,10 +47,10 @@ impl Refiner {
         &mut self,
         options: &CompressOptions,
         parser: &mut Parser,
-        tokens: &mut Vec<Token>,
+        tokens: &mut Vec<SymbolToken>,
         planner: &mut Planner,
     ) {
-        if planner.blocks().all(|block| self.is_noise(block)) {
+        if planner.blocks().all(|block| self.is_incompressible(block)) {
             return;
         }
         let total: usize = planner.blocks().map(|block| block.bytes).sum();
@@ -60,7 +59,7 @@ impl Refiner {
         };
         let mut left = options.passes;
         while left > 0 {
-            // Early turns are short, while the blocks still move much.
+            // Early rounds are short, while the blocks still move much.
             let passes = left.min(options.passes - left + 1);
             left -= passes;
             let mut blocks = dispatch!(options.cpu, _isa => ends::choose(tokens, planner));
@@ -72,7 +71,7 @@ impl Refiner {
                 );
                 self.improve(
                     options,
-                    Turn { passes, is_last: left == 0 },
+                    Round { passes, is_last: left == 0 },
                     block,
                     start,
                     &mut reparse,
@@ -84,25 +83,25 @@ impl Refiner {
         }
     }
 
-    /// Keeps the smallest of a turn's parses of `block`, whose tokens are the last refined ones.
+    /// Keeps the smallest of a round's parses of `block`, whose tokens are the last refined ones.
     fn improve(
         &mut self,
         options: &CompressOptions,
-        turn: Turn,
+        round: Round,
         block: &mut Block,
         start: usize,
         reparse: &mut impl FnMut(Range<usize>, &Costs, &mut Vec<lempel_lz::Token>),
     ) {
-        if self.is_noise(block) {
+        if self.is_incompressible(block) {
             return;
         }
         let (mut best_bits, mut latest) = (self.bits(&block.histogram), block.histogram.clone());
         let mut tried = None;
         // A pass takes as long as ever, but among so few tokens the first finds nearly all.
-        let passes = if block.bytes > block.tokens * MAX_MATCH / 2 { 1 } else { turn.passes };
+        let passes = if block.bytes > block.tokens * MAX_MATCH / 2 { 1 } else { round.passes };
         for pass in 1..=passes {
-            // Ending on the real codes gains 0.1%, but passes on them alone soon come to rest.
-            let costs = if turn.is_last && pass == passes {
+            // Ending on the real codes gains 0.1%, but passes on them alone soon stop changing.
+            let costs = if round.is_last && pass == passes {
                 costs::of_codes(&CodeLengths::optimal(&block.histogram, &mut self.maker))
             } else {
                 costs::of_counts(&latest)
@@ -130,12 +129,12 @@ impl Refiner {
     }
 
     /// Whether `block` has hardly a match and is best stored, which no other parse would change.
-    fn is_noise(&mut self, block: &Block) -> bool {
+    fn is_incompressible(&mut self, block: &Block) -> bool {
         block.bytes - block.tokens <= block.bytes / 2048
             && self.bits(&block.histogram) > 8 * block.bytes
     }
 
-    /// The exact bits of a coded block, with its header as it comes.
+    /// The exact bits of a coded block, with a header that was not searched for.
     fn bits(&mut self, histogram: &Histogram) -> usize {
         let lengths = CodeLengths::optimal(histogram, &mut self.maker);
         let dynamic =
@@ -145,14 +144,14 @@ impl Refiner {
 
     /// The codes under which a block is smallest, its header included.
     pub fn search_codes(&mut self, histogram: &Histogram, passes: u8) -> CodeLengths {
-        // No search makes up for a header that weighs this much.
+        // No search helps a dynamic block that is over 25% larger than the fixed one.
         let usual = CodeLengths::optimal(histogram, &mut self.maker);
         let bits = self.header.describe(&usual, &mut self.maker) + usual.body_bits(histogram);
         if 4 * bits > 5 * CodeLengths::FIXED.body_bits(histogram) {
             return usual;
         }
-        // What a listed length is taken to cost, and the lowest limit on a codeword. The first
-        // gains 1,000 bytes in 7.6 million, and the rest 700.
+        // More passes try more estimates of the header's bits per code length, and lower limits on
+        // the length of a codeword. All of it gains about 0.02%.
         let (bits_per_length, lowest_limit): (&[f32], _) = match passes {
             ..=3 => (&[3.0], MAX_CODE_LEN),
             4..=7 => (&[2.0, 3.0, 4.5], MAX_CODE_LEN - 1),

@@ -8,12 +8,12 @@ use crate::format::LITLEN_SYMBOLS;
 const RUNS: [usize; 10] = [4, 5, 6, 7, 10, 13, 19, 25, 37, 61];
 const REPEAT_BITS: f32 = 5.0;
 
-/// Replaces stretches of `counts` by their mean, wherever the tokens lose less by it than the header
+/// Replaces runs of `counts` by their mean, wherever the tokens lose less by it than the header
 /// gains, at `bits_per_length` for each length that it lists.
 pub fn smooth(counts: &mut [u32], bits_per_length: f32) {
     // Of the counts before each symbol: their sum, and the sum of n log n.
     let mut sums = [(0, 0.0); LITLEN_SYMBOLS + 1];
-    // For those symbols: the least bits, and the length of the last stretch.
+    // For those symbols: the least bits, and the length of the last run.
     let mut best = [(0.0, 0); LITLEN_SYMBOLS + 1];
     for (symbol, &count) in counts.iter().enumerate() {
         let end = symbol + 1;

@@ -1,0 +1,47 @@
+//! What stands in for `x86.rs` on other architectures: the same names, and no values.
+
+macro_rules! absent {
+    ($name:ident) => {
+        /// An instruction set that this target never has.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name {}
+
+        impl $name {
+            pub(super) fn detect() -> Option<Self> {
+                None
+            }
+        }
+    };
+}
+
+absent!(Avx2);
+absent!(Avx512);
+
+/// Does nothing: stable Rust has no portable prefetch.
+#[inline(always)]
+pub fn prefetch<T>(_address: *const T) {}
+
+/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the portable `Isa`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! dispatch {
+    ($cpu:expr, $isa:ident => $body:expr) => {
+        $crate::dispatch_among!([Portable], $cpu, $isa => $body)
+    };
+}
+
+/// Drops its items, which name x86 intrinsics.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! x86_only {
+    ($($code:tt)*) => {};
+}
+
+/// Drops the call of a kernel: there is no `proof` with which to reach it.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! x86_kernel {
+    ($proof:ident, $call:expr) => {
+        match $proof {}
+    };
+}

@@ -1,0 +1,160 @@
+//! Turning a piece's candidates into tokens, with no unpredictable branch except at long matches.
+//!
+//! One step takes a whole run of literals and the match after it. A step cannot begin until the one
+//! before has measured its match, some thirty cycles later. To fill that wait, three *lanes* parse
+//! the three thirds of the piece in one interleaved loop.
+//!
+//! A lane's start may lie inside a match of the lane before. So the first lane goes on until it ends
+//! a token exactly where the second lane ended one, which takes a few steps. From there on the two
+//! would agree, so it adopts the second lane's tokens, and then the third's in the same way. The
+//! result is exactly that of a single lane.
+
+use core::array;
+use core::hint::{cold_path, select_unpredictable};
+use core::ops::Range;
+
+use lempel_core::cpu::{COMPARE_LEN, Isa};
+
+use super::strategy::{MAX_TABLES, Strategy};
+use super::{MIN_LENGTH, max_unchecked_length};
+use crate::buffer::{View, read};
+use crate::token_buffer::{MAX_TOKENS as MAX_PIECE, TokenBuffer};
+use crate::{Match, Token};
+
+const LANES: usize = 3;
+/// The most literals that one step takes.
+const MAX_RUN: usize = 16;
+/// The first lane may get all of a piece's tokens, and the others get at most their part's.
+const TOKEN_SLOTS: usize = 2 * MAX_PIECE;
+
+/// Where the lanes write. A step always stores [`MAX_RUN`] literals and a match, hence the padding.
+pub type LaneTokens = [Token; TOKEN_SLOTS + MAX_RUN + 1];
+
+/// What the hash tables hold for each position of a piece.
+#[derive(Clone)]
+pub struct Candidates {
+    /// By table. All are valid distances: where a table has no candidate, 1 stands in.
+    pub distances: [[u16; MAX_PIECE + MAX_RUN + 1]; MAX_TABLES],
+    /// A bit for each position, set if any table has a candidate.
+    pub marks: [u8; MAX_PIECE / 8 + 4],
+}
+
+#[derive(Clone, Copy)]
+struct Lane {
+    /// The lane's position, from the start of the piece.
+    offset: usize,
+    /// The slot for its next token.
+    next: usize,
+}
+
+/// What all lanes share.
+struct LaneParser<'a, I> {
+    strategy: Strategy,
+    view: View<'a, I>,
+    start: usize,
+    max_unchecked_length: usize,
+    candidates: &'a Candidates,
+    tokens: &'a mut LaneTokens,
+}
+
+/// Fills `output` with tokens that cover at least `span`, for which `candidates` were found.
+#[inline(always)]
+pub fn parse(
+    strategy: Strategy,
+    view: View<'_, impl Isa>,
+    span: Range<usize>,
+    candidates: &Candidates,
+    tokens: &mut LaneTokens,
+    output: &mut TokenBuffer,
+) {
+    let (len, max_unchecked_length) = (span.len(), max_unchecked_length(view, &span));
+    let mut parser =
+        LaneParser { strategy, view, start: span.start, max_unchecked_length, candidates, tokens };
+    let part = |lane: usize| lane * len / LANES;
+    // The gaps of 32 keep one lane's padded stores off the next lane's tokens.
+    let firsts: [Lane; LANES] = array::from_fn(|lane| Lane {
+        offset: part(lane),
+        next: if lane == 0 { 0 } else { MAX_PIECE + 32 * lane + part(lane) - part(1) },
+    });
+    let (mut lanes, ends) = (firsts, array::from_fn::<_, LANES, _>(|lane| part(lane + 1)));
+    while (0..LANES).all(|lane| lanes[lane].offset < ends[lane]) {
+        for lane in &mut lanes {
+            parser.step(lane);
+        }
+    }
+
+    // Whichever is behind moves on: the first lane by parsing, the other by dropping a token.
+    let mut leader = lanes[0];
+    for (mut first, last) in firsts.into_iter().zip(lanes).skip(1) {
+        while first.offset != leader.offset && first.next < last.next && leader.offset < len {
+            if leader.offset < first.offset {
+                parser.step(&mut leader);
+            } else {
+                first = Lane {
+                    offset: first.offset + parser.tokens[first.next].bytes(),
+                    next: first.next + 1,
+                };
+            }
+        }
+        if first.offset == leader.offset {
+            parser.tokens.copy_within(first.next..last.next, leader.next);
+            leader = Lane { offset: last.offset, next: leader.next + last.next - first.next };
+        }
+    }
+    while leader.offset < len {
+        parser.step(&mut leader);
+    }
+    output.tokens[..leader.next].copy_from_slice(&parser.tokens[..leader.next]);
+    (output.count, output.bytes) = (leader.next, leader.offset);
+}
+
+impl<I: Isa> LaneParser<'_, I> {
+    /// Takes the literals up to the next mark, and the match or literal at the mark.
+    #[inline(always)]
+    fn step(&mut self, lane: &mut Lane) {
+        let (view, offset, Candidates { distances, marks }) =
+            (self.view, lane.offset % MAX_PIECE, self.candidates);
+        let marks =
+            u32::from_le_bytes(*marks[offset / 8..].first_chunk().expect("they are padded"))
+                >> (offset % 8);
+        let run = (marks | 1 << (MAX_RUN - 1)).trailing_zeros() as usize;
+        let bytes: &[u8; MAX_RUN + COMPARE_LEN] = read(view.bytes, self.start + offset);
+        let tokens: &mut [Token; MAX_RUN + 1] =
+            self.tokens[lane.next % TOKEN_SLOTS..].first_chunk_mut().expect("they are padded");
+        *tokens.first_chunk_mut::<MAX_RUN>().expect("there is one more") =
+            array::from_fn(|index| Token::literal(bytes[index]));
+
+        let (ahead, position) = (
+            bytes[run..].first_chunk().expect("a vector follows the longest run"),
+            self.start + offset + run,
+        );
+        let measure = |distances: &[u16; _]| {
+            let distance = usize::from(distances[offset + run]);
+            (
+                view.isa.common_prefix(ahead, read(view.bytes, position.wrapping_sub(distance))),
+                distance,
+            )
+        };
+        let (mut length, mut distance) = measure(&distances[0]);
+        for other in distances[1..self.strategy.keys().len()].iter().map(measure) {
+            (length, distance) = select_unpredictable(other.0 > length, other, (length, distance));
+        }
+        // Lazy matching: a longer match a byte later turns this position into a literal.
+        for distances in &distances[self.strategy.lazy_tables()] {
+            let next = view.capped_length(position + 1, distances[offset + run + 1].into());
+            length = select_unpredictable(next > length, 0, length);
+        }
+        if length > self.max_unchecked_length {
+            cold_path();
+            length = view.length(position, distance, view.max_length_at(position));
+        }
+        // Without a match the literal stays, and the store goes to the next slot, which is unused.
+        let is_match = length >= MIN_LENGTH;
+        tokens[run + usize::from(!is_match)] =
+            Token::matched(Match { length: length as u32, distance: distance as u32 });
+        *lane = Lane {
+            offset: offset + run + select_unpredictable(is_match, length, 1),
+            next: lane.next + run + 1,
+        };
+    }
+}
