@@ -140,6 +140,7 @@ macro_rules! dispatch_among {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dispatch;
 
     #[test]
     fn every_path_keeps_the_low_bits() {
