@@ -35,9 +35,23 @@ impl CandidateFilter {
         marks: &mut [u8; BATCH / 8],
     ) {
         // Without AVX-512's masks and narrowing stores, the compiler does badly with what follows.
-        if let (None, Some(proof)) = (isa.avx512(), isa.avx2()) {
-            return x86_kernel!(proof, avx2::apply(proof, raw, limit, distances, marks));
+        match (isa.avx512(), isa.avx2()) {
+            (None, Some(proof)) => {
+                x86_kernel!(proof, avx2::apply(proof, raw, limit, distances, marks))
+            }
+            _ => self.apply_each(isa, raw, limit, distances, marks),
         }
+    }
+
+    #[inline(always)]
+    fn apply_each(
+        &mut self,
+        isa: impl Isa,
+        raw: &RawCandidates,
+        limit: DistanceLimit,
+        distances: &mut [u16; BATCH],
+        marks: &mut [u8; BATCH / 8],
+    ) {
         for offset in 0..BATCH {
             let below = u32::from_le_bytes(raw[offset]).wrapping_sub(1);
             let is_near = below < limit.window.min(limit.history + offset as u32);
