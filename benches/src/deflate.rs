@@ -25,6 +25,26 @@ pub fn libdeflate_encoder(level: u8) -> Contender {
     })
 }
 
+/// zlib itself. Its call writes a zlib stream, whose header and trailer are taken off.
+pub fn zlib_encoder(level: u8) -> Contender {
+    Contender::new(format!("zlib {level}"), move |input, output| {
+        let mut len = output.len() as _;
+        // SAFETY: each pointer comes with the length of its slice.
+        let status = unsafe {
+            libz_sys::compress2(
+                output.as_mut_ptr(),
+                &mut len,
+                input.as_ptr(),
+                input.len() as _,
+                level.into(),
+            )
+        };
+        assert_eq!(status, libz_sys::Z_OK);
+        output.copy_within(2..len as usize - 4, 0);
+        len as usize - 6
+    })
+}
+
 pub fn zlib_rs_encoder(level: u8) -> Contender {
     let mut compressor = flate2::Compress::new(flate2::Compression::new(level.into()), false);
     Contender::new(format!("zlib-rs {level}"), move |input, output| {

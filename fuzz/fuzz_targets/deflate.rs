@@ -36,6 +36,7 @@ fn options(data: &mut Unstructured<'_>) -> Result<CompressOptions> {
             Parsing::Lazy,
             Parsing::Fast,
             Parsing::Optimal,
+            Parsing::Chainless,
         ])?;
         options.search.depth = SearchDepth::new(1 + skewed(data, 9)? as u32).unwrap();
         options.search.nice_length = NiceLength::new(3 + skewed(data, 9)? as u32).unwrap();

@@ -7,7 +7,7 @@ use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
 use crate::heat::{Job, Task};
-use crate::{Arguments, curve, hostile, images, parts};
+use crate::{Arguments, curve, hostile, images, parts, sizes};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
@@ -20,6 +20,8 @@ pub enum Event {
     Deflate,
     /// Draw size against speed for every level and every peer. It takes minutes.
     Curve,
+    /// Each file's size at levels 1 to 9, beside zlib's.
+    Sizes,
     /// Each of Lempel's instruction sets alone, beside miniz_oxide.
     Paths,
     /// Noise and long runs, both ways. It does not use the folder.
@@ -32,7 +34,7 @@ pub enum Event {
     Gif,
     /// For a folder of PNG and Netpbm images: PNG both ways.
     Png,
-    /// For the same: JPEG-LS and lossless JPEG both ways.
+    /// For such a folder: JPEG-LS and lossless JPEG both ways.
     Jpeg,
     /// LZ77, LZSS, LZ78 and the entropy coders, each beside a peer of its kind.
     Parts,
@@ -44,7 +46,7 @@ pub enum Event {
 
 impl Event {
     pub fn run(self, race: &Arguments, files: &[File]) {
-        let cpu = Cpu::detect();
+        let cpu = race.cpu;
         let whole = jobs(files, |bytes| vec![bytes]);
         match self {
             Self::Inflate => {
@@ -61,6 +63,7 @@ impl Event {
                 }
             }
             Self::Curve => curve::draw(race, &whole),
+            Self::Sizes => sizes::compare(race, files),
             Self::Paths => race_paths(race, &whole),
             Self::Extremes => race_extremes(race),
             Self::Deflate => {
@@ -169,7 +172,7 @@ fn race_extremes(race: &Arguments) {
     ];
     for (name, bytes) in kinds {
         let files = [File { name: name.into(), bytes }];
-        let (whole, cpu) = (jobs(&files, |bytes| vec![bytes]), Cpu::detect());
+        let (whole, cpu) = (jobs(&files, |bytes| vec![bytes]), race.cpu);
         for &level in &race.levels {
             let encoders =
                 vec![deflate::libdeflate_encoder(level), deflate::lempel_encoder(level, cpu)];

@@ -77,11 +77,12 @@ pub fn run(rounds: u32) {
     }
 
     type Make<'a> = &'a dyn Fn(usize) -> Vec<u8>;
-    let plains: [(&str, Make<'_>); 4] = [
+    let plains: [(&str, Make<'_>); 5] = [
         ("one run", &|len| vec![0; len]),
         ("broken runs", &|len| noise().take(len).map(|byte| u8::from(byte == 0)).collect()),
         ("two symbols", &|len| noise().take(len).map(|byte| byte & 1).collect()),
         ("colliding hashes", &colliding_keys),
+        ("Fibonacci word", &fibonacci_word),
     ];
     let mut optimal = lzss::Options::default();
     optimal.parsing = lzss::Parsing::Optimal;
@@ -113,7 +114,19 @@ fn blocks(block: impl Fn(&mut Deflate) -> &mut Deflate) -> impl Fn(usize) -> Vec
     }
 }
 
-/// Different keys of six bytes that fall in one slot of the match finder, whose hash this repeats.
+/// Very long matches at many distances, each reaching a little farther than the last.
+fn fibonacci_word(len: usize) -> Vec<u8> {
+    let (mut word, mut previous_len) = (b"ab".to_vec(), 1);
+    while word.len() < len {
+        let present_len = word.len();
+        word.extend_from_within(..previous_len);
+        previous_len = present_len;
+    }
+    word.truncate(len);
+    word
+}
+
+/// Different keys of six bytes that fall in one slot of the hash chains, whose hash this repeats.
 fn colliding_keys(len: usize) -> Vec<u8> {
     let candidates = (1_u64..).map(|number| number.wrapping_mul(0x2545_F491_4F6C_DD1D) >> 16);
     let hash = |key: u64| {

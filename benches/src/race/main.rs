@@ -7,11 +7,13 @@ mod hostile;
 mod images;
 mod parts;
 mod report;
+mod sizes;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use lempel::Cpu;
 use lempel_benches::{Contender, corpus};
 
 use crate::events::Event;
@@ -31,12 +33,24 @@ struct Arguments {
     /// Turns for each contender on each file; the best counts.
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
+    /// The instruction set of Lempel's Deflate: portable, AVX2 or AVX-512.
+    #[arg(long, default_value_t = Cpu::detect(), value_parser = cpu_named)]
+    cpu: Cpu,
+    /// Leave zopfli and level 13 out of the curve. They take most of its time.
+    #[arg(long)]
+    without_zopfli: bool,
     /// Also show size and speed ratios for each file.
     #[arg(long)]
     per_file: bool,
     /// The folder that charts are written to.
     #[arg(long, default_value = ".")]
     charts: PathBuf,
+}
+
+fn cpu_named(name: &str) -> Result<Cpu, &'static str> {
+    Cpu::all()
+        .find(|cpu| cpu.to_string().eq_ignore_ascii_case(name))
+        .ok_or("this machine has no such set")
 }
 
 fn main() -> ExitCode {

@@ -37,6 +37,6 @@ pub fn per_file(contenders: &[Contender], jobs: &[Job<'_>], scores: &[Vec<Score>
 }
 
 /// Size and speed, as multiples of the yardstick's.
-fn ratios(score: &Score, yardstick: &Score) -> (f64, f64) {
+pub fn ratios(score: &Score, yardstick: &Score) -> (f64, f64) {
     (score.packed as f64 / yardstick.packed as f64, yardstick.time.div_duration_f64(score.time))
 }

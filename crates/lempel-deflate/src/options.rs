@@ -9,19 +9,18 @@ use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
-/// Parsing, search depth, nice length and passes, by level. The depths are far below zlib's
-/// `max_chain`, because the chains are on longer keys.
+/// Parsing, search depth, nice length and passes, by level. Each [`Parsing`] says what the depth means to it.
 const PRESETS: [(Parsing, u32, u32, u8); 14] = [
     (Parsing::Literals, 1, 258, 0),   // 0
     (Parsing::Fast, 1, 258, 0),       // 1
     (Parsing::Fast, 2, 258, 0),       // 2
     (Parsing::Fast, 3, 258, 0),       // 3
-    (Parsing::Lazy, 1, 16, 0),        // 4
-    (Parsing::Lazy, 2, 258, 0),       // 5
-    (Parsing::Lazy, 4, 258, 0),       // 6
-    (Parsing::Lazy, 8, 258, 0),       // 7
-    (Parsing::Lazy, 24, 258, 0),      // 8
-    (Parsing::Lazy, 64, 258, 0),      // 9
+    (Parsing::Chainless, 3, 258, 0),  // 4
+    (Parsing::Chainless, 4, 258, 0),  // 5
+    (Parsing::Chainless, 6, 258, 0),  // 6
+    (Parsing::Chainless, 8, 258, 0),  // 7
+    (Parsing::Chainless, 24, 258, 0), // 8
+    (Parsing::Chainless, 64, 258, 0), // 9
     (Parsing::Optimal, 8, 258, 1),    // 10
     (Parsing::Optimal, 64, 258, 2),   // 11
     (Parsing::Optimal, 128, 258, 7),  // 12

@@ -4,7 +4,7 @@
 
 use core::hint::select_unpredictable;
 
-use crate::Match;
+use crate::{Match, Token};
 
 /// What a format expects to spend on tokens, in sixteenths of a bit and at most 32 bits for each
 /// entry. Wrong costs lose compression, never correctness.
@@ -40,12 +40,24 @@ impl Costs {
         i32::from(self.covered_byte) - self.literal(byte)
     }
 
-    /// The cost of a match. Its distance counts only by its power of two, which is quick to find.
+    /// The cost of a match.
     #[inline(always)]
     pub(crate) fn of_match(&self, Match { length, distance }: Match) -> i32 {
-        let symbol = 2 * (distance | 1).ilog2() as usize % Self::DISTANCE_SYMBOLS;
+        let symbol = distance_symbol(distance) as usize % Self::DISTANCE_SYMBOLS;
         let length = (length as usize).min(Self::MAX_LENGTH);
         i32::from(self.lengths[length]) + i32::from(self.distances[symbol])
+    }
+
+    /// The cost of all `tokens`.
+    pub(crate) fn of_tokens(&self, tokens: &[Token]) -> u64 {
+        let of_token = |token: &Token| match token.as_match() {
+            None => self.literals[token.value() as usize % 256],
+            Some(Match { length, distance }) => {
+                self.lengths[(length as usize).min(Self::MAX_LENGTH)]
+                    + self.distances[distance_symbol(distance) as usize]
+            }
+        };
+        tokens.iter().map(of_token).map(u64::from).sum()
     }
 
     /// The worth of the bytes that `found` covers, less its cost.
@@ -63,4 +75,12 @@ impl Costs {
         let rest = d + (found.length as i32 - 4) * i32::from(self.typical_literal);
         self.of_match(found) + MARGIN < a + b + c + select_unpredictable(found.length > 3, rest, 0)
     }
+}
+
+/// Deflate's symbol for `distance`: the exponent and the first mantissa bit of a float, so that a
+/// loop of it vectorises.
+#[inline(always)]
+pub fn distance_symbol(distance: u32) -> u32 {
+    let below = distance.cast_signed() - 1;
+    if below < 2 { below.cast_unsigned() } else { ((below as f32).to_bits() >> 22) - 2 * 127 }
 }

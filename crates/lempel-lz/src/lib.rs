@@ -17,14 +17,16 @@
 //! assert_eq!(piece.tokens[13].as_match(), Some(Match { length: 5, distance: 13 }));
 //! ```
 
-// Each parsing strategy has a folder that opens with an overview: `fast`, `lazy` (which also parses
-// greedily) and `optimal`. They share `buffer`, `hash` and `costs`, and `parser` chooses among them.
+// Each parsing strategy has a folder that opens with an overview: `fast`, `chainless`, `lazy` (which
+// also parses greedily) and `optimal`. They share `buffer`, `hash` and `costs`, and `parser` chooses among them.
 
 #![no_std]
 
 extern crate alloc;
 
 mod buffer;
+mod bytes;
+mod chainless;
 #[doc(hidden)]
 pub mod copy;
 mod costs;

@@ -126,11 +126,15 @@ impl Search {
     pub const fn new(depth: SearchDepth, nice_length: NiceLength) -> Self {
         Self { depth, nice_length }
     }
+
+    pub(crate) const fn of_depth(depth: u32) -> Self {
+        Self::new(SearchDepth(depth), NiceLength::UNLIMITED)
+    }
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Self::new(SearchDepth(4), NiceLength::UNLIMITED)
+        Self::of_depth(4)
     }
 }
 
@@ -142,8 +146,8 @@ pub enum Parsing {
     Literals,
     /// Only runs of one byte: matches at distance 1.
     Runs,
-    /// Takes matches of four bytes or more from hash tables without chains, whatever their price.
-    /// Search depth 2 also looks a byte ahead, and from 3 on there are three tables.
+    /// Looks each position up in one hash table without chains. Search depth 1 takes every match,
+    /// whatever its price. Greater depths parse like [`Chainless`](Self::Chainless).
     Fast,
     /// Takes the best match that the hash chains hold.
     Greedy,
@@ -153,4 +157,9 @@ pub enum Parsing {
     /// or, from a search depth of 128 on, binary trees. Matches have at most 258 bytes. Random data
     /// and the inside of very long matches are not searched.
     Optimal,
+    /// Takes the cheapest path through the matches that hash tables without chains hold, each extended in
+    /// both directions. The keys follow the data. There is one table up to search depth 2, and up to seven
+    /// from 64 on; a nice length leaves out those with longer keys than it needs. From depth 8 on, very
+    /// long matches are also sought on hash chains of that depth.
+    Chainless,
 }

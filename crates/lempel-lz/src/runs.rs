@@ -1,4 +1,4 @@
-//! The two parsers that search nothing: zlib's Huffman-only and run-length strategies.
+//! Parsing without a search: zlib's run-length strategy, and the rest of a very long repeat.
 
 use core::ops::Range;
 
@@ -9,12 +9,32 @@ use crate::buffer::{Buffer, View};
 use crate::token_buffer::TokenBuffer;
 use crate::{Costs, MIN_LENGTH, Match, Token};
 
-/// Makes a literal of every byte in `span`.
-pub fn parse_literals(buffer: &Buffer, span: Range<usize>, tokens: &mut TokenBuffer) {
+/// If the previous piece, whose `tokens` these are, was one long repeat, and that goes on through all of
+/// `span`, replaces them with its tokens and returns its distance.
+pub fn continue_repeat(
+    buffer: &Buffer,
+    span: Range<usize>,
+    tokens: &mut TokenBuffer,
+) -> Option<usize> {
+    // A search has chosen this distance for a whole piece, so no nearer one would do.
+    let distance = tokens.piece().tokens.first()?.distance();
+    let is_one_repeat = tokens.bytes > buffer.max_length
+        && tokens.piece().tokens.iter().all(|token| token.distance() == distance);
+    if !is_one_repeat
+        || !(1..=span.start - buffer.floor).contains(&(distance as usize))
+        || span.len() < MIN_LENGTH
+    {
+        return None;
+    }
+    let max_length = (span.len() + buffer.max_length).min(buffer.end - span.start);
+    let length = dispatch!(buffer.cpu, isa => buffer.view(isa).length(span.start, distance as usize, max_length));
+    if length < max_length || buffer.max_length < 2 * MIN_LENGTH {
+        return None;
+    }
     tokens.fill(span.start, |tokens| {
-        buffer.bytes[span.clone()].iter().for_each(|&byte| tokens.push(Token::literal(byte)));
-        span.end
+        span.start + tokens.push_long(length, buffer.max_length, span.len(), |_, _| distance)
     });
+    Some(distance as usize)
 }
 
 /// Covers at least `span` with literals and matches at distance 1.

@@ -2,15 +2,24 @@
 
 use core::fmt;
 
-use crate::{Piece, Token};
+use crate::bytes::Bytes;
+use crate::{MIN_LENGTH, Match, Piece, Token};
 
 /// A power of two, so that a masked index needs no bounds check.
 pub const MAX_TOKENS: usize = 4096;
 
-/// The first `count` tokens are in use, and cover `bytes` of input.
+/// Literals are written this many at a time, however few are wanted.
+const LITERAL_GROUP: usize = 16;
+
+/// The fast parser's first lane may get all of a piece's tokens, while the others write theirs after those.
+pub const TOKEN_SLOTS: usize = 2 * MAX_TOKENS;
+pub type TokenSlots = [Token; TOKEN_SLOTS + LITERAL_GROUP + 1];
+
+/// The first `count` tokens are in use, and cover `bytes` of input. Bytes without any token are a *literal
+/// run*, which a format can code straight from the input.
 #[derive(Clone)]
 pub struct TokenBuffer {
-    pub tokens: [Token; MAX_TOKENS],
+    pub tokens: TokenSlots,
     pub count: usize,
     pub bytes: usize,
 }
@@ -20,6 +29,15 @@ impl TokenBuffer {
 
     pub fn piece(&self) -> Piece<'_> {
         Piece { tokens: &self.tokens[..self.count], bytes: self.bytes }
+    }
+
+    /// How many tokens there are, or would be for a literal run.
+    pub fn len(&self) -> usize {
+        if self.count == 0 { self.bytes } else { self.count }
+    }
+
+    pub fn assign_literal_run(&mut self, len: usize) {
+        (self.count, self.bytes) = (0, len);
     }
 
     /// Replaces the tokens with those that `parse` writes for the input from position `start` on.
@@ -40,7 +58,7 @@ impl fmt::Debug for TokenBuffer {
 
 /// Appends to a [`TokenBuffer`], with the count in a register.
 pub struct TokenWriter<'a> {
-    tokens: &'a mut [Token; MAX_TOKENS],
+    tokens: &'a mut TokenSlots,
     count: usize,
 }
 
@@ -50,6 +68,54 @@ impl TokenWriter<'_> {
         debug_assert!(self.count < MAX_TOKENS);
         self.tokens[self.count % MAX_TOKENS] = token;
         self.count += 1;
+    }
+
+    /// Appends the `count` bytes at `position` as literals.
+    #[inline(always)]
+    pub fn push_literals(&mut self, bytes: Bytes<'_>, position: usize, count: usize) {
+        let mut done = 0;
+        loop {
+            let group: &[u8; LITERAL_GROUP] = bytes.read(position + done);
+            let tokens = self.tokens[(self.count + done) % MAX_TOKENS..]
+                .first_chunk_mut()
+                .expect("it is padded");
+            *tokens = group.map(Token::literal);
+            done += LITERAL_GROUP;
+            if done >= count {
+                break;
+            }
+        }
+        self.count += count;
+    }
+
+    /// Appends a repeat of `len` bytes as matches of at most `max_length`, until they cover `wanted` bytes
+    /// or too few are left for a match. Returns how many they cover. `distance` is given the bytes so far
+    /// and the length of each.
+    #[inline(always)]
+    pub fn push_long(
+        &mut self,
+        len: usize,
+        max_length: usize,
+        wanted: usize,
+        distance: impl Fn(usize, usize) -> u32,
+    ) -> usize {
+        let mut covered = 0;
+        while covered < wanted
+            && let left @ MIN_LENGTH.. = len - covered
+        {
+            let leaves_too_few = (max_length + 1..max_length + MIN_LENGTH).contains(&left);
+            let length = if leaves_too_few {
+                (left - MIN_LENGTH).max(MIN_LENGTH)
+            } else {
+                left.min(max_length)
+            };
+            self.push(Token::matched(Match {
+                length: length as u32,
+                distance: distance(covered, length),
+            }));
+            covered += length;
+        }
+        covered
     }
 
     /// Takes the last token back if it is a literal.

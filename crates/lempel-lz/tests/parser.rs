@@ -73,7 +73,7 @@ proptest! {
     #[test]
     fn every_parse_spells_its_input_within_the_limits_on_every_cpu(
         input in inputs(), window_bits in 8..=15_u8, max_length in 3..600_u16, depth in prop_oneof![1..4_u32, 1..400_u32], nice in 3..300_u32,
-        parsing in select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal]),
+        parsing in select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Chainless, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal]),
     ) {
         let window = WindowSize::from_bits(window_bits).unwrap();
         let search = Search::new(SearchDepth::new(depth).unwrap(), NiceLength::new(nice).unwrap());

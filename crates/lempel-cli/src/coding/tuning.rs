@@ -116,7 +116,13 @@ impl Tuning {
 
     pub fn deflate(&self) -> CompressOptions {
         let mut options = CompressOptions::new(self.level.unwrap_or_default());
-        options.search.depth = self.depth.unwrap_or(options.search.depth);
+        if let Some(depth) = self.depth {
+            options.search.depth = depth;
+            // The flag is the depth of a hash chain, which the middle levels do not have by themselves.
+            if options.parsing == lempel::deflate::Parsing::Chainless {
+                options.parsing = lempel::deflate::Parsing::Lazy;
+            }
+        }
         options.window = self.window.unwrap_or_default();
         options
     }

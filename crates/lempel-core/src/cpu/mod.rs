@@ -68,6 +68,15 @@ pub trait Isa: Copy {
     /// How many leading bytes `a` and `b` have in common.
     fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize;
 
+    /// How many trailing bytes `a` and `b` have in common.
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize;
+
+    /// A bit for each of `values`, the first lowest: set unless it is 0 or equals that of `others`.
+    fn differing_nonzero(self, values: &[u16; 32], others: &[u16; 32]) -> u32;
+
+    /// The `values` whose bits are set in `mask`, moved to the front. Any values may follow them.
+    fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8];
+
     /// A bit for each of `values`, the first lowest: set if it is at most `bound`.
     fn at_most(self, values: &[u32; 16], bound: u32) -> u16;
 
@@ -111,10 +120,33 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        let words = a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0);
+        for (index, (&a, &b)) in words.rev().enumerate() {
+            let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+            if difference != 0 {
+                return index * 8 + difference.leading_zeros() as usize / 8;
+            }
+        }
+        COMPARE_LEN
+    }
+
+    #[inline(always)]
+    fn differing_nonzero(self, values: &[u16; 32], others: &[u16; 32]) -> u32 {
+        let flags: [u8; 32] = core::array::from_fn(|index| {
+            u8::from((values[index] != 0) & (values[index] != others[index]))
+        });
+        u32::from_le_bytes(core::array::from_fn(|index| gather_flags(flags.as_chunks().0[index])))
+    }
+
+    #[inline(always)]
+    fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8] {
+        COMPRESS_SHUFFLES[usize::from(mask)].map(|[low, _]| values[usize::from(low) / 2 % 8])
+    }
+
+    #[inline(always)]
     fn at_most(self, values: &[u32; 16], bound: u32) -> u16 {
-        // The product gathers the lowest bit of each byte in its highest.
-        let gather =
-            |flags| (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u16;
+        let gather = |flags| u16::from(gather_flags(flags));
         let flags = values.map(|value| u8::from(value <= bound));
         gather(flags.as_chunks().0[0]) | gather(flags.as_chunks().0[1]) << 8
     }
@@ -123,6 +155,27 @@ impl Isa for Portable {
     fn low_bits(self, bits: u64, count: u32) -> u64 {
         crate::bits::low_bits(bits, count % u64::BITS)
     }
+}
+
+/// For each mask, the byte shuffle that does [`Isa::compress`].
+static COMPRESS_SHUFFLES: [[[u8; 2]; 8]; 256] = {
+    let (mut table, mut mask) = ([[[0; 2]; 8]; 256], 0);
+    while mask < 256 {
+        let (mut bits, mut count) = (mask as u8, 0);
+        while bits != 0 {
+            let low = 2 * bits.trailing_zeros() as u8;
+            table[mask][count] = [low, low + 1];
+            (bits, count) = (bits & (bits - 1), count + 1);
+        }
+        mask += 1;
+    }
+    table
+};
+
+/// Eight bytes that are 0 or 1, as the bits of one. The product gathers them in its highest byte.
+#[inline(always)]
+fn gather_flags(flags: [u8; 8]) -> u8 {
+    (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 #[doc(hidden)]

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
+use core::mem::transmute;
 
 use super::{COMPARE_LEN, Isa};
 
@@ -52,6 +53,18 @@ instruction_set! {
         "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512vbmi", "avx512vbmi2"
 }
 
+impl Avx2 {
+    /// A bit for each byte, the first lowest: set where `a` and `b` agree.
+    #[inline(always)]
+    fn equal_bytes(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> i32 {
+        // SAFETY: `self` proves AVX2, and each unaligned load covers exactly its array.
+        unsafe {
+            let (a, b) = (a.as_ptr().cast(), b.as_ptr().cast());
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a), _mm256_loadu_si256(b)))
+        }
+    }
+}
+
 impl Isa for Avx2 {
     #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
@@ -65,12 +78,45 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
-        // SAFETY: `self` proves AVX2, and each unaligned load covers exactly its array.
-        let equal = unsafe {
-            let (a, b) = (a.as_ptr().cast(), b.as_ptr().cast());
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a), _mm256_loadu_si256(b)))
-        };
-        equal.trailing_ones() as usize
+        self.equal_bytes(a, b).trailing_ones() as usize
+    }
+
+    #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        self.equal_bytes(a, b).leading_ones() as usize
+    }
+
+    #[inline(always)]
+    fn differing_nonzero(self, values: &[u16; 32], others: &[u16; 32]) -> u32 {
+        // SAFETY: `self` proves AVX2, and both sides of the transmute are plain integers.
+        unsafe {
+            let [values, others] =
+                transmute::<[[u16; 32]; 2], [[__m256i; 2]; 2]>([*values, *others]);
+            let zero = _mm256_setzero_si256();
+            let low = _mm256_or_si256(
+                _mm256_cmpeq_epi16(values[0], others[0]),
+                _mm256_cmpeq_epi16(values[0], zero),
+            );
+            let high = _mm256_or_si256(
+                _mm256_cmpeq_epi16(values[1], others[1]),
+                _mm256_cmpeq_epi16(values[1], zero),
+            );
+            // Packing interleaves the halves of its operands.
+            !_mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(
+                low, high,
+            )))
+            .cast_unsigned()
+        }
+    }
+
+    #[inline(always)]
+    fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8] {
+        // SAFETY: `self` proves SSSE3, and both sides of each transmute are plain integers.
+        unsafe {
+            let shuffle =
+                transmute::<[[u8; 2]; 8], __m128i>(super::COMPRESS_SHUFFLES[usize::from(mask)]);
+            transmute(_mm_shuffle_epi8(transmute::<[u16; 8], __m128i>(*values), shuffle))
+        }
     }
 
     #[inline(always)]
@@ -105,6 +151,21 @@ impl Isa for Avx512 {
     #[inline(always)]
     fn common_prefix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
         Avx2(()).common_prefix(a, b)
+    }
+
+    #[inline(always)]
+    fn common_suffix(self, a: &[u8; COMPARE_LEN], b: &[u8; COMPARE_LEN]) -> usize {
+        Avx2(()).common_suffix(a, b)
+    }
+
+    #[inline(always)]
+    fn differing_nonzero(self, values: &[u16; 32], others: &[u16; 32]) -> u32 {
+        Avx2(()).differing_nonzero(values, others)
+    }
+
+    #[inline(always)]
+    fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8] {
+        Avx2(()).compress(values, mask)
     }
 
     #[inline(always)]

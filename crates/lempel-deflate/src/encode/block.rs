@@ -93,7 +93,11 @@ impl BlockWriter {
         }
         self.codes_are_fixed = block_type == BlockType::Fixed;
         let (codes, tokens) = (&*self.codes, contents.tokens);
-        dispatch!(self.cpu, isa => queue.append(bits, #[inline(always)] |writer| codes.write(isa, tokens, writer)));
+        if tokens.is_empty() {
+            dispatch!(self.cpu, _isa => queue.append(bits, #[inline(always)] |writer| codes.write_literals(contents.bytes, writer)));
+        } else {
+            dispatch!(self.cpu, isa => queue.append(bits, #[inline(always)] |writer| codes.write(isa, tokens, writer)));
+        }
     }
 }
 

@@ -36,6 +36,11 @@ impl CostPredictor {
         &self.costs
     }
 
+    /// How many more tokens it wants to see before it predicts again.
+    pub fn wanted_tokens(&self) -> usize {
+        Self::REFRESH_TOKENS.saturating_sub(self.new_tokens.unwrap_or(0))
+    }
+
     pub fn observe(&mut self, piece: &Block) {
         self.recent.add(&piece.histogram);
         self.new_tokens = self.new_tokens.map(|tokens| tokens + piece.tokens);
@@ -77,10 +82,7 @@ impl CostPredictor {
     #[inline(always)]
     fn predict(&mut self) {
         let Histogram { litlen, distance } = &self.recent;
-        // The lazy parser knows a distance only by its power of two, which has two symbols.
         let distance = symbol_bits(distance);
-        let distance: [_; 32] =
-            core::array::from_fn(|symbol| (distance[symbol & !1] + distance[symbol | 1]) / 2.0);
         let in_eighths = |bits| Price::from_bits(bits).eighths() as u16 * (Costs::BIT / 8);
         let costs = &mut self.costs;
         *costs = of_symbols(&symbol_bits(litlen), &distance, in_eighths);

@@ -37,6 +37,9 @@ use self::tokens::SymbolToken;
 use crate::format::MAX_MATCH;
 use crate::options::{BlockType, CompressOptions, Level};
 
+/// Blocks are planned and written once there are this many tokens, which then are still in the cache.
+/// So many literals just fill a stored block. No limit would gain 0.01%.
+const MAX_TOKENS: usize = 60 << 10;
 const MAX_FEED: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
@@ -147,8 +150,7 @@ impl Deflater {
     }
 
     fn compress_buffered(&mut self, is_final: bool, queue: &mut BitQueue) {
-        let len = self.parser.unparsed().len();
-        if len == 0 && !is_final {
+        if self.parser.unparsed().is_empty() && !is_final {
             return;
         }
         if self.options.block_type == Some(BlockType::Stored) {
@@ -156,11 +158,24 @@ impl Deflater {
             self.parser.skip();
             return;
         }
+        loop {
+            let len = self.parse_some();
+            let is_all = self.parser.unparsed().is_empty();
+            self.write_blocks(len, is_final && is_all, queue);
+            if is_all {
+                return;
+            }
+        }
+    }
 
-        self.parse_buffered();
+    fn is_refined(&self) -> bool {
+        self.options.parsing == Parsing::Optimal && self.options.passes > 0
+    }
+
+    /// Plans and writes the blocks of the last `len` bytes that were parsed.
+    fn write_blocks(&mut self, len: usize, is_final: bool, queue: &mut BitQueue) {
         dispatch!(self.options.cpu, _isa => self.planner.plan());
-        let is_refined =
-            self.options.parsing == Parsing::Optimal && self.options.passes > 0 && len > 0;
+        let is_refined = self.is_refined() && len > 0;
         if is_refined {
             self.refiner.refine(
                 &self.options,
@@ -185,36 +200,68 @@ impl Deflater {
         }
     }
 
-    /// Parses all buffered input into the planner.
-    fn parse_buffered(&mut self) {
+    /// Parses buffered input into the planner until there are enough tokens, and says how much input.
+    fn parse_some(&mut self) -> usize {
+        let (len, max_tokens) = (
+            self.parser.unparsed().len(),
+            if self.options.parsing == Parsing::Optimal { usize::MAX } else { MAX_TOKENS },
+        );
         let CompressOptions { parsing, search, .. } = self.options;
         self.tokens.clear();
         self.planner.clear();
-        let (cpu, uses_costs) =
-            (self.options.cpu, !matches!(parsing, Parsing::Literals | Parsing::Fast));
-        // Costs must follow each piece. Without them, counting and planning in fewer and longer batches
-        // makes level 1 some 4% faster, and 0.3% larger.
-        let batch = match (uses_costs, search.depth.get()) {
-            (true, _) => 1,
-            (false, 1) => 4 * MIN_SEGMENT_TOKENS,
-            (false, _) => MIN_SEGMENT_TOKENS,
-        };
-        while !self.parser.unparsed().is_empty() {
-            if uses_costs {
+        let is_greedy = parsing == Parsing::Fast && search.depth.get() == 1;
+        let (cpu, uses_costs) = (self.options.cpu, !is_greedy && parsing != Parsing::Literals);
+        let (mut batch, mut start) = (Block::EMPTY, 0);
+        while !self.parser.unparsed().is_empty() && start < max_tokens {
+            if uses_costs && batch.bytes == 0 {
                 dispatch!(cpu, _isa => self.predictor.refresh(self.parser.unparsed()));
             }
-            let (start, mut block) = (self.tokens.len(), Block::EMPTY);
-            while block.tokens < batch && !self.parser.unparsed().is_empty() {
-                let piece = self.parser.parse_at_costs(parsing, search, self.predictor.costs());
-                dispatch!(cpu, _isa => tokens::append(piece.tokens, &mut self.tokens));
-                block.tokens += piece.tokens.len();
-                block.bytes += piece.bytes;
+            let piece = if self.is_refined() {
+                self.parser.parse_for_reparsing(search, self.predictor.costs())
+            } else {
+                self.parser.parse_at_costs(parsing, search, self.predictor.costs())
+            };
+            let is_literal_run = piece.tokens.is_empty();
+            dispatch!(cpu, _isa => tokens::append(piece.tokens, &mut self.tokens));
+            let (count, len) = (piece.tokens.len(), piece.bytes);
+            if batch.bytes > 0 && batch.is_literal_run() != is_literal_run {
+                self.count_batch(&mut batch, &mut start, len, uses_costs);
             }
-            dispatch!(cpu, _isa => tokens::count(&self.tokens[start..], &mut block.histogram));
-            if uses_costs {
-                self.predictor.observe(&block);
+            (batch.tokens, batch.bytes) = (batch.tokens + count, batch.bytes + len);
+            // Costs must follow the tokens closely. Without them, counting and planning in longer
+            // batches makes level 1 some 4% faster, and 0.3% larger.
+            let is_due = match (uses_costs, is_literal_run) {
+                (_, true) => batch.bytes >= 8 * MIN_SEGMENT_TOKENS,
+                (true, _) => batch.tokens >= self.predictor.wanted_tokens(),
+                (false, _) => batch.tokens >= 4 * MIN_SEGMENT_TOKENS,
+            };
+            if is_due || self.parser.unparsed().is_empty() || start >= max_tokens {
+                self.count_batch(&mut batch, &mut start, 0, uses_costs);
             }
-            self.planner.push(&block);
         }
+        len - self.parser.unparsed().len()
+    }
+
+    /// Counts the symbols of `batch`, whose tokens begin at `start` and whose bytes end `later_bytes`
+    /// before the parser's position. Hands it to the planner, and begins the next.
+    fn count_batch(
+        &mut self,
+        batch: &mut Block,
+        start: &mut usize,
+        later_bytes: usize,
+        uses_costs: bool,
+    ) {
+        if batch.is_literal_run() {
+            let bytes = &self.parser.parsed(batch.bytes + later_bytes)[..batch.bytes];
+            batch.histogram.litlen[..256].copy_from_slice(&lempel_entropy::byte_counts(bytes));
+        } else {
+            dispatch!(self.options.cpu, _isa => tokens::count(&self.tokens[*start..][..batch.tokens], &mut batch.histogram));
+        }
+        if uses_costs {
+            self.predictor.observe(batch);
+        }
+        self.planner.push(batch);
+        *start += batch.tokens;
+        *batch = Block::EMPTY;
     }
 }

@@ -13,7 +13,8 @@ use super::tokens::{self, SymbolToken};
 /// of this gains only 0.05% at level 6.
 pub const MIN_SEGMENT_TOKENS: usize = 4000;
 
-/// A run of tokens, and the input bytes that they cover.
+/// A run of tokens, and the input bytes that they cover. Bytes without tokens are a *literal run*, which
+/// is written straight from the input.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub histogram: Histogram,
@@ -33,6 +34,15 @@ impl Block {
         };
         tokens::count(tokens, &mut block.histogram);
         block
+    }
+
+    pub fn is_literal_run(&self) -> bool {
+        self.tokens == 0 && self.bytes > 0
+    }
+
+    /// Whether this and `next` can be one block: a literal run joins only another.
+    fn can_join(&self, next: &Self) -> bool {
+        self.bytes == 0 || self.is_literal_run() == next.is_literal_run()
     }
 
     #[inline(always)]
@@ -73,7 +83,13 @@ impl Planner {
 
     pub fn push(&mut self, segment: &Block) {
         match self.segments.last_mut() {
-            Some(last) if last.tokens < MIN_SEGMENT_TOKENS => last.add(segment),
+            Some(last)
+                if last.tokens < MIN_SEGMENT_TOKENS
+                    && !last.is_literal_run()
+                    && last.can_join(segment) =>
+            {
+                last.add(segment)
+            }
             _ => self.segments.push(segment.clone()),
         }
     }
@@ -121,9 +137,12 @@ impl Planner {
     #[inline(always)]
     fn estimate_join(&mut self, index: usize) {
         if (1..self.plan.len()).contains(&index) {
-            let mut joined = self.segments[self.plan[index - 1].segment].histogram.clone();
-            joined.add(&self.segments[self.plan[index].segment].histogram);
-            self.plan[index].bits_if_joined = joined.estimated_bits();
+            let [first, second] =
+                [index - 1, index].map(|index| &self.segments[self.plan[index].segment]);
+            let mut joined = first.histogram.clone();
+            joined.add(&second.histogram);
+            self.plan[index].bits_if_joined =
+                if first.can_join(second) { joined.estimated_bits() } else { f32::MAX };
         }
     }
 

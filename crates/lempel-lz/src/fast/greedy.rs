@@ -4,28 +4,28 @@ use core::ops::Range;
 
 use lempel_core::cpu::Isa;
 
-use super::hash_table::HashTable;
-use super::{MIN_LENGTH, max_unchecked_length};
+use super::max_unchecked_length;
 use crate::buffer::View;
+use crate::hash::table::Probe;
 use crate::token_buffer::TokenBuffer;
-use crate::{Match, Token};
+use crate::{MIN_LENGTH, Match, Token};
 
 /// Fills `tokens` so that they cover at least `span`.
 #[inline(always)]
 pub fn parse(
-    table: &mut HashTable,
+    mut table: Probe<'_>,
     view: View<'_, impl Isa>,
     span: Range<usize>,
     tokens: &mut TokenBuffer,
 ) {
-    let (mut table, max_unchecked) = (table.probe(), max_unchecked_length(view, &span));
+    let max_unchecked = max_unchecked_length(view, &span);
     tokens.fill(
         span.start,
         #[inline(always)]
         |tokens| {
             let mut position = span.start;
             while position < span.end {
-                let distance = table.look_up(view.bytes, position) as usize;
+                let distance = table.look_up(view.bytes, position);
                 if distance.wrapping_sub(1) < view.max_distance_at(position)
                     && let length @ MIN_LENGTH.. = match view.capped_length(position, distance) {
                         length if length <= max_unchecked => length,

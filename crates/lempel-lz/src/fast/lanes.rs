@@ -15,28 +15,38 @@ use core::ops::Range;
 
 use lempel_core::cpu::{COMPARE_LEN, Isa};
 
-use super::strategy::{MAX_TABLES, Strategy};
-use super::{MIN_LENGTH, max_unchecked_length};
-use crate::buffer::{View, read};
-use crate::token_buffer::{MAX_TOKENS as MAX_PIECE, TokenBuffer};
-use crate::{Match, Token};
+use super::max_unchecked_length;
+use crate::buffer::View;
+use crate::token_buffer::{MAX_TOKENS as MAX_PIECE, TOKEN_SLOTS, TokenBuffer, TokenSlots};
+use crate::{MIN_LENGTH, Match, Token};
 
 const LANES: usize = 3;
 /// The most literals that one step takes.
 const MAX_RUN: usize = 16;
-/// The first lane may get all of a piece's tokens, and the others get at most their part's.
-const TOKEN_SLOTS: usize = 2 * MAX_PIECE;
 
-/// Where the lanes write. A step always stores [`MAX_RUN`] literals and a match, hence the padding.
-pub type LaneTokens = [Token; TOKEN_SLOTS + MAX_RUN + 1];
-
-/// What the hash tables hold for each position of a piece.
+/// What the hash table holds for each position of a piece.
 #[derive(Clone)]
 pub struct Candidates {
-    /// By table. All are valid distances: where a table has no candidate, 1 stands in.
-    pub distances: [[u16; MAX_PIECE + MAX_RUN + 1]; MAX_TABLES],
-    /// A bit for each position, set if any table has a candidate.
-    pub marks: [u8; MAX_PIECE / 8 + 4],
+    /// Where there is no candidate, 0, until [`mark`](Self::mark) makes that a valid distance.
+    pub distances: [u16; MAX_PIECE + MAX_RUN],
+    /// A bit for each position, set if it has a candidate.
+    marks: [u8; MAX_PIECE / 8 + 4],
+}
+
+impl Candidates {
+    pub const EMPTY: Self = Self { distances: [0; _], marks: [0; _] };
+
+    /// Sets the marks of a piece of `len` bytes.
+    #[inline(always)]
+    pub fn mark(&mut self, isa: impl Isa, len: usize) {
+        let groups = self.distances.as_chunks_mut().0.iter_mut().zip(self.marks.as_chunks_mut().0);
+        for (distances, marks) in groups.take(len.div_ceil(32)) {
+            *marks = isa.differing_nonzero(distances, &[0; _]).to_le_bytes();
+            *distances = array::from_fn(|index| distances[index].max(1));
+        }
+        // So that no run of literals goes past the end.
+        self.marks[(len - 1) / 8] |= 1 << ((len - 1) % 8);
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -49,27 +59,25 @@ struct Lane {
 
 /// What all lanes share.
 struct LaneParser<'a, I> {
-    strategy: Strategy,
     view: View<'a, I>,
     start: usize,
     max_unchecked_length: usize,
     candidates: &'a Candidates,
-    tokens: &'a mut LaneTokens,
+    tokens: &'a mut TokenSlots,
 }
 
 /// Fills `output` with tokens that cover at least `span`, for which `candidates` were found.
 #[inline(always)]
 pub fn parse(
-    strategy: Strategy,
     view: View<'_, impl Isa>,
     span: Range<usize>,
     candidates: &Candidates,
-    tokens: &mut LaneTokens,
     output: &mut TokenBuffer,
 ) {
     let (len, max_unchecked_length) = (span.len(), max_unchecked_length(view, &span));
+    let tokens = &mut output.tokens;
     let mut parser =
-        LaneParser { strategy, view, start: span.start, max_unchecked_length, candidates, tokens };
+        LaneParser { view, start: span.start, max_unchecked_length, candidates, tokens };
     let part = |lane: usize| lane * len / LANES;
     // The gaps of 32 keep one lane's padded stores off the next lane's tokens.
     let firsts: [Lane; LANES] = array::from_fn(|lane| Lane {
@@ -104,7 +112,6 @@ pub fn parse(
     while leader.offset < len {
         parser.step(&mut leader);
     }
-    output.tokens[..leader.next].copy_from_slice(&parser.tokens[..leader.next]);
     (output.count, output.bytes) = (leader.next, leader.offset);
 }
 
@@ -118,7 +125,7 @@ impl<I: Isa> LaneParser<'_, I> {
             u32::from_le_bytes(*marks[offset / 8..].first_chunk().expect("they are padded"))
                 >> (offset % 8);
         let run = (marks | 1 << (MAX_RUN - 1)).trailing_zeros() as usize;
-        let bytes: &[u8; MAX_RUN + COMPARE_LEN] = read(view.bytes, self.start + offset);
+        let bytes: &[u8; MAX_RUN + COMPARE_LEN] = view.bytes.read(self.start + offset);
         let tokens: &mut [Token; MAX_RUN + 1] =
             self.tokens[lane.next % TOKEN_SLOTS..].first_chunk_mut().expect("they are padded");
         *tokens.first_chunk_mut::<MAX_RUN>().expect("there is one more") =
@@ -128,22 +135,9 @@ impl<I: Isa> LaneParser<'_, I> {
             bytes[run..].first_chunk().expect("a vector follows the longest run"),
             self.start + offset + run,
         );
-        let measure = |distances: &[u16; _]| {
-            let distance = usize::from(distances[offset + run]);
-            (
-                view.isa.common_prefix(ahead, read(view.bytes, position.wrapping_sub(distance))),
-                distance,
-            )
-        };
-        let (mut length, mut distance) = measure(&distances[0]);
-        for other in distances[1..self.strategy.keys().len()].iter().map(measure) {
-            (length, distance) = select_unpredictable(other.0 > length, other, (length, distance));
-        }
-        // Lazy matching: a longer match a byte later turns this position into a literal.
-        for distances in &distances[self.strategy.lazy_tables()] {
-            let next = view.capped_length(position + 1, distances[offset + run + 1].into());
-            length = select_unpredictable(next > length, 0, length);
-        }
+        let distance = usize::from(distances[offset + run]);
+        let mut length =
+            view.isa.common_prefix(ahead, view.bytes.read(position.wrapping_sub(distance)));
         if length > self.max_unchecked_length {
             cold_path();
             length = view.length(position, distance, view.max_length_at(position));

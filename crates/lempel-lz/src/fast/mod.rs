@@ -1,14 +1,13 @@
-//! The fast parser, for Deflate's levels 1 to 3: hash tables without chains, and no cost model.
+//! The fast parser, for Deflate's level 1: one hash table without chains, and every match is taken.
 //!
-//! A piece goes through three steps, which avoid unpredictable branches except at long matches:
+//! A piece goes through two steps, which avoid unpredictable branches except at long matches:
 //!
-//! 1. Every position is looked up in a [`hash_table`] and inserted. That gives its *candidate*: the
-//!    distance to the last position with the same hash.
-//! 2. The [`filter`] keeps the candidates within the window, and sets a bit, the *mark*, for each.
-//! 3. [`lanes`] parses: it takes the literals up to the next mark in one go, then measures the match
+//! 1. Every position is looked up in the [hash table](crate::hash::table) and inserted. That gives its
+//!    *candidate*: the distance to the last position with the same key. A bit, the *mark*, is set for each.
+//! 2. [`lanes`] parses: it takes the literals up to the next mark in one go, then measures the match
 //!    there and takes it.
 //!
-//! With keys of four bytes, `abcdXabcdY` goes like this:
+//! With keys of four bytes, `abcdXabcdY` would go like this:
 //!
 //! ```text
 //! byte       a  b  c  d  X  a  b  c  d  Y
@@ -17,127 +16,173 @@
 //! tokens     a  b  c  d  X  (4 back 5)  Y
 //! ```
 //!
-//! Where matches are long, most of those lookups are wasted. So after a piece with few tokens, the
-//! [`greedy`] loop takes over, which looks up only where a token begins, as zlib's level 1 does.
-//! The [`strategy`] sets the keys, and whether a match may yield to one a byte later.
+//! Keys have six bytes, and each piece's tokens decide how the next is parsed:
+//!
+//! | After a piece of | The next |
+//! | --- | --- |
+//! | Long matches | Takes the [`greedy`] loop, which looks up only where a token begins, as zlib's level 1 does |
+//! | Mostly literals | Tries a second table, on keys of three bytes, and stays with it while that is far smaller |
+//! | Hardly any match | Is all literals, unless a [`sample`] of its positions finds repeats |
 
-mod filter;
 mod greedy;
-mod hash_table;
 mod lanes;
-mod strategy;
+mod sample;
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
 use lempel_core::cpu::{COMPARE_LEN, Isa};
-use lempel_core::{boxed_array, dispatch};
+use lempel_core::dispatch;
 
-use self::filter::{CandidateFilter, DistanceLimit};
-use self::hash_table::{HashTable, HashedBatch};
-use self::lanes::{Candidates, LaneTokens};
-use self::strategy::Strategy;
+use self::lanes::Candidates;
+use crate::MIN_LENGTH;
 use crate::buffer::{Buffer, View};
-use crate::hash::BATCH;
+use crate::hash::table::HashTable;
 use crate::token_buffer::TokenBuffer;
-use crate::{Search, Token};
 
-/// A match of three bytes seldom pays, and this parser has no costs to tell when.
-const MIN_LENGTH: usize = 4;
+/// A greedy parse is 0.2% smaller with six bytes than with five, though 4% larger on executables.
+const LONG_KEY: usize = 6;
+/// One bit less makes the output 1.2% larger, and is no faster.
+const LONG_SLOT_BITS: u32 = 14;
+const SHORT_SLOT_BITS: u32 = 11;
+/// The most pieces between two comparisons of the keys.
+const MAX_INTERVAL: u32 = 32;
+
+#[derive(Clone, Copy, Debug, Default)]
+enum Mode {
+    #[default]
+    LongKey,
+    LongMatches,
+    /// With the short key, for so many more pieces.
+    ShortKey(u32),
+    Literals,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Choice {
+    mode: Mode,
+    /// The pieces to wait before the short key is tried again, and how many that was the last time.
+    countdown: u32,
+    interval: u32,
+}
 
 #[derive(Clone)]
 pub struct FastParser {
-    strategy: Option<Strategy>,
-    /// One for each key of the strategy, shortest key first.
-    tables: Vec<HashTable>,
+    choice: Choice,
+    /// For the long key and for the short.
+    tables: [HashTable; 2],
     candidates: Box<Candidates>,
-    lane_tokens: Box<LaneTokens>,
 }
 
 impl Default for FastParser {
     fn default() -> Self {
         Self {
-            strategy: None,
-            tables: Vec::new(),
-            candidates: Box::new(Candidates { distances: [[1; _]; _], marks: [0; _] }),
-            lane_tokens: boxed_array(Token::default()),
+            choice: Choice::default(),
+            tables: Default::default(),
+            candidates: Box::new(Candidates::EMPTY),
         }
     }
 }
 
 impl FastParser {
-    /// Follows the buffer's contents, which moved down by `shift`.
-    pub fn slide(&mut self, shift: usize) {
-        self.tables.iter_mut().for_each(|table| table.slide(shift));
+    pub fn tables(&mut self) -> &mut [HashTable] {
+        &mut self.tables
     }
 
     pub fn clear(&mut self) {
         self.tables.iter_mut().for_each(HashTable::clear);
+        self.choice = Choice::default();
     }
 
-    /// Replaces `tokens`, which are those of the previous piece, with tokens that cover at least `span`.
-    pub fn parse(
+    /// Fills `tokens` so that they cover at least `span`.
+    pub fn parse(&mut self, buffer: &Buffer, span: Range<usize>, tokens: &mut TokenBuffer) {
+        if let Mode::ShortKey(left @ 1..) = self.choice.mode {
+            self.choice.mode = Mode::ShortKey(left - 1);
+            return self.parse_in_lanes(1, buffer, span, tokens);
+        }
+        self.parse_with_long_key(buffer, span.clone(), tokens);
+        let count = tokens.len();
+        self.choice.mode = match count {
+            _ if 12 * count < tokens.bytes => Mode::LongMatches,
+            _ if 16 * (tokens.bytes - count) < tokens.bytes => Mode::Literals,
+            _ => Mode::LongKey,
+        };
+        if 5 * count > 3 * tokens.bytes {
+            self.try_short_key(buffer, span, tokens);
+        } else {
+            (self.choice.countdown, self.choice.interval) = (0, 0);
+        }
+    }
+
+    fn parse_with_long_key(
         &mut self,
         buffer: &Buffer,
         span: Range<usize>,
-        search: Search,
         tokens: &mut TokenBuffer,
     ) {
-        let strategy = Strategy::new(search);
-        if self.strategy.replace(strategy) != Some(strategy) {
-            let keys = strategy.keys().iter();
-            self.tables = keys.map(|&(len, bits)| HashTable::new(len, bits)).collect();
+        let table = &mut self.tables[0];
+        match self.choice.mode {
+            Mode::Literals => {
+                table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, 0);
+                if !dispatch!(buffer.cpu, isa => sample::has_repeats(table.probe(buffer), buffer.view(isa), span.clone()))
+                {
+                    return tokens.assign_literal_run(span.len());
+                }
+                table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, usize::MAX);
+            }
+            _ => table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, usize::MAX),
         }
-        if strategy.prefers_greedy_loop(tokens.count, tokens.bytes) {
-            let table = &mut self.tables[0];
-            table.catch_up(buffer, span.end);
-            return dispatch!(buffer.cpu, isa => greedy::parse(table, buffer.view(isa), span, tokens));
+        if let Mode::LongMatches = self.choice.mode {
+            dispatch!(buffer.cpu, isa => greedy::parse(table.probe(buffer), buffer.view(isa), span, tokens));
+        } else {
+            self.parse_in_lanes(0, buffer, span.clone(), tokens);
         }
-        dispatch!(buffer.cpu, isa => self.find_candidates(buffer, buffer.view(isa), span.clone()));
-        // A constant strategy gives each its own unrolled loop.
-        macro_rules! parse {
-            ($strategy:expr) => {
-                dispatch!(buffer.cpu, isa => lanes::parse(
-                    $strategy, buffer.view(isa), span, &self.candidates, &mut self.lane_tokens, tokens,
-                ))
-            };
+        self.tables[0].skip_to(buffer.cursor + tokens.bytes);
+    }
+
+    /// Parses `span` again with the short key, if that is due and has a chance, and keeps to that key if
+    /// it is far smaller than the `tokens` of the long one.
+    fn try_short_key(&mut self, buffer: &Buffer, span: Range<usize>, tokens: &mut TokenBuffer) {
+        let Choice { countdown, interval, .. } = &mut self.choice;
+        if let Some(left) = countdown.checked_sub(1) {
+            *countdown = left;
+            return;
         }
-        match strategy {
-            Strategy::Greedy => parse!(Strategy::Greedy),
-            Strategy::Lazy => parse!(Strategy::Lazy),
-            Strategy::LazyThreeTables => parse!(Strategy::LazyThreeTables),
+        let table = &mut self.tables[1];
+        table.prepare(buffer, span.start, MIN_LENGTH, SHORT_SLOT_BITS, 0);
+        if !sample::has_many_candidates(table, buffer, span.clone()) {
+            *countdown = 1;
+            return;
+        }
+        *interval = (2 * *interval).clamp(2, MAX_INTERVAL);
+        let (literal_bits, interval) =
+            (sample::literal_bits(buffer.slice(span.clone())), *interval);
+        let long_bits = sample::estimated_bits(tokens, literal_bits);
+        self.tables[1].clear();
+        self.parse_in_lanes(1, buffer, span, tokens);
+        if 100 * sample::estimated_bits(tokens, literal_bits) < 85 * long_bits {
+            self.choice.mode = Mode::ShortKey(interval);
+        } else {
+            self.choice.countdown = 2 * interval;
         }
     }
 
-    /// Looks every position of `span` up in every table, and marks those with a candidate.
-    #[inline(always)]
-    fn find_candidates(&mut self, buffer: &Buffer, view: View<'_, impl Isa>, span: Range<usize>) {
-        let Candidates { distances, marks } = &mut *self.candidates;
-        let (mut hashed, mut raw, mut filter) =
-            (HashedBatch::EMPTY, [[0; _]; _], CandidateFilter::NEW);
-        marks.fill(0);
-        for (table, distances) in self.tables.iter_mut().zip(distances) {
-            table.catch_up(buffer, span.end);
-            distances[span.len()] = 1;
-            let batches = distances
-                .as_chunks_mut::<BATCH>()
-                .0
-                .iter_mut()
-                .zip(marks.as_chunks_mut::<{ BATCH / 8 }>().0);
-            for (start, (distances, marks)) in span.clone().step_by(BATCH).zip(batches) {
-                table.hash(view.bytes, start, &mut hashed);
-                table.look_up_batch(&hashed, span.end - start, &mut raw);
-                let limit = DistanceLimit {
-                    history: (start - view.floor) as u32,
-                    window: view.max_distance as u32,
-                };
-                filter.apply(view.isa, &raw, limit, distances, marks);
-            }
+    fn parse_in_lanes(
+        &mut self,
+        table: usize,
+        buffer: &Buffer,
+        span: Range<usize>,
+        tokens: &mut TokenBuffer,
+    ) {
+        if table == 1 {
+            self.tables[1].prepare(buffer, span.start, MIN_LENGTH, SHORT_SLOT_BITS, 0);
         }
-        // So that no run of literals goes past the end.
-        marks[(span.len() - 1) / 8] |= 1 << ((span.len() - 1) % 8);
+        self.tables[table].look_up(buffer, span.clone(), &mut self.candidates.distances);
+        dispatch!(buffer.cpu, isa => {
+            self.candidates.mark(isa, span.len());
+            lanes::parse(buffer.view(isa), span, &self.candidates, tokens);
+        });
     }
 }
 

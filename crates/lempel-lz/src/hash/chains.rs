@@ -12,7 +12,8 @@ use lempel_core::{boxed_array, dispatch};
 
 use super::{BATCH, Batch, Hasher};
 use crate::WindowSize;
-use crate::buffer::{Buffer, Bytes, POSITION_PERIOD, read};
+use crate::buffer::{Buffer, POSITION_PERIOD};
+use crate::bytes::Bytes;
 
 const SLOTS: usize = 1 << u16::BITS;
 
@@ -75,7 +76,7 @@ impl HashChains {
         }
         (self.inserted, self.links_used) = (span.end, self.links_used.max(span.end));
         let (hasher, heads, links) = (self.hasher(), &mut *self.heads, &mut *self.links);
-        dispatch!(buffer.cpu, _isa => chain(hasher, &buffer.bytes, span, heads, links));
+        dispatch!(buffer.cpu, _isa => chain(hasher, buffer.bytes(), span, heads, links));
     }
 
     #[inline(always)]
@@ -102,7 +103,7 @@ impl HashChains {
 #[inline(always)]
 fn chain(
     hasher: Hasher,
-    bytes: &Bytes,
+    bytes: Bytes<'_>,
     span: Range<usize>,
     heads: &mut [u16; SLOTS],
     links: &mut [Link; POSITION_PERIOD],
@@ -110,13 +111,13 @@ fn chain(
     let mut slots = Batch::filled(0);
     for start in span.clone().step_by(BATCH) {
         if start + BATCH <= span.end
-            && is_run(read(bytes, start))
+            && is_run(bytes.read(start))
             && let Some(links) = links[start % POSITION_PERIOD..].first_chunk_mut()
         {
-            chain_run(start as u16, &mut heads[usize::from(hasher.one(bytes, start).0)], links);
+            chain_run(start as u16, &mut heads[usize::from(hasher.one(bytes, start))], links);
             continue;
         }
-        hasher.batch(bytes, start, 0, &mut slots, &mut Batch::filled(0));
+        hasher.batch(bytes, start, &mut slots);
         let mut link = |offset: usize| {
             mem::replace(&mut heads[usize::from(slots.at(offset))], (start + offset) as u16)
         };
@@ -229,7 +230,7 @@ mod tests {
                 if position % 1001 == 0 {
                     index.extend(&buffer, position + 1001);
                 }
-                let head = &mut heads[usize::from(index.hasher().one(&buffer.bytes, position).0)];
+                let head = &mut heads[usize::from(index.hasher().one(buffer.bytes(), position))];
                 assert_eq!(index.links().before(position), *head, "at {position}");
                 *head = position as u16;
             }

@@ -4,8 +4,10 @@
 //! for one position after another.
 
 pub mod chains;
+pub mod table;
 
-use crate::buffer::{Buffer, Bytes, read};
+use crate::buffer::Buffer;
+use crate::bytes::Bytes;
 
 /// The positions that are hashed at once.
 pub const BATCH: usize = 256;
@@ -26,7 +28,7 @@ impl<T: Copy> Batch<T> {
     }
 }
 
-/// A multiplicative hash from keys of up to eight bytes to table slots of up to 16 bits.
+/// The hash of the chains: from keys of up to eight bytes to table slots of up to 16 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hasher {
     pub key_len: usize,
@@ -55,40 +57,29 @@ impl Hasher {
         ]
     }
 
-    /// The slot, and a hash of the first four bytes.
     #[inline(always)]
-    fn mix(self, [front, back]: [u32; 2]) -> (u16, u32) {
+    fn slot(self, [front, back]: [u32; 2]) -> u16 {
         let [first, second] = self.multipliers();
-        let hash = front.wrapping_mul(first);
-        ((hash.wrapping_add(back.wrapping_mul(second)) >> (32 - self.slot_bits)) as u16, hash)
+        (front.wrapping_mul(first).wrapping_add(back.wrapping_mul(second)) >> (32 - self.slot_bits))
+            as u16
     }
 
-    /// The slot of `position`, and a hash of its first four bytes.
+    /// The slot of `position`.
     #[inline(always)]
-    pub fn one(self, bytes: &Bytes, position: usize) -> (u16, u32) {
-        let word = u64::from_le_bytes(*read(bytes, position));
-        self.mix([word as u32, (word >> 32) as u32])
+    pub fn one(self, bytes: Bytes<'_>, position: usize) -> u16 {
+        let word = u64::from_le_bytes(*bytes.read(position));
+        self.slot([word as u32, (word >> 32) as u32])
     }
 
-    /// Writes the slot of each position of the batch at `start` to `slots`, and the hash of its first
-    /// four bytes plus its stream position to `sums`. `first_number` is the stream position of `start`.
+    /// Writes the slot of each position of the batch at `start`.
     #[inline(always)]
-    pub fn batch(
-        self,
-        bytes: &Bytes,
-        start: usize,
-        first_number: u32,
-        slots: &mut Batch<u16>,
-        sums: &mut Batch<u32>,
-    ) {
-        let bytes: &[u8; BATCH + 8] = read(bytes, start);
+    pub fn batch(self, bytes: Bytes<'_>, start: usize, slots: &mut Batch<u16>) {
+        let bytes: &[u8; BATCH + 8] = bytes.read(start);
         for phase in 0..4 {
             let (fronts, backs) = (bytes[phase..].as_chunks().0, bytes[phase + 4..].as_chunks().0);
-            let mut number = first_number.wrapping_add(phase as u32);
             for index in 0..BATCH / 4 {
-                let (slot, hash) = self.mix([fronts[index], backs[index]].map(u32::from_le_bytes));
-                (slots.0[phase][index], sums.0[phase][index]) = (slot, hash.wrapping_add(number));
-                number = number.wrapping_add(4);
+                slots.0[phase][index] =
+                    self.slot([fronts[index], backs[index]].map(u32::from_le_bytes));
             }
         }
     }

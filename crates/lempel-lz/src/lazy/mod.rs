@@ -1,4 +1,4 @@
-//! The lazy parser, for Deflate's levels 4 to 9: hash chains, lazy matching and a cost model.
+//! The lazy parser, as in zlib: hash chains, lazy matching and a cost model.
 //!
 //! At each position it asks the [`finder`] two questions. First: what is the longest match among the
 //! nearest few candidates? If that is no cheaper than literals, the position is a literal. Second,
@@ -29,7 +29,7 @@ use lempel_core::dispatch;
 use self::finder::{ChainPair, Finder};
 use self::limits::SearchLimits;
 pub use self::match_finder::MatchFinder;
-use crate::buffer::{Buffer, read};
+use crate::buffer::Buffer;
 use crate::token_buffer::{TokenBuffer, TokenWriter};
 use crate::{Costs, Match, Search, Token};
 
@@ -96,7 +96,7 @@ fn parse<const DELAY: usize>(
 ) -> usize {
     let (Finder { view, costs, .. }, mut position) = (finder, span.start);
     while position < span.end {
-        let pays = |found: &Match| costs.beats_literals(*found, *read(view.bytes, position));
+        let pays = |found: &Match| costs.beats_literals(*found, *view.bytes.read(position));
         let Some(mut found) = finder.first(position, limits.first).filter(pays) else {
             tokens.push(Token::literal(view.byte(position)));
             position += 1;

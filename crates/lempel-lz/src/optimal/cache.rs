@@ -29,6 +29,8 @@ pub struct MatchCache {
     /// The index of each position's first edge, and then the number of edges in use.
     starts: Vec<u32>,
     skipped: Vec<SkippedRange>,
+    /// For each position of the next span: a match that another search has found.
+    known: Vec<Edge>,
 }
 
 impl MatchCache {
@@ -48,6 +50,24 @@ impl MatchCache {
     #[inline(always)]
     pub fn skipped_before(&self, end: usize) -> &[SkippedRange] {
         &self.skipped[..self.skipped.partition_point(|range| range.span.start < end)]
+    }
+
+    /// Gives each of the next `len` positions the rest of the last of `matches` that has started.
+    pub fn assign_known(
+        &mut self,
+        len: usize,
+        max_length: usize,
+        matches: impl Iterator<Item = (Range<usize>, usize)>,
+    ) {
+        self.known.clear();
+        self.known.resize(len, Edge::NONE);
+        let mut matches = matches.peekable();
+        while let Some((own, distance)) = matches.next() {
+            let end = matches.peek().map_or(len, |(next, _)| next.start).min(own.end).min(len);
+            for offset in own.start..end {
+                self.known[offset] = Edge::new((own.end - offset).min(max_length), distance);
+            }
+        }
     }
 
     /// Adds the matches at each position of `span`. Unless `span` follows the cached positions, the
@@ -94,9 +114,9 @@ impl MatchCache {
         detail: ListDetail,
         mut finder: impl EdgeFinder,
     ) {
-        let (mut used, known) = (self.used(), self.starts.len());
-        self.starts.resize(known + span.len(), 0);
-        let ends = &mut self.starts[known..];
+        let (mut used, cached) = (self.used(), self.starts.len());
+        self.starts.resize(cached + span.len(), 0);
+        let ends = &mut self.starts[cached..];
         let (mut position, mut longest, mut detector) =
             (span.start, Edge::NONE, LongMatchDetector::NONE);
         while position < span.end {
@@ -108,6 +128,8 @@ impl MatchCache {
                 detail,
             );
             finder.find(position, longest, &mut list);
+            let known = self.known[position - span.start];
+            list.add(known.length(), known.distance());
             longest = list.longest();
             used += list.close();
             ends[position - span.start] = used as u32;
@@ -122,17 +144,18 @@ impl MatchCache {
     }
 }
 
-/// Whether nearly all of `span` lies in very long matches. Trees measure those again at every
-/// position, and there is hardly a bit left for them to gain.
+/// Whether nearly all of `span` lies in very long matches, or most of it in long runs. Trees measure those
+/// again at every position, and there is hardly a bit left for them to gain.
 #[inline(always)]
 fn is_repetitive(view: View<'_, impl Isa>, trees: &Trees, span: Range<usize>) -> bool {
     const SAMPLE_STEP: usize = 127;
     let ((_, long), samples) = (trees.chains(), span.step_by(SAMPLE_STEP));
-    let (allowed, mut short) = (samples.len() / 16, 0);
+    let (count, mut in_matches, mut in_runs) = (samples.len(), 0, 0);
     for position in samples {
         let distance = long.nearest(position);
         let is_near = distance.wrapping_sub(1) < view.max_distance_at(position);
-        short += usize::from(!is_near || view.capped_length(position, distance) < COMPARE_LEN);
+        in_matches += usize::from(is_near && view.capped_length(position, distance) == COMPARE_LEN);
+        in_runs += usize::from(view.capped_length(position + 1, 1) == COMPARE_LEN);
     }
-    short <= allowed
+    in_matches >= count - count / 16 || in_runs >= count - count / 4
 }

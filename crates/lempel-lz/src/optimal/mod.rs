@@ -15,6 +15,7 @@
 //!
 //! At `a`, the match `abc` costs 15 + 15 and the literal 8 + 15, so the parse is `a`, `bcdef`.
 //!
+//! Deflate's first parse is the chainless parser's, whose matches join the cache.
 //! A format whose costs follow from its tokens, as Deflate's do, can [`reparse`](OptimalParser::reparse)
 //! the cached matches at better costs. Random data and the inside of very long matches offer no choice,
 //! and are [`skipped`].
@@ -73,16 +74,31 @@ impl OptimalParser {
         costs: &Costs,
         tokens: &mut TokenBuffer,
     ) {
-        let Self { trees, cache, path } = self;
-        trees.extend(buffer, span.end);
-        dispatch!(buffer.cpu, isa => {
-            let view = View { max_length: buffer.max_length.min(MAX_LENGTH), ..buffer.view(isa) };
-            cache.extend(view, trees, search, costs, span.clone());
-        });
+        self.cache_matches(buffer, span.clone(), search, costs, core::iter::empty());
+        let Self { cache, path, .. } = self;
         dispatch!(buffer.cpu, _isa => tokens.fill(span.start, #[inline(always)] |tokens| {
-            path.find(cache, &buffer.bytes, span.clone(), costs, |token| tokens.push(token));
+            path.find(cache, buffer, span.clone(), costs, |token| tokens.push(token));
             span.end
         }));
+    }
+
+    /// Caches the matches of `span`, among them those that are `known`: offsets in `span` with ascending
+    /// ends, and a distance.
+    pub fn cache_matches(
+        &mut self,
+        buffer: &Buffer,
+        span: Range<usize>,
+        search: Search,
+        costs: &Costs,
+        known: impl Iterator<Item = (Range<usize>, usize)>,
+    ) {
+        let Self { trees, cache, .. } = self;
+        trees.extend(buffer, span.end);
+        cache.assign_known(span.len(), buffer.max_length.min(MAX_LENGTH), known);
+        dispatch!(buffer.cpu, isa => {
+            let view = View { max_length: buffer.max_length.min(MAX_LENGTH), ..buffer.view(isa) };
+            cache.extend(view, trees, search, costs, span);
+        });
     }
 
     /// Appends the cheapest path through the cached matches of `span` to `tokens`.
@@ -94,6 +110,6 @@ impl OptimalParser {
         tokens: &mut Vec<Token>,
     ) {
         let Self { cache, path, .. } = self;
-        dispatch!(buffer.cpu, _isa => path.find(cache, &buffer.bytes, span, costs, |token| tokens.push(token)));
+        dispatch!(buffer.cpu, _isa => path.find(cache, buffer, span, costs, |token| tokens.push(token)));
     }
 }

@@ -10,7 +10,7 @@ use core::ops::Range;
 use super::MAX_LENGTH;
 use super::cache::MatchCache;
 use super::edge::{Edge, LENGTHS_PER_EDGE};
-use crate::buffer::{Bytes, CAPACITY};
+use crate::buffer::{Buffer, CAPACITY};
 use crate::{Costs, MIN_LENGTH, Token};
 
 /// A total is a cost times [`LENGTHS_PER_EDGE`], which leaves the low bits to say which length won.
@@ -36,12 +36,12 @@ impl ShortestPath {
     pub fn find(
         &mut self,
         cache: &MatchCache,
-        bytes: &Bytes,
+        buffer: &Buffer,
         span: Range<usize>,
         costs: &Costs,
         mut push: impl FnMut(Token),
     ) {
-        let bytes = &bytes[span.clone()];
+        let bytes = buffer.slice(span.clone());
         let offset = |position: usize| position.clamp(span.start, span.end) - span.start;
         let mut skipped = cache.skipped_before(span.end).iter();
         self.begin(bytes.len(), costs);

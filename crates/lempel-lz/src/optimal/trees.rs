@@ -236,7 +236,7 @@ impl<I: Isa> TreeFinder<'_, I> {
         };
         let (mut candidate, mut rest) = (self.roots.links().before(position), [no_child; 2]);
         // A link that has outlived its position leads into some other tree.
-        let slot_at = |position| self.roots.hasher().one(view.bytes, position).0;
+        let slot_at = |position| self.roots.hasher().one(view.bytes, position);
         let mut left =
             if slot_at(position.wrapping_sub(distance_to(candidate))) == slot_at(position) {
                 self.depth

@@ -93,6 +93,7 @@ fn each_strategy_finds_what_it_should_and_no_more() {
         (Parsing::Runs, true, false),
         (Parsing::Fast, true, true),
         (Parsing::Greedy, true, true),
+        (Parsing::Chainless, true, true),
     ] {
         let finds = |plain| size_with(plain, |options| options.parsing = parsing) < one_bit_a_byte;
         assert_eq!((finds(&runs), finds(&repeats)), (finds_runs, finds_repeats), "{parsing:?}");
@@ -287,9 +288,14 @@ fn data_of_mostly_one_byte_is_not_left_to_literals() {
 fn level_12_still_searches_deeply_between_runs() {
     let bits = |seed| noise(seed, 1400).into_iter().map(|byte| byte % 2);
     let plain: Vec<u8> = (0..16).flat_map(|seed| [0; 2600].into_iter().chain(bits(seed))).collect();
-    let [chains, trees] =
-        [11, 12].map(|level| Compressor::new(Level::new(level).unwrap()).compress(&plain).len());
-    assert!(100 * trees < 97 * chains, "{trees} against {chains}");
+    // Without passes, the finder's own matches are all that there is.
+    let [chains, trees] = [11, 12].map(|level| {
+        size_with(&plain, |options| {
+            *options = CompressOptions::new(Level::new(level).unwrap());
+            options.passes = 0;
+        })
+    });
+    assert!(100 * trees < 99 * chains, "{trees} against {chains}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod oracle;
 mod properties;
 mod seeking;
 mod size_fields;
+mod sizes;
 #[path = "../support/mod.rs"]
 mod support;
 mod threads;

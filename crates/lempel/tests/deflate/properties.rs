@@ -28,7 +28,7 @@ fn cpus() -> impl Strategy<Value = Cpu> {
 prop_compose! {
     fn options()(
         level in levels(),
-        parsing in option::weighted(0.3, select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal])),
+        parsing in option::weighted(0.3, select(&[Parsing::Literals, Parsing::Runs, Parsing::Fast, Parsing::Chainless, Parsing::Greedy, Parsing::Lazy, Parsing::Optimal])),
         search in option::weighted(0.3, (1..200_u32, 3..300_u32)),
         window_bits in option::of(8..=15_u8),
         block_type in option::weighted(0.3, select(&[BlockType::Stored, BlockType::Fixed, BlockType::Dynamic])),

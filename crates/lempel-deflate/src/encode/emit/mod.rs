@@ -5,6 +5,8 @@ lempel_core::x86_only! {
     mod avx512;
 }
 
+use core::hint::cold_path;
+
 use lempel_core::bits::BitWriter;
 use lempel_core::cpu::Isa;
 use lempel_core::x86_kernel;
@@ -80,6 +82,42 @@ impl TokenCodes {
             (None, None) => tokens,
         };
         self.write_each(tokens, writer);
+        self.write_end(writer);
+    }
+
+    /// Writes `bytes` as literals, and the end of their block.
+    #[inline(always)]
+    pub fn write_literals(&self, bytes: &[u8], writer: &mut BitWriter<'_>) {
+        let code = |byte: u8| {
+            (
+                u64::from(self.litlen[usize::from(byte)].codeword),
+                u32::from(self.litlen[usize::from(byte)].len),
+            )
+        };
+        let join = |(first, first_len): (u64, u32), (second, second_len): (u64, u32)| {
+            (first | second << first_len, first_len + second_len)
+        };
+        let (groups, rest) = bytes.as_chunks();
+        for &[a, b, c, d, e, f] in groups {
+            let [front, back] =
+                [join(code(a), join(code(b), code(c))), join(code(d), join(code(e), code(f)))];
+            if front.1 + back.1 <= <BitWriter>::MAX_PUSH {
+                let (bits, len) = join(front, back);
+                writer.write(bits, len);
+            } else {
+                cold_path();
+                writer.write(front.0, front.1);
+                writer.write(back.0, back.1);
+            }
+        }
+        for (bits, len) in rest.iter().map(|&byte| code(byte)) {
+            writer.write(bits, len);
+        }
+        self.write_end(writer);
+    }
+
+    #[inline(always)]
+    fn write_end(&self, writer: &mut BitWriter<'_>) {
         let (bits, len) = self.litlen[END_OF_BLOCK].followed_by(0);
         writer.write(bits, len);
     }
