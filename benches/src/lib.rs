@@ -10,6 +10,7 @@ pub mod jpeg;
 pub mod lzw;
 pub mod png;
 pub mod stills;
+pub mod streams;
 
 /// Turns the first slice into the second, and returns the bytes written.
 pub type Transform = Box<dyn FnMut(&[u8], &mut [u8]) -> usize>;

@@ -49,6 +49,11 @@ fn options(data: &mut Unstructured<'_>) -> Result<CompressOptions> {
         ])?;
         options.rsyncable = data.arbitrary()?;
     }
+    if data.ratio(1, 3)? {
+        options.memory_budget = Some(skewed(data, 20)?);
+        options.memory_budget =
+            options.memory_budget.max(Some(Compressor::memory_needed(&options)));
+    }
     Ok(options)
 }
 
@@ -57,6 +62,7 @@ fn compress(
     mut plain: &[u8],
     stops: &[Stop],
     splits: impl Fn() -> Option<Splits>,
+    shrinks: bool,
 ) -> Vec<u8> {
     let mut packed = Vec::new();
     for &(len, flush, level) in stops.iter().chain([&(usize::MAX, Flush::Finish, None)]) {
@@ -69,9 +75,12 @@ fn compress(
         outcome.end.unwrap();
         packed.extend(outcome.output);
         assert!(
-            matches!(flush, Flush::None | Flush::Finish) || packed.ends_with(&[0, 0, 0xFF, 0xFF])
+            !matches!(flush, Flush::Sync | Flush::Full) || packed.ends_with(&[0, 0, 0xFF, 0xFF])
         );
         level.into_iter().for_each(|level| compressor.set_level(level));
+        if shrinks {
+            compressor.shrink();
+        }
     }
     packed
 }
@@ -80,11 +89,11 @@ fn check(bytes: &[u8]) -> Result<()> {
     let data = &mut Unstructured::new(bytes);
     let mut options = options(data)?;
     let mut stops = Vec::new();
-    for _ in 0..data.int_in_range(0..=4)? {
+    for _ in 0..data.int_in_range(0..=8)? {
         let level = if data.ratio(1, 4)? { Some(level(data)?) } else { None };
         stops.push((
             skewed(data, 19)?,
-            *data.choose(&[Flush::None, Flush::Sync, Flush::Full])?,
+            *data.choose(&[Flush::None, Flush::Block, Flush::Partial, Flush::Sync, Flush::Full])?,
             level,
         ));
     }
@@ -97,7 +106,7 @@ fn check(bytes: &[u8]) -> Result<()> {
 
     let mut compressor = Compressor::with_options(options);
     compressor.set_dictionary(dictionary);
-    let packed = compress(&mut compressor, plain, &stops, || Splits::NONE);
+    let packed = compress(&mut compressor, plain, &stops, || Splits::NONE, false);
     assert!(
         by_flate2(Format::Deflate, &packed, dictionary, plain.len())
             .is_some_and(|output| output == plain)
@@ -111,12 +120,12 @@ fn check(bytes: &[u8]) -> Result<()> {
         .unwrap();
     }
 
-    // Another path, other splits and a used compressor must make no difference.
+    // Another path, other splits, shrinking and a used compressor must make no difference.
     options.cpu = Cpu::all().nth(bytes.len() % 2).unwrap_or(Cpu::PORTABLE);
     let mut other = Compressor::with_options(options);
     drive(&mut other, &bytes[bytes.len() / 2..], Flush::Sync, Splits::NONE);
     other.reset();
     other.set_dictionary(dictionary);
-    assert!(compress(&mut other, plain, &stops, || Splits::of(bytes)) == packed);
+    assert!(compress(&mut other, plain, &stops, || Splits::of(bytes), true) == packed);
     Ok(())
 }

@@ -7,7 +7,7 @@ use lempel_benches::gif::{self, Animation};
 use lempel_benches::{Contender, deflate, lzw};
 
 use crate::heat::{Job, Task};
-use crate::{Arguments, curve, hostile, images, parts, sizes};
+use crate::{Arguments, curve, hostile, images, parts, servers, sizes};
 
 const MESSAGE_LEN: usize = 1024;
 const MESSAGES_PER_FILE: usize = 256;
@@ -28,6 +28,16 @@ pub enum Event {
     Extremes,
     /// Compress and decompress 1 KiB pieces with reused state.
     Messages,
+    /// A new compressor or decompressor for each message.
+    NewState,
+    /// One stream with a flush after each message, both ways.
+    Flushes,
+    /// Whole files through small input and output buffers.
+    SmallBuffers,
+    /// Whole files within zlib's memory.
+    Budget,
+    /// The heap of live and of shrunk streams.
+    Heap,
     /// LZW with GIF's codes, both ways.
     Lzw,
     /// For a folder of GIFs: whole files both ways, and LZW on their indices.
@@ -94,6 +104,11 @@ impl Event {
                     &messages,
                 );
             }
+            Self::NewState => servers::race_new_state(race, files),
+            Self::Flushes => servers::race_flushes(race, files),
+            Self::SmallBuffers => servers::race_small_buffers(race, files),
+            Self::Budget => servers::race_budget(race, files),
+            Self::Heap => servers::compare_heaps(race, files),
             Self::Lzw => race_lzw(race, "", &whole),
             Self::Hostile => hostile::run(race.rounds),
             Self::Gif => race_gif(race, files),
@@ -106,7 +121,7 @@ impl Event {
 }
 
 impl Arguments {
-    fn encoding(
+    pub fn encoding(
         &self,
         title: &str,
         checker: Contender,
@@ -116,7 +131,7 @@ impl Arguments {
         self.heat(title, &mut Task::Encode { checkers: vec![checker] }, &mut encoders, jobs);
     }
 
-    fn decoding(
+    pub fn decoding(
         &self,
         title: &str,
         author: Contender,
@@ -225,7 +240,7 @@ fn race_gif(race: &Arguments, files: &[File]) {
     );
 }
 
-fn jobs<'a>(files: &'a [File], pieces: impl Fn(&'a [u8]) -> Vec<&'a [u8]>) -> Vec<Job<'a>> {
+pub fn jobs<'a>(files: &'a [File], pieces: impl Fn(&'a [u8]) -> Vec<&'a [u8]>) -> Vec<Job<'a>> {
     let job = |file: &'a File| {
         let plain = pieces(&file.bytes);
         Job {

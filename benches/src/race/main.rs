@@ -2,11 +2,13 @@
 
 mod curve;
 mod events;
+mod heap;
 mod heat;
 mod hostile;
 mod images;
 mod parts;
 mod report;
+mod servers;
 mod sizes;
 
 use std::path::PathBuf;

@@ -46,6 +46,13 @@ pub trait Codec {
         let _ = (max, read);
         None
     }
+
+    /// The flush for a caller that may have to wait for its next input. A decompressor that works ahead
+    /// asks for one that delivers all it has.
+    #[doc(hidden)]
+    fn flush_before_waiting(&self) -> Flush {
+        Flush::None
+    }
 }
 
 macro_rules! forward {
@@ -77,6 +84,10 @@ macro_rules! forward {
             ) -> Option<usize> {
                 (**self).fill(max, read)
             }
+
+            fn flush_before_waiting(&self) -> Flush {
+                (**self).flush_before_waiting()
+            }
         }
     };
 }
@@ -101,6 +112,12 @@ pub enum Flush {
     /// No input follows: a compressor ends its stream, and for a decompressor an unfinished
     /// stream is truncated.
     Finish,
+    /// Like [`Sync`](Self::Sync), but Deflate on one thread writes a marker of 10 bits and does not end on
+    /// a byte, as with zlib's `Z_PARTIAL_FLUSH`.
+    Partial,
+    /// Like [`Partial`](Self::Partial), without the marker, as with zlib's `Z_BLOCK`. The block's last seven
+    /// bits may stay unwritten.
+    Block,
 }
 
 /// What one call of [`Codec::process`] did.

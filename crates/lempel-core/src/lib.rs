@@ -19,6 +19,8 @@ mod field;
 #[cfg(feature = "std")]
 pub mod io;
 mod limit;
+#[doc(hidden)]
+pub mod memory;
 #[cfg(feature = "threads")]
 #[doc(hidden)]
 pub mod pool;

@@ -66,6 +66,10 @@ impl<C: Codec> Codec for Limited<C> {
         self.codec.fill(max, read).inspect(|&count| self.position.advance(count, 0))
     }
 
+    fn flush_before_waiting(&self) -> Flush {
+        self.codec.flush_before_waiting()
+    }
+
     fn reset(&mut self) {
         self.codec.reset();
         self.position = Position::default();

@@ -90,7 +90,7 @@ macro_rules! compress_methods {
             let mut output = alloc::vec::Vec::new();
             $crate::whole::append(self, input, &mut output, u64::MAX)
                 .expect("any input can be compressed");
-            output
+            $crate::memory::fitted(output)
         }
     };
     ($(#[$failure:meta])+ $error:ty) => {
@@ -111,7 +111,7 @@ macro_rules! compress_methods {
         $(#[$failure])+
         pub fn compress(&mut self, input: &[u8]) -> Result<alloc::vec::Vec<u8>, $error> {
             let mut output = alloc::vec::Vec::new();
-            $crate::whole::append(self, input, &mut output, u64::MAX).map(|()| output)
+            $crate::whole::append(self, input, &mut output, u64::MAX).map(|()| $crate::memory::fitted(output))
         }
     };
 }
@@ -148,7 +148,7 @@ macro_rules! decompress_methods {
         $(#[$failure])+
         pub fn decompress(&mut self, input: &[u8]) -> Result<alloc::vec::Vec<u8>, $error> {
             let mut output = alloc::vec::Vec::new();
-            self.decompress_append(input, &mut output).map(|()| output)
+            self.decompress_append(input, &mut output).map(|()| $crate::memory::fitted(output))
         }
 
         /// Like [`decompress`](Self::decompress), appending to `output`.

@@ -49,9 +49,9 @@ impl Compressor {
     }
 
     /// A compressor with these options. Each block must fit, so no type but stored can be forced,
-    /// and none is cut further for rsync.
+    /// and none is cut further for rsync or for a budget.
     pub fn with_options(mut options: CompressOptions, threads: Threads) -> Self {
-        options.rsyncable = false;
+        (options.rsyncable, options.memory_budget) = (false, None);
         options.block_type = options.block_type.filter(|&forced| forced == BlockType::Stored);
         let layout = Layout {
             encode: as_members,
@@ -101,9 +101,7 @@ impl Codec for Compressor {
 fn as_members(job: &mut Job, deflater: &mut Deflater) {
     let (mut queue, mut body) = (BitQueue::default(), Vec::new());
     for plain in job.input.chunks(BLOCK_LEN) {
-        deflater.begin(&[]);
-        deflater.feed_all(plain, &mut queue);
-        deflater.finish(&mut queue);
+        deflater.compress(&[], plain, Flush::Finish, &mut queue);
         body.clear();
         queue.finish_into(&mut body);
         write_member(plain, &body, &mut job.output);

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
+use core::mem;
 
 use lempel_core::bits::BitQueue;
 use lempel_core::{Codec, Flush, InvalidOption, Progress, Status};
@@ -11,7 +12,8 @@ use crate::container::checksum::Checksum;
 use crate::container::gzip_header::Header;
 use crate::container::{Format, Gzip, Raw, Writable, Zlib};
 use crate::encode::Deflater;
-use crate::fault::{Error, Fault};
+use crate::encode::memory::{Limits, OVERHEAD};
+use crate::fault::{Error, Fault, reserve_within};
 use crate::options::{CompressOptions, Level};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +23,11 @@ enum Stage {
     Finished,
 }
 
-/// Compresses whole buffers, or streams through [`Codec`]. Reuse it: its tables are large.
+/// Compresses whole buffers, or streams through [`Codec`].
+///
+/// Its memory grows with the input that it sees: to 270 KiB while it flushes after short messages, and to
+/// about 1.5 MiB in bulk work at levels 1 to 9. A [budget](CompressOptions::memory_budget) fixes it, and
+/// [`shrink`](Self::shrink) gives it back.
 ///
 /// Name it as [`deflate::Compressor`](crate::deflate::Compressor),
 /// [`zlib::Compressor`](crate::zlib::Compressor) or [`gzip::Compressor`](crate::gzip::Compressor).
@@ -34,7 +40,7 @@ enum Stage {
 /// assert_eq!(zlib::Decompressor::new().decompress(&packed[..len])?, [7; 1000]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Compressor<C> {
     deflater: Deflater,
     queue: BitQueue,
@@ -43,8 +49,6 @@ pub struct Compressor<C> {
     /// The last window of the dictionary, and the Adler-32 of all of it.
     dictionary: Option<(Vec<u8>, u32)>,
     gzip_header: Header,
-    /// The container's header for the next stream.
-    header_bytes: Vec<u8>,
     container: PhantomData<C>,
 }
 
@@ -52,24 +56,74 @@ impl<C: Writable> Compressor<C> {
     const FORMAT: Format = C::FORMAT.expect("a writable container names its format");
 
     /// A compressor with the options of `level`.
+    #[inline]
     pub fn new(level: Level) -> Self {
         Self::with_options(CompressOptions::new(level))
     }
 
     /// A compressor with these options.
+    ///
+    /// # Panics
+    ///
+    /// Only with a memory budget, where [`try_with_options`](Self::try_with_options) would fail.
+    #[inline]
     pub fn with_options(options: CompressOptions) -> Self {
-        let mut compressor = Self {
+        let mut compressor = Self::unallocated(options);
+        compressor.reserve().unwrap_or_else(|error| panic!("{error}"));
+        compressor
+    }
+
+    /// A compressor with these options. With a memory budget, it takes all its memory now. Only a
+    /// dictionary, or a gzip header with optional fields, takes more.
+    ///
+    /// # Errors
+    ///
+    /// If the budget is less than [`memory_needed`](Self::memory_needed), or the allocator refuses.
+    pub fn try_with_options(options: CompressOptions) -> Result<Self, Error> {
+        let mut compressor = Self::unallocated(options);
+        compressor.reserve().map(|()| compressor)
+    }
+
+    /// The bytes that a compressor takes under the budget of `options`, the value itself included. If the
+    /// budget is too small, this is the least that would do. Without one, it is the most that short messages
+    /// take at levels 1 to 9.
+    pub fn memory_needed(options: &CompressOptions) -> usize {
+        Limits::compact(options).heap_len(options.window) + OVERHEAD
+    }
+
+    #[inline]
+    fn unallocated(options: CompressOptions) -> Self {
+        Self {
             deflater: Deflater::new(options),
             queue: BitQueue::default(),
             stage: Stage::Unstarted,
             checksum: Checksum::new(Self::FORMAT),
             dictionary: None,
             gzip_header: Header::default(),
-            header_bytes: Vec::new(),
             container: PhantomData,
-        };
-        compressor.rewrite_header_bytes();
-        compressor
+        }
+    }
+
+    fn reserve(&mut self) -> Result<(), Error> {
+        let options = self.deflater.options();
+        options.memory_budget.map_or(Ok(()), |budget| {
+            reserve_within(budget, Self::memory_needed(&options), || {
+                self.deflater.try_reserve(&mut self.queue)
+            })
+        })
+    }
+
+    /// Frees what an idle stream can do without. After a complete flush at levels 0 to 9, that is all but
+    /// the window. The stream goes on with the same output as if this had not been called, but first spends
+    /// some tens of microseconds on new tables. Under a memory budget it does nothing.
+    pub fn shrink(&mut self) {
+        if self.deflater.options().memory_budget.is_some() {
+        } else if self.stage == Stage::Body {
+            self.deflater.shrink(&mut self.queue);
+        } else {
+            self.deflater = Deflater::new(self.deflater.options());
+            self.queue.release();
+        }
     }
 
     lempel_core::compress_methods!(infallible Error);
@@ -78,61 +132,62 @@ impl<C: Writable> Compressor<C> {
     /// most `bound(0)`.
     pub fn bound(&self, len: usize) -> usize {
         const MAX_TRAILER: usize = 8;
-        self.deflater.bound(len).saturating_add(self.header_bytes.len() + MAX_TRAILER)
+        self.deflater.bound(len).saturating_add(self.header_len() as usize + MAX_TRAILER)
     }
 
     /// Takes the parsing, search and block type of `level`, for all input from here on and for
     /// later streams. In mid-stream it ends the current block.
     pub fn set_level(&mut self, level: Level) {
-        if self.stage != Stage::Body {
-            // Drops what an abandoned stream left unparsed.
-            self.deflater.begin(&[]);
-        }
-        self.deflater.set_level(level, &mut self.queue);
-        self.rewrite_header_bytes();
+        self.deflater.set_level(level);
     }
 
     fn keep_dictionary(&mut self, dictionary: &[u8]) {
         let window = &dictionary[dictionary.len().saturating_sub(WindowSize::MAX.bytes())..];
         self.dictionary = (!dictionary.is_empty())
             .then(|| (window.to_vec(), Checksum::of(Format::Zlib, dictionary)));
-        self.rewrite_header_bytes();
     }
 
-    fn rewrite_header_bytes(&mut self) {
+    /// Shows `write` the container's header for the next stream, in pieces.
+    fn write_header(&self, write: impl FnMut(&[u8])) {
         let id = self.dictionary.as_ref().map(|&(_, id)| id);
-        self.header_bytes.clear();
-        Self::FORMAT.write_header(
-            self.deflater.options(),
-            id,
-            &self.gzip_header,
-            &mut self.header_bytes,
-        );
+        Self::FORMAT.write_header(&self.deflater.options(), id, &self.gzip_header, write);
+    }
+
+    /// The bytes that the header takes.
+    #[doc(hidden)]
+    pub fn header_len(&self) -> u64 {
+        let mut len = 0;
+        self.write_header(|bytes| len += bytes.len() as u64);
+        len
     }
 
     fn start(&mut self) {
         self.deflater.begin(self.dictionary.as_ref().map_or(&[], |(window, _)| window));
         self.checksum = Checksum::new(Self::FORMAT);
-        self.queue.write_bytes(&self.header_bytes);
-        self.stage = Stage::Body;
+        let mut queue = mem::take(&mut self.queue);
+        self.write_header(|bytes| queue.write_bytes(bytes));
+        (self.queue, self.stage) = (queue, Stage::Body);
     }
+}
 
-    fn apply(&mut self, flush: Flush) {
-        match flush {
-            Flush::None => {}
-            Flush::Finish => {
-                self.deflater.finish(&mut self.queue);
-                self.checksum.write_trailer(&mut self.queue);
-                self.stage = Stage::Finished;
-            }
-            Flush::Full => {
-                self.deflater.flush(&mut self.queue);
-                self.deflater.forget_history();
-            }
-            _ => self.deflater.flush(&mut self.queue),
+impl<C> Clone for Compressor<C> {
+    fn clone(&self) -> Self {
+        let (mut deflater, mut queue) = (self.deflater.clone(), self.queue.clone());
+        if deflater.options().memory_budget.is_some() {
+            // If the allocator refuses, the clone grows as it works.
+            _ = deflater.try_reserve(&mut queue);
+        }
+        Self {
+            deflater,
+            queue,
+            dictionary: self.dictionary.clone(),
+            gzip_header: self.gzip_header.clone(),
+            ..*self
         }
     }
 }
+
+const _: () = assert!(size_of::<Compressor<Gzip>>() <= OVERHEAD);
 
 impl Compressor<Raw> {
     /// Lets the streams not yet started refer to `dictionary`; an empty one turns that off. The
@@ -159,14 +214,7 @@ impl Compressor<Gzip> {
     pub fn set_header(&mut self, header: Header) -> Result<(), InvalidOption> {
         header.check()?;
         self.gzip_header = header;
-        self.rewrite_header_bytes();
         Ok(())
-    }
-
-    /// The bytes that the header takes.
-    #[doc(hidden)]
-    pub fn header_len(&self) -> u64 {
-        self.header_bytes.len() as u64
     }
 }
 
@@ -191,20 +239,28 @@ impl<C: Writable> Codec for Compressor<C> {
         let (mut read, mut written) = (0, 0);
         let status = loop {
             // Taken as soon as the input is, so that it cannot slip when the output is tight.
-            if self.stage == Stage::Body && read == input.len() {
-                self.apply(flush);
+            if read == input.len() {
+                self.deflater.flush(flush);
             }
-            written += self.queue.drain_into(&mut output[written..]);
             if self.queue.waiting_bytes() > 0 {
-                break Status::NeedsOutput;
+                written += self.queue.drain_into(&mut output[written..]);
+                if self.queue.waiting_bytes() > 0 {
+                    break Status::NeedsOutput;
+                }
+            }
+            if self.deflater.step(&mut self.queue) {
             } else if self.stage == Stage::Finished {
                 break Status::Done;
+            } else if self.deflater.has_finished() {
+                self.checksum.write_trailer(&mut self.queue);
+                self.stage = Stage::Finished;
             } else if read == input.len() {
                 break Status::NeedsInput;
+            } else {
+                let taken = self.deflater.feed(&input[read..]);
+                self.checksum.update(&input[read..][..taken]);
+                read += taken;
             }
-            let taken = self.deflater.feed(&input[read..], &mut self.queue);
-            self.checksum.update(&input[read..][..taken]);
-            read += taken;
         };
         Ok(Progress { read, written, status })
     }

@@ -25,7 +25,7 @@ use crate::options::DecompressOptions;
 /// assert_eq!((decompressor.position().input, decompressor.warnings().len()), (4, 1));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Decompressor<C> {
     inner: ContainerDecoder,
     container: PhantomData<C>,
@@ -33,13 +33,44 @@ pub struct Decompressor<C> {
 
 impl<C: Container> Decompressor<C> {
     /// A decompressor with the default options.
+    #[inline]
     pub fn new() -> Self {
         Self::with_options(DecompressOptions::default())
     }
 
     /// A decompressor with these options.
+    ///
+    /// # Panics
+    ///
+    /// Only with a memory budget, where [`try_with_options`](Self::try_with_options) would fail.
+    #[inline]
     pub fn with_options(options: DecompressOptions) -> Self {
-        Self { inner: ContainerDecoder::new(C::FORMAT, options), container: PhantomData }
+        let mut inner = ContainerDecoder::new(C::FORMAT, options);
+        inner.reserve().unwrap_or_else(|error| panic!("{error}"));
+        Self { inner, container: PhantomData }
+    }
+
+    /// A decompressor with these options. With a memory budget, it takes all its memory now, and passes
+    /// over the name, the comment and the extra field of a gzip header. Only a dictionary takes more.
+    ///
+    /// # Errors
+    ///
+    /// If the budget is less than [`memory_needed`](Self::memory_needed), or the allocator refuses.
+    pub fn try_with_options(options: DecompressOptions) -> Result<Self, Error> {
+        let mut inner = ContainerDecoder::new(C::FORMAT, options);
+        inner.reserve().map(|()| Self { inner, container: PhantomData })
+    }
+
+    /// The bytes that a decompressor takes under the budget of `options`, the value itself included. If the
+    /// budget is too small, this is the least that would do. Without one, it is the most that messages take.
+    pub fn memory_needed(options: &DecompressOptions) -> usize {
+        ContainerDecoder::memory_needed(options)
+    }
+
+    /// Frees all but the window, at any point of a stream, which goes on as if this had not been called.
+    /// Under a memory budget it does nothing.
+    pub fn shrink(&mut self) {
+        self.inner.shrink();
     }
 
     lempel_core::decompress_methods! {
@@ -104,6 +135,15 @@ impl Decompressor<Detect> {
     /// Supplies `dictionary` to raw streams, and to the zlib streams that ask for it.
     pub fn set_dictionary(&mut self, dictionary: &[u8]) {
         self.inner.set_dictionary(dictionary);
+    }
+}
+
+impl<C> Clone for Decompressor<C> {
+    fn clone(&self) -> Self {
+        let mut inner = self.inner.clone();
+        // If the allocator refuses, the clone grows as it works.
+        _ = inner.reserve();
+        Self { inner, container: PhantomData }
     }
 }
 

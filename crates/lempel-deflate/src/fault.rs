@@ -1,9 +1,10 @@
 //! What can be wrong with a Deflate, zlib or gzip stream.
 
+use alloc::collections::TryReserveError;
 use alloc::string::String;
 use core::fmt;
 
-use lempel_core::{ErrorKind, FormatFault};
+use lempel_core::{ErrorKind, FormatFault, Position};
 
 /// An error or warning about a Deflate, zlib or gzip stream.
 pub type Error = lempel_core::Error<Fault>;
@@ -64,6 +65,10 @@ pub enum Fault {
     /// The process forked in mid-stream, or a bug in this library caused a panic with this message.
     #[error("a worker thread failed: {0}")]
     WorkerFailed(String),
+    #[error("the memory budget is {budget} bytes, and {needed} are needed")]
+    BudgetTooSmall { budget: usize, needed: usize },
+    #[error("the allocator refused some of the {needed} bytes that are needed")]
+    OutOfMemory { needed: usize },
 }
 
 impl FormatFault for Fault {
@@ -72,11 +77,26 @@ impl FormatFault for Fault {
             Self::UnknownMethod(_) | Self::ReservedFlags(_) | Self::DictionaryNeeded { .. } => {
                 ErrorKind::Unsupported
             }
-            Self::TextTooLong { .. } => ErrorKind::LimitExceeded,
+            Self::TextTooLong { .. } | Self::BudgetTooSmall { .. } | Self::OutOfMemory { .. } => {
+                ErrorKind::LimitExceeded
+            }
             Self::WorkerFailed(_) => ErrorKind::Internal,
             _ => ErrorKind::Corrupt,
         }
     }
+}
+
+/// Runs `reserve`, which takes the `needed` bytes, if they are within `budget`.
+pub fn reserve_within(
+    budget: usize,
+    needed: usize,
+    reserve: impl FnOnce() -> Result<(), TryReserveError>,
+) -> Result<(), Error> {
+    let result = match budget < needed {
+        true => Err(Fault::BudgetTooSmall { budget, needed }),
+        false => reserve().map_err(|_| Fault::OutOfMemory { needed }),
+    };
+    result.map_err(|fault| Error::new(fault, Position::default()))
 }
 
 /// One of the three Huffman codes of a block.

@@ -96,3 +96,19 @@ pub const FIXED_LITLEN_LENGTHS: [u8; LITLEN_SYMBOLS + 2] = {
     lengths
 };
 pub const FIXED_DISTANCE_LENGTHS: [u8; DISTANCE_SYMBOLS + 2] = [5; DISTANCE_SYMBOLS + 2];
+
+/// The codewords, first bit lowest, of the complete canonical code with these `lengths`. It is slow, and
+/// for constants.
+pub const fn codewords<const N: usize>(lengths: [u8; N]) -> [u16; N] {
+    // They count upwards, by length and then by symbol, as fractions of 2^16.
+    let (mut codewords, mut next, mut step) = ([0; N], 0_u16, N);
+    while step < (MAX_CODE_LEN as usize + 1) * N {
+        let (len, symbol) = (step / N, step % N);
+        if lengths[symbol] as usize == len {
+            codewords[symbol] = next.reverse_bits();
+            next = next.wrapping_add(1 << (16 - len));
+        }
+        step += 1;
+    }
+    codewords
+}

@@ -30,6 +30,9 @@ mod seek;
 #[cfg(feature = "threads")]
 mod speculative;
 
+/// More bytes than this between two flushes are bulk work, for which a stream takes more memory.
+const MAX_MESSAGE_LEN: usize = 256 << 10;
+
 /// Raw Deflate, and the options and errors that zlib and gzip share with it.
 pub mod deflate {
     pub use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};

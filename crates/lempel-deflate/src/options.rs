@@ -94,6 +94,10 @@ pub struct CompressOptions {
     /// Flush at places that the content chooses, about every 20 KiB, so that a local change to the
     /// input changes the output only locally.
     pub rsyncable: bool,
+    /// The most bytes that a compressor may take, in the role of zlib's `memLevel`. It then takes its
+    /// memory once, when it is made. A budget has no room for hash chains, so [`Parsing::Chainless`] stands
+    /// in for the strategies that need them.
+    pub memory_budget: Option<usize>,
     /// The instruction set to run on. It never changes the output.
     pub cpu: Cpu,
     /// What zlib and gzip headers say about the effort.
@@ -110,6 +114,7 @@ impl CompressOptions {
             window: WindowSize::MAX,
             block_type: None,
             rsyncable: false,
+            memory_budget: None,
             cpu: Cpu::detect(),
             level,
         };
@@ -151,6 +156,8 @@ pub struct DecompressOptions {
     pub max_vec_output: u64,
     /// The longest gzip name or comment; 1 MiB by default.
     pub max_header_text: usize,
+    /// The most bytes that a decompressor may take. It then takes its memory once, when it is made.
+    pub memory_budget: Option<usize>,
     /// The instruction set to run on.
     pub cpu: Cpu,
 }
@@ -163,6 +170,7 @@ impl Default for DecompressOptions {
             leave_trailing_data: false,
             max_vec_output: DEFAULT_MAX_VEC_OUTPUT,
             max_header_text: 1 << 20,
+            memory_budget: None,
             cpu: Cpu::detect(),
         }
     }

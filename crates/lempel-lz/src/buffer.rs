@@ -3,25 +3,25 @@
 //! Copying costs little and buys two things. The parse cannot depend on
 //! how the caller cut the input into pieces. And the buffer is a padded array whose size is a
 //! power of two, so a masked position needs no bounds check and a wide read needs no tail case.
+//!
+//! The array grows with the input, and its contents slide down when they reach its end. Both depend on
+//! the sizes of the caller's pieces, so neither may change what is parsed.
 
-use alloc::vec;
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
 use lempel_core::cpu::{COMPARE_LEN, Cpu, Isa};
+use lempel_core::memory::{resize_exactly, try_reserve_total};
 
 use crate::bytes::{Bytes, PADDING};
-use crate::{Match, WindowSize};
+use crate::{Footprint, Match, WindowSize};
 
-/// The buffer's size. Deflate ends a block at every refill, so halving it makes the output 0.1% larger.
-pub const CAPACITY: usize = 1 << 19;
-
-/// Finders keep positions modulo this, so the contents only ever move by a multiple of it.
+/// Hash chains keep positions modulo this, so a bulk buffer only ever slides by a multiple of it.
 pub const POSITION_PERIOD: usize = 1 << u16::BITS;
 
 /// The bytes from `floor` to `cursor` are history, and those from there to `end` await parsing.
-/// Zeros follow `end`, so that what a wide read sees there does not depend on earlier input.
 #[derive(Clone)]
 pub struct Buffer {
     /// The instruction set that loops over this buffer run on.
@@ -29,62 +29,77 @@ pub struct Buffer {
     /// The format's limits on a match.
     pub max_distance: usize,
     pub max_length: usize,
-    /// One vector, a power of two of bytes, and the [`PADDING`].
-    padded: Vec<u8>,
+    pub footprint: Footprint,
+    /// One vector, a power of two of bytes, and the [`PADDING`]. While the buffer `is_packed`, only the
+    /// bytes from `floor` to `end`.
+    storage: Vec<u8>,
+    is_packed: bool,
     pub floor: usize,
     pub cursor: usize,
     pub end: usize,
-    /// How far the contents have slid in all, modulo 2^32.
-    pub origin: u32,
+    /// The place of position 0 in the stream.
+    pub origin: u64,
+    /// Positions whose keys all occur again at `repeated.end` or later, so that no table needs them.
+    pub repeated: Range<usize>,
 }
 
 impl Buffer {
-    /// Whether the input so far is only a short message, for which small tables suffice.
-    pub fn is_short(&self) -> bool {
-        self.end <= 4096
-    }
+    const MIN_LEN: usize = 256;
 
     pub fn new(cpu: Cpu, window: WindowSize, max_length: usize) -> Self {
         Self {
             cpu,
             max_distance: window.bytes(),
             max_length,
-            padded: vec![0; COMPARE_LEN + CAPACITY + PADDING],
+            footprint: Footprint::Bulk,
+            storage: Vec::new(),
+            is_packed: true,
             floor: 0,
             cursor: 0,
             end: 0,
             origin: 0,
+            repeated: 0..0,
         }
     }
 
+    pub const fn padded_len(len: usize) -> usize {
+        COMPARE_LEN + len + PADDING
+    }
+
+    /// Takes all the memory that the footprint allows.
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        try_reserve_total(
+            &mut self.storage,
+            Self::padded_len(self.footprint.buffer_len(self.max_distance)),
+        )
+    }
+
+    /// Whether the input so far is only a short message, for which small tables suffice.
+    pub fn is_short(&self) -> bool {
+        self.in_stream(self.end) <= 4096
+    }
+
+    #[inline(always)]
+    pub fn in_stream(&self, position: usize) -> u64 {
+        self.origin + position as u64
+    }
+
+    /// The contents, once they are [padded](Self::pad).
     #[inline(always)]
     pub fn bytes(&self) -> Bytes<'_> {
-        Bytes::new(&self.padded)
+        debug_assert!(!self.is_packed);
+        Bytes::new(&self.storage)
     }
 
     /// The bytes at these positions, which may run on into the padding.
     #[inline(always)]
     pub fn slice(&self, positions: Range<usize>) -> &[u8] {
-        &self.padded[COMPARE_LEN..][positions]
-    }
-
-    /// Becomes as new, with only the bytes at the `kept` positions.
-    pub fn clear_but_for(&mut self, kept: Range<usize>) {
-        self.clear();
-        self.end = kept.len();
-        self.padded[COMPARE_LEN..].copy_within(kept, 0);
-    }
-
-    pub fn clear(&mut self) {
-        (self.floor, self.cursor, self.end, self.origin) = (0, 0, 0, 0);
-    }
-
-    pub fn append(&mut self, input: &[u8]) -> usize {
-        let count = input.len().min(CAPACITY - self.end);
-        self.padded[COMPARE_LEN + self.end..][..count].copy_from_slice(&input[..count]);
-        self.end += count;
-        self.padded[COMPARE_LEN + self.end..][..PADDING].fill(0);
-        count
+        let start = if self.is_packed {
+            positions.start - self.floor
+        } else {
+            COMPARE_LEN + positions.start
+        };
+        &self.storage[start..][..positions.len()]
     }
 
     #[inline(always)]
@@ -93,15 +108,104 @@ impl Buffer {
         View { isa, bytes: self.bytes(), floor, end, max_distance, max_length }
     }
 
-    /// Moves the last window of a full, parsed buffer to the front, and says how far it moved.
-    pub fn slide(&mut self) -> usize {
-        const SHIFT: usize = CAPACITY - POSITION_PERIOD;
-        debug_assert_eq!(self.cursor, CAPACITY);
-        let kept = self.floor.max(CAPACITY - WindowSize::MAX.bytes());
-        self.padded[COMPARE_LEN..].copy_within(kept..CAPACITY, kept - SHIFT);
-        (self.floor, self.cursor, self.end) = (kept - SHIFT, POSITION_PERIOD, POSITION_PERIOD);
-        self.origin = self.origin.wrapping_add(SHIFT as u32);
-        SHIFT
+    pub fn clear(&mut self) {
+        (self.floor, self.cursor, self.end, self.origin, self.repeated) = (0, 0, 0, 0, 0..0);
+    }
+
+    /// Becomes as new, with only the last window of its contents.
+    pub fn clear_but_for_window(&mut self) {
+        self.raise_floor(self.end.saturating_sub(self.max_distance));
+        self.slide(self.floor);
+        (self.origin, self.repeated) = (0, 0..0);
+    }
+
+    /// Gives up the history before `position`.
+    pub fn raise_floor(&mut self, position: usize) {
+        if self.is_packed {
+            self.unpack();
+        }
+        self.floor = self.floor.max(position);
+    }
+
+    /// Where the history begins that must be kept. Binary trees need 32 KiB under any window.
+    fn oldest_needed(&self) -> usize {
+        let history =
+            if self.footprint.is_compact() { self.max_distance } else { WindowSize::MAX.bytes() };
+        self.cursor.saturating_sub(history)
+    }
+
+    /// How far the contents can slide.
+    fn max_shift(&self) -> usize {
+        let oldest = self.oldest_needed();
+        if self.footprint.is_compact() { oldest } else { oldest - oldest % POSITION_PERIOD }
+    }
+
+    /// The bytes that can be appended before more must be parsed.
+    pub fn room(&self) -> usize {
+        self.footprint.buffer_len(self.max_distance).saturating_sub(self.end - self.max_shift())
+    }
+
+    /// Appends as much of `input` as there is [room](Self::room) for. Returns how much that is, and how far
+    /// the contents slid.
+    #[inline]
+    pub fn append(&mut self, input: &[u8]) -> (usize, usize) {
+        let (count, mut shift) = (input.len().min(self.room()), 0);
+        self.raise_floor(self.oldest_needed());
+        if Self::padded_len(self.end + count) > self.storage.len() {
+            shift = self.max_shift();
+            self.slide(shift);
+            let len = Self::storage_len(self.end + count).max(self.storage.len());
+            resize_exactly(&mut self.storage, len, 0);
+        }
+        self.storage[COMPARE_LEN + self.end..][..count].copy_from_slice(&input[..count]);
+        self.end += count;
+        (count, shift)
+    }
+
+    /// Makes ready for parsing: zeros follow `end`, so that what a wide read sees there does not depend on
+    /// earlier input.
+    pub fn pad(&mut self) {
+        if self.is_packed {
+            self.unpack();
+        }
+        self.storage[COMPARE_LEN + self.end..][..PADDING].fill(0);
+    }
+
+    /// Moves the contents down by `shift`, which is at most `floor`.
+    pub fn slide(&mut self, shift: usize) {
+        if shift > 0 && !self.is_packed {
+            self.storage[COMPARE_LEN..].copy_within(self.floor..self.end, self.floor - shift);
+        }
+        for position in [
+            &mut self.floor,
+            &mut self.cursor,
+            &mut self.end,
+            &mut self.repeated.start,
+            &mut self.repeated.end,
+        ] {
+            *position = position.saturating_sub(shift);
+        }
+        self.origin += shift as u64;
+    }
+
+    /// Frees all but the history and the unparsed bytes, and says how far they slid.
+    pub fn pack(&mut self) -> usize {
+        self.raise_floor(self.oldest_needed());
+        (self.storage, self.is_packed) = (self.slice(self.floor..self.end).to_vec(), true);
+        let shift = self.max_shift();
+        self.slide(shift);
+        shift
+    }
+
+    #[cold]
+    fn unpack(&mut self) {
+        resize_exactly(&mut self.storage, Self::storage_len(self.end), 0);
+        self.storage.copy_within(..self.end - self.floor, COMPARE_LEN + self.floor);
+        self.is_packed = false;
+    }
+
+    fn storage_len(end: usize) -> usize {
+        Self::padded_len(end.next_power_of_two().max(Self::MIN_LEN))
     }
 }
 

@@ -38,6 +38,26 @@ pub fn copy_match<T: Copy>(output: &mut [T], start: usize, distance: usize) {
     }
 }
 
+/// Writes a match of `length` at `start`, and garbage after it where `output` has the room.
+///
+/// # Panics
+///
+/// If the match begins or ends outside `output`.
+#[inline(always)]
+pub fn copy_match_loosely<T: Copy>(output: &mut [T], start: usize, distance: usize, length: usize) {
+    assert!((1..=start).contains(&distance), "the match begins outside the output");
+    let room = output[start..].len();
+    if length <= room && touched_len(length) <= room {
+        // SAFETY: both ends were just tested.
+        unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
+    } else if length <= STRIDE / 2 {
+        // Quicker than a call of `memmove`.
+        (start..start + length).for_each(|index| output[index] = output[index - distance]);
+    } else {
+        copy_match(&mut output[..start + length], start, distance);
+    }
+}
+
 /// Writes a match at `start` as fast as is safe, and perhaps garbage after it.
 ///
 /// # Errors
@@ -51,16 +71,12 @@ pub(crate) fn copy_checked(
     length: usize,
 ) -> Result<(), Fault> {
     let room = output[start..].len();
-    if distance.wrapping_sub(1) < start && length.saturating_add(SLACK) <= room {
-        debug_assert!(touched_len(length) <= room, "a wide copy would pass the end of the output");
-        // SAFETY: both ends were just tested.
-        unsafe { copy_match_wide(output.as_mut_ptr().add(start), distance, length) };
-    } else if length > room {
+    if length > room {
         return Err(Fault::Overrun { length, room });
-    } else if length > 0 && distance.wrapping_sub(1) >= start {
-        return Err(Fault::DistanceTooFar { distance, available: start });
+    } else if distance.wrapping_sub(1) < start {
+        copy_match_loosely(output, start, distance, length);
     } else if length > 0 {
-        copy_match(&mut output[..start + length], start, distance);
+        return Err(Fault::DistanceTooFar { distance, available: start });
     }
     Ok(())
 }

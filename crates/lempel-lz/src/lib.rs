@@ -32,6 +32,7 @@ pub mod copy;
 mod costs;
 mod fast;
 mod fault;
+mod footprint;
 mod hash;
 mod lazy;
 pub mod lz77;
@@ -50,6 +51,8 @@ mod token_buffer;
 #[doc(hidden)]
 pub use costs::Costs;
 pub use fault::{Error, Fault};
+#[doc(hidden)]
+pub use footprint::Footprint;
 pub use lazy::MatchFinder;
 pub use options::{LengthBits, NiceLength, Parsing, Search, SearchDepth, WindowSize};
 pub use parser::Parser;

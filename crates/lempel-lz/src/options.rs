@@ -163,3 +163,11 @@ pub enum Parsing {
     /// long matches are also sought on hash chains of that depth.
     Chainless,
 }
+
+impl Parsing {
+    /// Whether this searches hash chains, for which a compact parser has no room.
+    #[doc(hidden)]
+    pub fn needs_chains(self) -> bool {
+        matches!(self, Self::Greedy | Self::Lazy | Self::Optimal)
+    }
+}

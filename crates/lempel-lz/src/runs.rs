@@ -6,40 +6,49 @@ use lempel_core::cpu::Isa;
 use lempel_core::dispatch;
 
 use crate::buffer::{Buffer, View};
+use crate::hash::table::MAX_KEY_LEN;
 use crate::token_buffer::TokenBuffer;
-use crate::{Costs, MIN_LENGTH, Match, Token};
+use crate::{Costs, MIN_LENGTH, Match, Piece, Token};
 
-/// If the previous piece, whose `tokens` these are, was one long repeat, and that goes on through all of
-/// `span`, replaces them with its tokens and returns its distance.
+/// The distance of `piece`, if it is all one long repeat. A search has then chosen that distance for a
+/// whole piece, so no nearer one would do for the rest of the repeat.
+pub fn repeat_distance(piece: Piece<'_>, max_length: usize) -> Option<usize> {
+    let distance = piece.tokens.first()?.as_match()?.distance;
+    (piece.bytes > max_length && piece.tokens.iter().all(|token| token.distance() == distance))
+        .then_some(distance as usize)
+}
+
+/// If the repeat at `distance` goes on through all of `span`, writes its `tokens` and returns `true`.
 pub fn continue_repeat(
-    buffer: &Buffer,
+    buffer: &mut Buffer,
     span: Range<usize>,
+    distance: usize,
     tokens: &mut TokenBuffer,
-) -> Option<usize> {
-    // A search has chosen this distance for a whole piece, so no nearer one would do.
-    let distance = tokens.piece().tokens.first()?.distance();
-    let is_one_repeat = tokens.bytes > buffer.max_length
-        && tokens.piece().tokens.iter().all(|token| token.distance() == distance);
-    if !is_one_repeat
-        || !(1..=span.start - buffer.floor).contains(&(distance as usize))
-        || span.len() < MIN_LENGTH
-    {
-        return None;
+) -> bool {
+    if distance > span.start - buffer.floor || span.len() < MIN_LENGTH {
+        return false;
     }
     let max_length = (span.len() + buffer.max_length).min(buffer.end - span.start);
-    let length = dispatch!(buffer.cpu, isa => buffer.view(isa).length(span.start, distance as usize, max_length));
+    let length =
+        dispatch!(buffer.cpu, isa => buffer.view(isa).length(span.start, distance, max_length));
     if length < max_length || buffer.max_length < 2 * MIN_LENGTH {
-        return None;
+        return false;
     }
-    tokens.fill(span.start, |tokens| {
-        span.start + tokens.push_long(length, buffer.max_length, span.len(), |_, _| distance)
+    tokens.extend(span.start, |tokens| {
+        span.start + tokens.push_long(length, buffer.max_length, span.len(), |_, _| distance as u32)
     });
-    Some(distance as usize)
+    // The last period holds every key of the repeat.
+    let before_last_period = |end: usize| end.saturating_sub(distance + MAX_KEY_LEN);
+    if buffer.repeated.end != before_last_period(span.start) {
+        buffer.repeated.start = span.start;
+    }
+    buffer.repeated.end = before_last_period(span.start + tokens.bytes);
+    true
 }
 
 /// Covers at least `span` with literals and matches at distance 1.
 pub fn parse_runs(buffer: &Buffer, span: Range<usize>, costs: &Costs, tokens: &mut TokenBuffer) {
-    dispatch!(buffer.cpu, isa => tokens.fill(span.start, #[inline(always)] |tokens| {
+    dispatch!(buffer.cpu, isa => tokens.extend(span.start, #[inline(always)] |tokens| {
         let (view, mut position) = (buffer.view(isa), span.start);
         while position < span.end {
             if let Some(run) = run_at(view, position, costs) {

@@ -1,34 +1,42 @@
 //! The buffer for the tokens of one piece.
 
+use alloc::vec::Vec;
 use core::fmt;
+
+use lempel_core::memory::resize_exactly;
 
 use crate::bytes::Bytes;
 use crate::{MIN_LENGTH, Match, Piece, Token};
 
-/// A power of two, so that a masked index needs no bounds check.
+/// The most tokens in a piece.
 pub const MAX_TOKENS: usize = 4096;
 
 /// Literals are written this many at a time, however few are wanted.
 const LITERAL_GROUP: usize = 16;
 
-/// The fast parser's first lane may get all of a piece's tokens, while the others write theirs after those.
-pub const TOKEN_SLOTS: usize = 2 * MAX_TOKENS;
-pub type TokenSlots = [Token; TOKEN_SLOTS + LITERAL_GROUP + 1];
+/// The slots that a piece needs besides one for each byte: two literals of a lazy parse, and a group.
+pub const SPARE_SLOTS: usize = 2 + LITERAL_GROUP;
 
 /// The first `count` tokens are in use, and cover `bytes` of input. Bytes without any token are a *literal
 /// run*, which a format can code straight from the input.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct TokenBuffer {
-    pub tokens: TokenSlots,
+    pub slots: Vec<Token>,
     pub count: usize,
     pub bytes: usize,
 }
 
 impl TokenBuffer {
-    pub const EMPTY: Self = Self { tokens: [Token::literal(0); _], count: 0, bytes: 0 };
+    /// Empties the buffer, and gives it at least so many `slots`.
+    pub fn prepare(&mut self, slots: usize) {
+        if self.slots.len() < slots {
+            resize_exactly(&mut self.slots, slots, Token::default());
+        }
+        (self.count, self.bytes) = (0, 0);
+    }
 
     pub fn piece(&self) -> Piece<'_> {
-        Piece { tokens: &self.tokens[..self.count], bytes: self.bytes }
+        Piece { tokens: &self.slots[..self.count], bytes: self.bytes }
     }
 
     /// How many tokens there are, or would be for a literal run.
@@ -40,12 +48,23 @@ impl TokenBuffer {
         (self.count, self.bytes) = (0, len);
     }
 
-    /// Replaces the tokens with those that `parse` writes for the input from position `start` on.
-    /// `parse` returns the position at which its last token ends.
+    /// Gives a literal run, which begins at `start` of `input`, its tokens.
+    pub fn expand_literal_run(&mut self, input: Bytes<'_>, start: usize) {
+        if let (0, len @ 1..) = (self.count, self.bytes) {
+            self.bytes = 0;
+            self.extend(start, |tokens| {
+                tokens.push_literals(input, start, len);
+                start + len
+            });
+        }
+    }
+
+    /// Appends the tokens that `parse` writes for the input from position `start` on. `parse` returns the
+    /// position at which its last token ends.
     #[inline(always)]
-    pub fn fill(&mut self, start: usize, parse: impl FnOnce(&mut TokenWriter<'_>) -> usize) {
-        let mut writer = TokenWriter { tokens: &mut self.tokens, count: 0 };
-        self.bytes = parse(&mut writer) - start;
+    pub fn extend(&mut self, start: usize, parse: impl FnOnce(&mut TokenWriter<'_>) -> usize) {
+        let mut writer = TokenWriter { tokens: &mut self.slots, count: self.count };
+        self.bytes += parse(&mut writer) - start;
         self.count = writer.count;
     }
 }
@@ -58,15 +77,14 @@ impl fmt::Debug for TokenBuffer {
 
 /// Appends to a [`TokenBuffer`], with the count in a register.
 pub struct TokenWriter<'a> {
-    tokens: &'a mut TokenSlots,
+    tokens: &'a mut [Token],
     count: usize,
 }
 
 impl TokenWriter<'_> {
     #[inline(always)]
     pub fn push(&mut self, token: Token) {
-        debug_assert!(self.count < MAX_TOKENS);
-        self.tokens[self.count % MAX_TOKENS] = token;
+        self.tokens[self.count] = token;
         self.count += 1;
     }
 
@@ -76,10 +94,8 @@ impl TokenWriter<'_> {
         let mut done = 0;
         loop {
             let group: &[u8; LITERAL_GROUP] = bytes.read(position + done);
-            let tokens = self.tokens[(self.count + done) % MAX_TOKENS..]
-                .first_chunk_mut()
-                .expect("it is padded");
-            *tokens = group.map(Token::literal);
+            let first = self.count + done;
+            self.tokens[first..first + LITERAL_GROUP].copy_from_slice(&group.map(Token::literal));
             done += LITERAL_GROUP;
             if done >= count {
                 break;
@@ -121,8 +137,7 @@ impl TokenWriter<'_> {
     /// Takes the last token back if it is a literal.
     #[inline(always)]
     pub fn pop_literal(&mut self) -> bool {
-        let is_literal =
-            self.count > 0 && self.tokens[(self.count - 1) % MAX_TOKENS].distance() == 0;
+        let is_literal = self.count > 0 && self.tokens[self.count - 1].distance() == 0;
         self.count -= usize::from(is_literal);
         is_literal
     }

@@ -1,5 +1,6 @@
 //! Writing bits for output that leaves in pieces.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
@@ -22,11 +23,13 @@ impl BitQueue {
     }
 
     /// How many whole bytes are waiting.
+    #[inline]
     pub fn waiting_bytes(&self) -> usize {
         self.written_bits / 8 - self.drained_bytes
     }
 
     /// Bits written since the last byte boundary.
+    #[inline]
     pub fn partial_bits(&self) -> u32 {
         self.written_bits as u32 % 8
     }
@@ -73,6 +76,7 @@ impl BitQueue {
     }
 
     /// Moves as many whole bytes as fit to `output`, and says how many.
+    #[inline]
     pub fn drain_into(&mut self, output: &mut [u8]) -> usize {
         let whole = self.written_bits / 8;
         let count = output.len().min(whole - self.drained_bytes);
@@ -92,6 +96,27 @@ impl BitQueue {
         self.clear();
     }
 
+    /// The heap of a queue in which at most `len` bytes wait.
+    #[doc(hidden)]
+    pub const fn heap_len(len: usize) -> usize {
+        len + 1 + VECTOR
+    }
+
+    /// Takes the memory for `len` waiting bytes.
+    #[doc(hidden)]
+    pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
+        crate::memory::try_reserve_total(&mut self.bytes, Self::heap_len(len))
+    }
+
+    /// Frees the memory that holds no written bits.
+    #[doc(hidden)]
+    pub fn release(&mut self) {
+        // Draining reads the byte after the last whole one.
+        self.bytes.truncate(self.written_bits / 8 + 1);
+        self.bytes.shrink_to_fit();
+    }
+
+    #[inline]
     fn reserve(&mut self, more_bytes: usize) {
         // The writer stores a whole word or vector at the last byte.
         let needed = self.written_bits.div_ceil(8) + more_bytes + VECTOR;

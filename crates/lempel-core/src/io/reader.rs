@@ -104,7 +104,7 @@ impl<R: BufRead, C: Codec> Unbuffered<R, C> {
                 Next::Drain(flush) => (&[][..], flush),
                 Next::Fetch => match self.source.fill_buf() {
                     Ok([]) => (&[][..], Flush::Finish),
-                    Ok(input) => (input, Flush::None),
+                    Ok(input) => (input, self.codec.flush_before_waiting()),
                     Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                     Err(error) => return Err(error),
                 },

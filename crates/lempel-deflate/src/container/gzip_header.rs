@@ -63,7 +63,7 @@ impl Header {
         InvalidOption::check("the extra field's length", extra_len, 0..=u16::MAX.into()).map(drop)
     }
 
-    pub(crate) fn write(&self, level: Level, bytes: &mut Vec<u8>) {
+    pub(crate) fn write(&self, level: Level, mut write: impl FnMut(&[u8])) {
         let flags = [
             (self.text, flag::TEXT),
             (self.header_crc, flag::HEADER_CRC),
@@ -78,18 +78,35 @@ impl Header {
             _ => 0,
         });
 
-        bytes.extend([MAGIC[0], MAGIC[1], METHOD_DEFLATE, flags]);
-        bytes.extend(self.modified.to_le_bytes());
-        bytes.extend([extra_flags, self.os]);
+        let mut crc = Checksum::new(Format::Gzip);
+        let mut write_checked = |bytes: &[u8]| {
+            if self.header_crc {
+                crc.update(bytes);
+            }
+            write(bytes);
+        };
+        let [a, b, c, d] = self.modified.to_le_bytes();
+        write_checked(&[
+            MAGIC[0],
+            MAGIC[1],
+            METHOD_DEFLATE,
+            flags,
+            a,
+            b,
+            c,
+            d,
+            extra_flags,
+            self.os,
+        ]);
         if let Some(extra) = &self.extra {
-            bytes.extend((extra.len() as u16).to_le_bytes());
-            bytes.extend(extra);
+            write_checked(&(extra.len() as u16).to_le_bytes());
+            write_checked(extra);
         }
         for text in [&self.name, &self.comment].into_iter().flatten() {
-            bytes.extend(text.as_bytes_with_nul());
+            write_checked(text.as_bytes_with_nul());
         }
         if self.header_crc {
-            bytes.extend((Checksum::of(Format::Gzip, bytes) as u16).to_le_bytes());
+            write(&(crc.value() as u16).to_le_bytes());
         }
     }
 }

@@ -34,19 +34,24 @@ pub struct HeaderParser {
     field: Field,
     /// The variable-length field so far.
     gathered: Vec<u8>,
+    gathered_len: usize,
+    /// If not, the variable-length fields are checked and passed over.
+    keeps_fields: bool,
     crc: Checksum,
     len: u64,
     header: Header,
 }
 
 impl HeaderParser {
-    pub fn new(max_text: usize) -> Self {
+    pub fn new(max_text: usize, keeps_fields: bool) -> Self {
         Self {
             max_text,
             part: Part::Fixed,
             flags: 0,
             field: Field::default(),
             gathered: Vec::new(),
+            gathered_len: 0,
+            keeps_fields,
             crc: Checksum::new(Format::Gzip),
             len: 0,
             header: Header::default(),
@@ -130,28 +135,40 @@ impl HeaderParser {
 
     fn read_extra(&mut self, remaining: usize, input: &mut &[u8]) {
         let (taken, rest) = input.split_at(remaining.min(input.len()));
-        self.gathered.extend_from_slice(taken);
+        self.gather(taken);
         *input = rest;
         self.part = Part::Extra { remaining: remaining - taken.len() };
         if taken.len() == remaining {
-            self.header.extra = Some(mem::take(&mut self.gathered));
+            self.header.extra = self.take_gathered();
             self.next_part();
         }
     }
 
     fn read_text(&mut self, input: &mut &[u8]) -> Result<Option<CString>, HeaderFault> {
-        let room = self.max_text - self.gathered.len();
+        let room = self.max_text - self.gathered_len;
         let len = input.iter().take(room.saturating_add(1)).take_while(|&&byte| byte != 0).count();
         if len > room {
             return Err((Fault::TextTooLong { limit: self.max_text }, self.len + room as u64));
         }
         let (text, rest) = input.split_at(len);
-        self.gathered.extend_from_slice(text);
+        self.gather(text);
         *input = rest;
-        Ok(input.split_off_first().map(|_terminator| {
+        Ok(input.split_off_first().and_then(|_terminator| {
             self.next_part();
-            CString::new(mem::take(&mut self.gathered)).expect("the text ended at its first NUL")
+            Some(CString::new(self.take_gathered()?).expect("the text ended at its first NUL"))
         }))
+    }
+
+    fn gather(&mut self, bytes: &[u8]) {
+        self.gathered_len += bytes.len();
+        if self.keeps_fields {
+            self.gathered.extend_from_slice(bytes);
+        }
+    }
+
+    fn take_gathered(&mut self) -> Option<Vec<u8>> {
+        self.gathered_len = 0;
+        self.keeps_fields.then(|| mem::take(&mut self.gathered))
     }
 }
 

@@ -8,8 +8,6 @@ pub mod gzip_header;
 pub mod gzip_parser;
 pub mod zlib_header;
 
-use alloc::vec::Vec;
-
 use self::gzip_header::Header;
 use self::zlib_header::ZlibHeader;
 use crate::options::CompressOptions;
@@ -40,23 +38,23 @@ impl Format {
         }
     }
 
-    /// Appends what comes before the first block. `dictionary_id` is for zlib, `header` for gzip.
+    /// Shows `write` what comes before the first block, in pieces. `dictionary_id` is for zlib, `header` for gzip.
     pub(crate) fn write_header(
         self,
         options: &CompressOptions,
         dictionary_id: Option<u32>,
         header: &Header,
-        bytes: &mut Vec<u8>,
+        mut write: impl FnMut(&[u8]),
     ) {
         match self {
             Self::Raw => {}
             Self::Zlib => {
                 let header =
                     ZlibHeader { window: options.window, has_dictionary: dictionary_id.is_some() };
-                bytes.extend(header.to_bytes(options.level));
-                bytes.extend(dictionary_id.iter().flat_map(|id| id.to_be_bytes()));
+                write(&header.to_bytes(options.level));
+                dictionary_id.inspect(|id| write(&id.to_be_bytes()));
             }
-            Self::Gzip => header.write(options.level, bytes),
+            Self::Gzip => header.write(options.level, write),
         }
     }
 }

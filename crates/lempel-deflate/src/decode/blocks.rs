@@ -1,9 +1,11 @@
 //! The state machine over a stream's blocks.
 
+use alloc::collections::TryReserveError;
+
 use lempel_core::bits::BitReader;
 use lempel_core::cpu::{Cpu, Isa};
 use lempel_core::{Position, dispatch};
-use lempel_lz::copy::copy_match;
+use lempel_lz::copy::copy_match_loosely;
 
 use super::element::Element;
 use super::header::DynamicHeader;
@@ -78,9 +80,15 @@ pub struct BlockDecoder {
     last_dynamic_block: Option<u64>,
     /// Before a block that starts at this bit or later, decoding stops as if the output were full.
     pub pause_from: u64,
+    /// Set at each empty stored block.
+    pub(super) has_met_flush: bool,
 }
 
 impl BlockDecoder {
+    /// The most bytes that it allocates.
+    pub const HEAP_LEN: usize = DynamicHeader::HEAP_LEN + Tables::HEAP_LEN;
+
+    #[inline]
     pub fn new(cpu: Cpu, strict: bool) -> Self {
         Self {
             cpu,
@@ -93,7 +101,27 @@ impl BlockDecoder {
             window_warning: None,
             last_dynamic_block: None,
             pause_from: u64::MAX,
+            has_met_flush: false,
         }
+    }
+
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        self.header.try_reserve()?;
+        self.tables.try_reserve()
+    }
+
+    /// Frees the tables. In the middle of a block, they are built again from its header.
+    pub fn shrink(&mut self) {
+        self.tables.release();
+    }
+
+    #[cold]
+    fn rebuild_tables(&mut self) {
+        if self.tables.are_fixed() {
+            return self.tables.assign_fixed(self.window);
+        }
+        let (kind, codes) = (TableKind::for_block(u64::MAX, u8::DIRECT_LEN), self.header.codes());
+        self.tables.assign(codes, self.window, kind).expect("these codes were accepted before");
     }
 
     /// Begins a stream whose matches should stay within `window`.
@@ -116,10 +144,18 @@ impl BlockDecoder {
                     return Err(Interrupt::NeedsOutput);
                 }
                 State::BlockStart => self.start_block(&mut call.reader)?,
-                State::StoredHeader => read_stored_header(&mut call.reader)?,
+                State::StoredHeader => {
+                    let remaining = read_stored_header(&mut call.reader)?;
+                    self.has_met_flush |= remaining == 0;
+                    State::Stored { remaining }
+                }
                 State::Stored { remaining: 0 } => self.after_block(),
                 State::Stored { remaining } => copy_stored(call, remaining)?,
                 State::DynamicHeader => self.read_dynamic_header(call)?,
+                State::Tokens if self.tables.is_released() => {
+                    self.rebuild_tables();
+                    State::Tokens
+                }
                 State::Tokens => dispatch!(self.cpu, isa => self.decode_tokens(isa, call))?,
                 State::Copying { remaining, distance } => {
                     match copy_fitting(call, remaining, distance) {
@@ -161,14 +197,14 @@ impl BlockDecoder {
         &mut self,
         call: &mut Call<'_, '_, E>,
     ) -> Result<State, Interrupt> {
-        let (litlen, tallies) = self.header.read(&mut call.reader)?;
+        self.header.read(&mut call.reader)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
             Some(previous) => here - previous,
             None => call.reader.rest().len() as u64,
         };
         let kind = TableKind::for_block(expected_size, E::DIRECT_LEN);
-        self.tables.assign(litlen, tallies, self.window, kind)?;
+        self.tables.assign(self.header.codes(), self.window, kind)?;
         Ok(State::Tokens)
     }
 
@@ -241,12 +277,13 @@ impl BlockDecoder {
 #[inline(always)]
 fn copy_fitting(call: &mut Call<'_, '_, impl Element>, length: usize, distance: usize) -> usize {
     let fitting = length.min(call.output.len() - call.written);
-    copy_match(&mut call.output[..call.written + fitting], call.written, distance);
+    copy_match_loosely(call.output, call.written, distance, fitting);
     call.written += fitting;
     length - fitting
 }
 
-fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Interrupt> {
+/// Returns the block's length.
+fn read_stored_header(reader: &mut BitReader<'_>) -> Result<usize, Interrupt> {
     reader.align();
     reader.refill();
     Interrupt::unless_available(reader, 32)?;
@@ -255,7 +292,7 @@ fn read_stored_header(reader: &mut BitReader<'_>) -> Result<State, Interrupt> {
         return Err(Fault::StoredLength { len, complement }.into());
     }
     reader.consume(32);
-    Ok(State::Stored { remaining: len.into() })
+    Ok(len.into())
 }
 
 fn copy_stored<E: Element>(

@@ -3,10 +3,9 @@
 use alloc::vec::Vec;
 
 use lempel_core::bits::{Carry, low_bits};
-use lempel_entropy::huffman::Tally;
 
 use super::Inflater;
-use super::blocks::State;
+use super::blocks::{BlockDecoder, State};
 use super::element::Element;
 use super::tables::TableKind;
 use crate::format::{
@@ -62,11 +61,15 @@ impl Inflater {
                 {
                     return None;
                 }
-                let (tallies, table_kind) = (
-                    [litlen, distance].map(Tally::of),
-                    TableKind::for_block(u64::MAX, u8::DIRECT_LEN),
-                );
-                self.blocks.tables.assign(litlen, &tallies, MAX_DISTANCE, table_kind).ok()?;
+                let BlockDecoder { header, tables, .. } = &mut self.blocks;
+                header.assign(litlen, distance);
+                tables
+                    .assign(
+                        header.codes(),
+                        MAX_DISTANCE,
+                        TableKind::for_block(u64::MAX, u8::DIRECT_LEN),
+                    )
+                    .ok()?;
             }
             _ => return None,
         }

@@ -75,22 +75,21 @@ impl Entry {
 
     /// The entry of a litlen `symbol` that is known after `len` bits.
     #[inline(always)]
-    pub fn litlen(symbol: u32, len: u8) -> Self {
+    pub const fn litlen(symbol: u32, len: u8) -> Self {
         let entry = LITLEN_ENTRIES[symbol as usize];
-        let bits_to_extra = if entry.has_literal_flag() { 0 } else { u32::from(len) << 16 };
-        Self::pack(entry.packed() + u32::from(len) + bits_to_extra)
+        let bits_to_extra = if entry.has_literal_flag() { 0 } else { (len as u32) << 16 };
+        Self::pack(entry.packed() + len as u32 + bits_to_extra)
     }
 
     /// The entry of a distance `symbol` that is known after `len` bits.
     #[inline(always)]
-    pub fn distance(symbol: u32, len: u8) -> Self {
-        match DISTANCE_RANGES[..DISTANCE_SYMBOLS].get(symbol as usize) {
-            Some(range) => {
-                let high_bits = (range.base - 1) >> range.extra_bits;
-                Self([len + range.extra_bits, 0, len, high_bits as u8])
-            }
-            None => Self::pack(SPECIAL | INVALID | u32::from(len)),
+    pub const fn distance(symbol: u32, len: u8) -> Self {
+        if symbol as usize >= DISTANCE_SYMBOLS {
+            return Self::pack(SPECIAL | INVALID | len as u32);
         }
+        let range = DISTANCE_RANGES[symbol as usize];
+        let high_bits = (range.base - 1) >> range.extra_bits;
+        Self([len + range.extra_bits, 0, len, high_bits as u8])
     }
 
     #[inline(always)]

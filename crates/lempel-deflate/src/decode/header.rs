@@ -1,10 +1,12 @@
 //! Reading the header of a dynamic block (RFC 1951, 3.2.7), resumably.
 
+use alloc::collections::TryReserveError;
+
 use lempel_core::bits::{BitReader, low_bits};
-use lempel_entropy::huffman::{CanonicalCode, Codeword, DecodeTable, Subtable, TableEntry, Tally};
+use lempel_entropy::huffman::{Codeword, DecodeTable, Subtable, TableEntry, Tally};
 
 use super::Interrupt;
-use super::tables::assign_checked;
+use super::tables::{Codes, sort_checked};
 use crate::fault::{Alphabet, Fault};
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
@@ -23,12 +25,12 @@ pub struct DynamicHeader {
     distance_count: usize,
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
-    precode: CanonicalCode,
     precode_table: DecodeTable<PrecodeEntry>,
     /// Both codes' lengths in one sequence, since a repeat may run from one into the other.
     lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
-    /// The tallies of the litlen and the distance code. Before that, the first serves the precode.
-    tallies: [Tally; 2],
+    litlen_tally: Tally<[Codeword; LITLEN_SYMBOLS]>,
+    /// Before the distance code, it serves the precode.
+    distance_tally: Tally<[Codeword; DISTANCE_SYMBOLS]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,9 @@ enum Stage {
 }
 
 impl DynamicHeader {
+    pub const HEAP_LEN: usize = size_of::<PrecodeEntry>() << MAX_PRECODE_LEN;
+
+    #[inline]
     pub fn new() -> Self {
         Self {
             stage: Stage::Counts,
@@ -47,19 +52,23 @@ impl DynamicHeader {
             distance_count: 0,
             precode_count: 0,
             precode_lengths: [0; PRECODE_SYMBOLS],
-            precode: CanonicalCode::default(),
-            precode_table: DecodeTable::default(),
+            precode_table: DecodeTable::UNALLOCATED,
             lengths: [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
-            tallies: Default::default(),
+            litlen_tally: Tally::EMPTY,
+            distance_tally: Tally::EMPTY,
         }
+    }
+
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        self.precode_table.try_reserve(1 << MAX_PRECODE_LEN)
     }
 
     pub fn begin(&mut self) {
         self.stage = Stage::Counts;
     }
 
-    /// Continues reading, and at the header's end returns the litlen code's lengths and both tallies.
-    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(&[u8], &[Tally; 2]), Interrupt> {
+    /// Continues reading, up to the header's end.
+    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
         if self.stage == Stage::Counts {
             self.read_counts(reader)?;
             (self.stage, self.filled) = (Stage::Precode, 0);
@@ -69,14 +78,33 @@ impl DynamicHeader {
             self.read_precode(reader)?;
             (self.stage, self.filled) = (Stage::Lengths, 0);
             self.lengths.fill(0);
-            self.tallies[0].clear(LITLEN_SYMBOLS);
-            self.tallies[1].clear(DISTANCE_SYMBOLS);
+            self.litlen_tally.clear();
+            self.distance_tally.clear();
         }
         // Copies, so that the loop keeps them in registers.
         let (mut local, mut filled) = (reader.clone(), self.filled);
         let result = self.read_lengths(&mut local, &mut filled);
         (*reader, self.filled) = (local, filled);
-        result.map(|()| (&self.lengths[..self.litlen_count], &self.tallies))
+        result
+    }
+
+    /// The codes of the header that was read last.
+    pub fn codes(&self) -> Codes<'_> {
+        Codes {
+            litlen_lengths: &self.lengths[..self.litlen_count],
+            litlen: &self.litlen_tally,
+            distance: &self.distance_tally,
+        }
+    }
+
+    /// Becomes as if a header with these valid lengths had been read.
+    #[cfg(feature = "seek")]
+    pub fn assign(&mut self, litlen: &[u8], distance: &[u8]) {
+        (self.litlen_count, self.filled) = (litlen.len(), litlen.len() + distance.len());
+        self.lengths[..litlen.len()].copy_from_slice(litlen);
+        self.lengths[litlen.len()..self.filled].copy_from_slice(distance);
+        self.litlen_tally.assign(litlen);
+        self.distance_tally.assign(distance);
     }
 
     /// The lengths that were read last.
@@ -112,12 +140,12 @@ impl DynamicHeader {
                 reader.read(3).ok_or(Interrupt::NeedsInput)? as u8;
             self.filled += 1;
         }
-        let tally = &mut self.tallies[0];
-        tally.clear(PRECODE_SYMBOLS);
+        let (tally, mut room) = (&mut self.distance_tally, [Codeword::ZERO; PRECODE_SYMBOLS]);
+        tally.clear();
         self.precode_lengths.iter().enumerate().for_each(|(symbol, &len)| tally.push(symbol, len));
-        assign_checked(&mut self.precode, tally, Alphabet::CodeLength)?;
+        let precode = sort_checked(tally, &mut room, Alphabet::CodeLength)?;
         let entry_for = |Codeword { symbol, len, .. }| PrecodeEntry { symbol: symbol as u8, len };
-        self.precode_table.assign(&self.precode, MAX_PRECODE_LEN, entry_for);
+        self.precode_table.assign(precode, MAX_PRECODE_LEN, entry_for);
         Ok(())
     }
 
@@ -130,8 +158,8 @@ impl DynamicHeader {
         let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
         let precode = &self.precode_table.root()[..1 << MAX_PRECODE_LEN];
         let mut tally = |index: usize, len| match index.checked_sub(self.litlen_count) {
-            None => self.tallies[0].push(index, len),
-            Some(symbol) => self.tallies[1].push(symbol, len),
+            None => self.litlen_tally.push(index, len),
+            Some(symbol) => self.distance_tally.push(symbol, len),
         };
         while *filled < lengths.len() {
             if reader.available() < MAX_ITEM_BITS {

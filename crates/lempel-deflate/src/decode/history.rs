@@ -1,22 +1,44 @@
 //! The output of earlier calls, for matches that reach back past the caller's slice.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
+
+use lempel_core::memory::{resize_exactly, try_reserve_total};
 
 use crate::format::MAX_DISTANCE;
 
-/// Room for a window, a window decoded after it, and one more so that sliding costs a constant
-/// per byte however small the pieces are.
-const CAPACITY: usize = 3 * MAX_DISTANCE;
-
 /// The latest bytes: all of them, or at least a window's worth.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct History {
     /// Grows on demand: a stream decoded in one call never needs it.
     buffer: Vec<u8>,
     len: usize,
+    /// The most that the buffer may grow to.
+    pub capacity: usize,
 }
 
 impl History {
+    /// A window, and what is left of 64 KiB after the tables. Sliding so often costs a tenth of the speed.
+    pub const COMPACT: usize = MAX_DISTANCE + 6656;
+    /// A window, a window decoded after it, and one more so that sliding is rare.
+    pub const BULK: usize = 3 * MAX_DISTANCE;
+    /// With less room than this after its bytes, the buffer grows or slides.
+    const MIN_ROOM: usize = 512;
+
+    pub const fn new(capacity: usize) -> Self {
+        Self { buffer: Vec::new(), len: 0, capacity }
+    }
+
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        try_reserve_total(&mut self.buffer, self.capacity)
+    }
+
+    /// Frees all but the window.
+    pub fn shrink(&mut self) {
+        self.buffer = self.window().to_vec();
+        (self.len, self.capacity) = (self.buffer.len(), Self::COMPACT);
+    }
+
     pub fn clear(&mut self) {
         self.len = 0;
     }
@@ -26,36 +48,35 @@ impl History {
     }
 
     /// The last window, or all if there is less.
-    #[cfg(any(feature = "seek", feature = "threads"))]
     pub fn window(&self) -> &[u8] {
         &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
     }
 
-    /// Lets `write` add up to a window of new bytes to the history, copies them to `output` and says how many.
+    /// Lets `write` add new bytes to the history, copies them to `output` and says how many.
     ///
-    /// `write` gets the history with room after it and where the room begins, and says where it stopped.
+    /// `write` gets the history with room after it and where the room begins, and says where it stopped. It is
+    /// called again as long as it fills the room, and `output` has more.
+    #[inline]
     pub fn extend_into(
         &mut self,
         output: &mut [u8],
-        write: impl FnOnce(&mut [u8], usize) -> usize,
+        mut write: impl FnMut(&mut [u8], usize) -> usize,
     ) -> usize {
-        let (buffer, start) = self.with_room(output.len().min(MAX_DISTANCE));
-        let end = write(buffer, start);
-        copy_in_pieces(&buffer[start..end], &mut output[..end - start]);
-        self.len = end;
-        end - start
-    }
-
-    /// The history followed by `room` bytes, at most a window, and where the history ends.
-    fn with_room(&mut self, room: usize) -> (&mut [u8], usize) {
-        if self.len + room > CAPACITY {
-            self.buffer.copy_within(self.len - MAX_DISTANCE..self.len, 0);
-            self.len = MAX_DISTANCE;
+        let mut written = 0;
+        loop {
+            let wanted = output.len() - written;
+            self.make_room(wanted.min(Self::MIN_ROOM));
+            let (start, limit) = (self.len, self.buffer.len().min(self.len + wanted));
+            self.len = write(&mut self.buffer[..limit], start);
+            copy_in_pieces(
+                &self.buffer[start..self.len],
+                &mut output[written..][..self.len - start],
+            );
+            written += self.len - start;
+            if self.len < limit || written == output.len() {
+                return written;
+            }
         }
-        if self.buffer.len() < self.len + room {
-            self.buffer.resize(self.len + room, 0);
-        }
-        (&mut self.buffer[..self.len + room], self.len)
     }
 
     pub fn append(&mut self, bytes: &[u8]) {
@@ -63,9 +84,25 @@ impl History {
         if bytes.len() == MAX_DISTANCE {
             self.clear();
         }
-        let (buffer, end) = self.with_room(bytes.len());
-        copy_in_pieces(bytes, &mut buffer[end..]);
+        self.make_room(bytes.len());
+        copy_in_pieces(bytes, &mut self.buffer[self.len..][..bytes.len()]);
         self.len += bytes.len();
+    }
+
+    /// Makes room for `len` bytes. It keeps a window, unless that would not fit beside them.
+    #[inline]
+    fn make_room(&mut self, len: usize) {
+        if self.len + len <= self.buffer.len() {
+            return;
+        }
+        if self.buffer.len() < self.capacity {
+            resize_exactly(&mut self.buffer, (2 * (self.len + len)).min(self.capacity), 0);
+        }
+        if self.len + len > self.buffer.len() {
+            let kept = MAX_DISTANCE.min(self.capacity - len);
+            self.buffer.copy_within(self.len - kept..self.len, 0);
+            self.len = kept;
+        }
     }
 }
 

@@ -5,7 +5,7 @@
 //! [`slow`] path the ends of the buffers and anything invalid, like zlib's `inflate_fast` and
 //! `inflate`.
 //!
-//! Both need the window in one piece with their output. When a stream ranges several calls, the first
+//! Both need the window in one piece with their output. When a stream spans several calls, the first
 //! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there.
 
 pub mod blocks;
@@ -14,11 +14,15 @@ mod checkpoint;
 pub mod element;
 pub mod entry;
 mod fast;
+mod fixed;
 mod header;
 mod history;
 mod pairs;
 mod slow;
 mod tables;
+
+use alloc::collections::TryReserveError;
+use core::mem;
 
 use lempel_core::bits::{BitReader, Carry};
 use lempel_core::cpu::Cpu;
@@ -27,6 +31,7 @@ use lempel_core::{Position, Status};
 use self::blocks::{BlockDecoder, Call};
 use self::history::History;
 use crate::fault::{Error, Fault};
+use crate::format::MAX_DISTANCE;
 
 /// Why decoding cannot go on for now.
 #[derive(Debug)]
@@ -62,21 +67,58 @@ pub struct Inflater {
     /// The bits that were read from earlier input and not consumed.
     pub carry: Carry,
     pub history: History,
+    /// Whether the history's capacity is fixed.
+    has_budget: bool,
+    /// The output since the last flush marker.
+    message_len: usize,
 }
 
 impl Inflater {
-    pub fn new(cpu: Cpu, strict: bool) -> Self {
+    /// Allocates nothing. A `budget` is for all that [`heap_len`](Self::heap_len) counts.
+    #[inline]
+    pub fn new(cpu: Cpu, strict: bool, budget: Option<usize>) -> Self {
         Self {
             blocks: BlockDecoder::new(cpu, strict),
             carry: Carry::default(),
-            history: History::default(),
+            history: History::new(Self::history_len(budget)),
+            has_budget: budget.is_some(),
+            message_len: 0,
+        }
+    }
+
+    fn history_len(budget: Option<usize>) -> usize {
+        budget
+            .map_or(0, |budget| budget.saturating_sub(BlockDecoder::HEAP_LEN))
+            .clamp(History::COMPACT, History::BULK)
+    }
+
+    /// The bytes that [`try_reserve`](Self::try_reserve) takes.
+    pub fn heap_len(budget: Option<usize>) -> usize {
+        Self::history_len(budget) + BlockDecoder::HEAP_LEN
+    }
+
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        self.history.try_reserve()?;
+        self.blocks.try_reserve()
+    }
+
+    /// Frees all but the window.
+    pub fn shrink(&mut self) {
+        self.history.shrink();
+        self.blocks.shrink();
+    }
+
+    /// Lets the history grow to the size that is fastest.
+    pub fn expect_bulk(&mut self) {
+        if !self.has_budget {
+            self.history.capacity = History::BULK;
         }
     }
 
     /// Begins a stream whose matches should stay within `window` and may refer to `dictionary`.
     pub fn begin(&mut self, window: usize, dictionary: &[u8]) {
         self.blocks.begin(window);
-        self.carry = Carry::default();
+        (self.carry, self.message_len) = (Carry::default(), 0);
         self.history.clear();
         self.history.append(dictionary);
     }
@@ -106,7 +148,18 @@ impl Inflater {
             call.reader.unread_whole_bytes();
         }
         self.carry = call.reader.carry();
+        self.note_output(call.written);
         Inflated { read: call.reader.bytes_read(), written: call.written, outcome }
+    }
+
+    fn note_output(&mut self, len: usize) {
+        /// Smaller calls come from callers who care more for memory than for the last tenth of the speed.
+        const MIN_BULK_CALL: usize = 16 << 10;
+        let has_flushed = mem::take(&mut self.blocks.has_met_flush);
+        self.message_len = if has_flushed { 0 } else { self.message_len.saturating_add(len) };
+        if self.message_len > crate::MAX_MESSAGE_LEN && len >= MIN_BULK_CALL {
+            self.expect_bulk();
+        }
     }
 
     fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
@@ -127,13 +180,17 @@ impl Inflater {
     /// Decodes up to 32 KiB into the history buffer, after the saved window, and copies that out. From
     /// there on, the caller's slice is its own history. The copy costs less than a test at each match.
     fn run_in_history(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
-        let mut result = Ok(());
-        call.written = self.history.extend_into(call.output, |output, known| {
-            let start =
-                Position { output: call.start.output.wrapping_sub(known as u64), ..call.start };
+        let (mut result, mut next_output) = (Err(Interrupt::NeedsOutput), call.start.output);
+        let len = call.output.len().min(MAX_DISTANCE);
+        call.written = self.history.extend_into(&mut call.output[..len], |output, known| {
+            if !matches!(result, Err(Interrupt::NeedsOutput)) {
+                return known;
+            }
+            let start = Position { output: next_output.wrapping_sub(known as u64), ..call.start };
             let mut inner = Call { reader: call.reader.clone(), output, written: known, start };
             result = self.blocks.run(&mut inner);
             call.reader = inner.reader;
+            next_output += (inner.written - known) as u64;
             inner.written
         });
         result

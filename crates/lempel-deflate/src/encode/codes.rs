@@ -1,6 +1,6 @@
 //! The Huffman codes of one block.
 
-use lempel_entropy::huffman::{CanonicalCode, CodeBuilder, Codeword};
+use lempel_entropy::huffman::{Codeword, Tally, build_lengths, scratch_len};
 
 use super::histogram::Histogram;
 use crate::format::{
@@ -8,11 +8,20 @@ use crate::format::{
     FIXED_LITLEN_LENGTHS, LENGTH_RANGES, MAX_CODE_LEN,
 };
 
-/// The working memory for making codes.
-#[derive(Clone, Debug, Default)]
+const MAX_SYMBOLS: usize = FIXED_LITLEN_LENGTHS.len();
+
+/// The working memory for making codes: 12 KiB, which no stream needs to keep.
+#[derive(Clone, Debug)]
 pub struct CodeMaker {
-    builder: CodeBuilder,
-    code: CanonicalCode,
+    scratch: [u64; scratch_len(MAX_SYMBOLS, MAX_CODE_LEN)],
+    tally: Tally<[Codeword; MAX_SYMBOLS]>,
+}
+
+impl Default for CodeMaker {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { scratch: [0; _], tally: Tally::EMPTY }
+    }
 }
 
 impl CodeMaker {
@@ -26,12 +35,21 @@ impl CodeMaker {
     ) {
         let missing = 2 - counts.iter().filter(|&&count| count > 0).take(2).count();
         counts.iter_mut().filter(|count| **count == 0).take(missing).for_each(|count| *count = 1);
-        self.builder.build(&counts, max_len, lengths).expect("the alphabet fits its length limit");
+        build_lengths(
+            counts.iter().map(|&count| count.into()),
+            max_len,
+            lengths,
+            &mut self.scratch,
+        )
+        .expect("the alphabet fits its length limit");
     }
 
-    pub fn codewords(&mut self, lengths: &[u8]) -> &[Codeword] {
-        self.code.assign(lengths).expect("the lengths are those of a Huffman code");
-        self.code.codewords()
+    #[inline(always)]
+    pub fn visit_codewords(&mut self, lengths: &[u8], mut visit: impl FnMut(Codeword)) {
+        self.tally.assign(lengths);
+        self.tally
+            .visit_codewords(|_, codeword| visit(codeword))
+            .expect("the lengths are those of a Huffman code");
     }
 }
 
@@ -61,14 +79,25 @@ impl CodeLengths {
     /// The exact bits of a block's tokens and its end.
     #[inline(always)]
     pub fn body_bits(&self, histogram: &Histogram) -> usize {
-        fn weighted(counts: &[u32], bits: impl Iterator<Item = u8>) -> u32 {
-            counts.iter().zip(bits).map(|(&count, bits)| count * u32::from(bits)).sum()
-        }
         let length_counts = &histogram.litlen[FIRST_LENGTH_SYMBOL..];
-        let bits = weighted(&histogram.litlen, self.litlen.iter().copied())
-            + weighted(&histogram.distance, self.distance.iter().copied())
-            + weighted(length_counts, LENGTH_RANGES.iter().map(|range| range.extra_bits))
-            + weighted(&histogram.distance, DISTANCE_RANGES.iter().map(|range| range.extra_bits));
-        bits as usize + usize::from(self.litlen[END_OF_BLOCK])
+        let extra_bits =
+            weighted(length_counts, LENGTH_RANGES.iter().map(|range| range.extra_bits))
+                + weighted(
+                    &histogram.distance,
+                    DISTANCE_RANGES.iter().map(|range| range.extra_bits),
+                );
+        self.codeword_bits(histogram) + extra_bits + usize::from(self.litlen[END_OF_BLOCK])
     }
+
+    /// The bits of a block's tokens, without their extra bits.
+    #[inline(always)]
+    pub fn codeword_bits(&self, histogram: &Histogram) -> usize {
+        weighted(&histogram.litlen, self.litlen.iter().copied())
+            + weighted(&histogram.distance, self.distance.iter().copied())
+    }
+}
+
+#[inline(always)]
+fn weighted(counts: &[u32], bits: impl Iterator<Item = u8>) -> usize {
+    counts.iter().zip(bits).map(|(&count, bits)| count * u32::from(bits)).sum::<u32>() as usize
 }

@@ -11,6 +11,14 @@ use crate::format::{DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_R
 /// 3.75 bits. Measured best on text and executables alike; following the data gained nothing.
 const COVERED_BYTE: u16 = 15 * Costs::BIT / 4;
 
+const NO_COSTS: Costs = Costs {
+    literals: [0; _],
+    lengths: [0; _],
+    distances: [0; _],
+    typical_literal: 0,
+    covered_byte: 0,
+};
+
 #[derive(Clone, Debug)]
 pub struct CostPredictor {
     /// Recent counts; older pieces weigh less.
@@ -24,9 +32,7 @@ impl CostPredictor {
     const REFRESH_TOKENS: usize = 2000;
     const SAMPLE_LEN: usize = 1024;
 
-    pub fn new() -> Self {
-        Self { recent: Histogram::EMPTY, new_tokens: None, costs: of_counts(&Histogram::EMPTY) }
-    }
+    pub const NEW: Self = Self { recent: Histogram::EMPTY, new_tokens: None, costs: NO_COSTS };
 
     pub fn forget(&mut self) {
         self.new_tokens = None;
@@ -123,13 +129,7 @@ fn in_sixteenths(bits: f32) -> u16 {
 /// Adds the extra bits to the bits of each symbol, and has `round` make a cost of the sum.
 #[inline(always)]
 fn of_symbols(litlen: &[f32], distance: &[f32], round: impl Fn(f32) -> u16) -> Costs {
-    let mut costs = Costs {
-        literals: [0; _],
-        lengths: [0; _],
-        distances: [0; _],
-        typical_literal: 0,
-        covered_byte: COVERED_BYTE,
-    };
+    let mut costs = Costs { covered_byte: COVERED_BYTE, ..NO_COSTS };
     for (cost, &bits) in costs.literals.iter_mut().zip(litlen) {
         *cost = round(bits);
     }

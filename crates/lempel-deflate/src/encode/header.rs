@@ -1,7 +1,5 @@
 //! Describing a dynamic block's codes (RFC 1951, 3.2.7).
 
-use alloc::vec::Vec;
-
 use lempel_core::bits::BitWriter;
 
 use super::codes::{CodeLengths, CodeMaker};
@@ -12,21 +10,39 @@ use crate::format::{
 };
 
 /// A precode symbol and the value of its extra bits.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Item {
     symbol: u8,
     extra: u8,
 }
 
-#[derive(Clone, Debug, Default)]
+const MAX_LENGTHS: usize = LITLEN_SYMBOLS + DISTANCE_SYMBOLS;
+
+#[derive(Clone, Debug)]
 pub struct DynamicHeader {
     litlen_count: usize,
     distance_count: usize,
     precode_count: usize,
     precode_lengths: [u8; PRECODE_SYMBOLS],
     /// Both codes' lengths, as they are listed.
-    sequence: Vec<u8>,
-    items: Vec<Item>,
+    sequence: [u8; MAX_LENGTHS],
+    items: [Item; MAX_LENGTHS],
+    item_count: usize,
+}
+
+impl Default for DynamicHeader {
+    #[inline(always)]
+    fn default() -> Self {
+        Self {
+            litlen_count: 0,
+            distance_count: 0,
+            precode_count: 0,
+            precode_lengths: [0; _],
+            sequence: [0; _],
+            items: [Item::default(); _],
+            item_count: 0,
+        }
+    }
 }
 
 impl DynamicHeader {
@@ -34,14 +50,13 @@ impl DynamicHeader {
     pub fn describe(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) -> usize {
         self.litlen_count = without_trailing_zeros(&lengths.litlen, FIRST_LENGTH_SYMBOL);
         self.distance_count = without_trailing_zeros(&lengths.distance, 1);
-        let mut sequence = core::mem::take(&mut self.sequence);
-        sequence.clear();
-        sequence.extend_from_slice(&lengths.litlen[..self.litlen_count]);
-        sequence.extend_from_slice(&lengths.distance[..self.distance_count]);
+        let (litlen, distance) = self.sequence.split_at_mut(self.litlen_count);
+        litlen.copy_from_slice(&lengths.litlen[..self.litlen_count]);
+        distance[..self.distance_count].copy_from_slice(&lengths.distance[..self.distance_count]);
 
-        self.items.clear();
-        sequence.chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
-        self.sequence = sequence;
+        self.item_count = 0;
+        let (sequence, len) = (self.sequence, self.litlen_count + self.distance_count);
+        sequence[..len].chunk_by(|a, b| a == b).for_each(|run| self.push_run(run[0], run.len()));
         self.fit_precode(maker)
     }
 
@@ -69,11 +84,12 @@ impl DynamicHeader {
             len => usize::from(len + repeat_range(symbol).extra_bits),
         };
         // From each place on: the bits, the first symbol and how many lengths that gives.
-        let (mut best, mut run) = ([(0, 0, 0); LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 1], 0);
-        for (at, &len) in self.sequence.iter().enumerate().rev() {
-            run = if self.sequence.get(at + 1) == Some(&len) { run + 1 } else { 1 };
+        let (mut best, mut run) = ([(0, 0, 0); MAX_LENGTHS + 1], 0);
+        let sequence = &self.sequence[..self.litlen_count + self.distance_count];
+        for (at, &len) in sequence.iter().enumerate().rev() {
+            run = if sequence.get(at + 1) == Some(&len) { run + 1 } else { 1 };
             best[at] = (cost(len.into()) + best[at + 1].0, len.into(), 1);
-            let repeats_previous = at > 0 && self.sequence[at - 1] == len;
+            let repeats_previous = at > 0 && sequence[at - 1] == len;
             for (symbol, applies) in [
                 (REPEAT_PREVIOUS, repeats_previous),
                 (REPEAT_FEW_ZEROS, len == 0),
@@ -85,11 +101,11 @@ impl DynamicHeader {
                 }
             }
         }
-        self.items.clear();
+        self.item_count = 0;
         let mut at = 0;
-        while at < self.sequence.len() {
+        while at < self.litlen_count + self.distance_count {
             let (_, symbol, count) = best[at];
-            self.items.push(Item {
+            self.push(Item {
                 symbol: symbol as u8,
                 extra: (count - usize::from(repeat_range(symbol).base)) as u8,
             });
@@ -100,7 +116,7 @@ impl DynamicHeader {
     /// Makes the best precode for the items, and returns the header's size in bits.
     fn fit_precode(&mut self, maker: &mut CodeMaker) -> usize {
         let mut counts = [0; PRECODE_SYMBOLS];
-        self.items.iter().for_each(|item| counts[usize::from(item.symbol)] += 1);
+        self.items().iter().for_each(|item| counts[usize::from(item.symbol)] += 1);
         maker.lengths(counts, MAX_PRECODE_LEN, &mut self.precode_lengths);
         self.precode_count = without_trailing_zeros(&self.listed_lengths(), MIN_PRECODE_LENGTHS);
 
@@ -115,7 +131,7 @@ impl DynamicHeader {
     fn push_run(&mut self, length: u8, mut count: usize) {
         let plain = Item { symbol: length, extra: 0 };
         if length != 0 {
-            self.items.push(plain);
+            self.push(plain);
             count -= 1;
         }
         while count >= repeat_range(REPEAT_PREVIOUS).base.into() {
@@ -126,13 +142,23 @@ impl DynamicHeader {
             };
             let range = repeat_range(symbol);
             let taken = count.min(range.end() - 1);
-            self.items.push(Item {
+            self.push(Item {
                 symbol: symbol as u8,
                 extra: (taken - usize::from(range.base)) as u8,
             });
             count -= taken;
         }
-        self.items.extend(core::iter::repeat_n(plain, count));
+        (0..count).for_each(|_| self.push(plain));
+    }
+
+    #[inline(always)]
+    fn push(&mut self, item: Item) {
+        self.items[self.item_count] = item;
+        self.item_count += 1;
+    }
+
+    fn items(&self) -> &[Item] {
+        &self.items[..self.item_count]
     }
 
     fn listed_lengths(&self) -> [u8; PRECODE_SYMBOLS] {
@@ -148,11 +174,11 @@ impl DynamicHeader {
         }
 
         let mut precode = [(0, 0, 0); PRECODE_SYMBOLS];
-        for codeword in maker.codewords(&self.precode_lengths) {
+        maker.visit_codewords(&self.precode_lengths, |codeword| {
             let symbol = codeword.symbol as usize;
             precode[symbol] = (codeword.bits, codeword.len, repeat_range(symbol).extra_bits);
-        }
-        for item in &self.items {
+        });
+        for item in self.items() {
             let (bits, len, extra_bits) = precode[usize::from(item.symbol)];
             writer.write(u64::from(bits) | u64::from(item.extra) << len, (len + extra_bits).into());
         }

@@ -33,11 +33,18 @@ impl Histogram {
     pub fn estimated_bits(&self) -> f32 {
         const HEADER_BITS: f32 = 160.0;
         const HEADER_BITS_PER_SYMBOL: f32 = 3.0;
-        let used = self.litlen.iter().chain(&self.distance).map(|&count| count.min(1)).sum::<u32>();
-        entropy_bits(&self.litlen)
-            + entropy_bits(&self.distance)
-            + HEADER_BITS
-            + HEADER_BITS_PER_SYMBOL * used as f32
+        self.entropy_bits() + HEADER_BITS + HEADER_BITS_PER_SYMBOL * self.used_symbols() as f32
+    }
+
+    /// The bits of all codewords under an ideal code.
+    #[inline(always)]
+    pub fn entropy_bits(&self) -> f32 {
+        entropy_bits(&self.litlen) + entropy_bits(&self.distance)
+    }
+
+    #[inline(always)]
+    pub fn used_symbols(&self) -> u32 {
+        self.litlen.iter().chain(&self.distance).map(|&count| count.min(1)).sum()
     }
 }
 

@@ -1,267 +1,331 @@
 //! The RFC 1951 encoder.
 //!
-//! Input gathers in the parser's buffer. When that is full, or at a flush, it goes through the
-//! stages in one go:
+//! Input gathers in the parser's buffer. When that is full, or at a flush, it goes through the stages:
 //!
 //! 1. The parser of `lempel_lz` yields a *piece* of about 4 KiB at a time, at the [`costs`] that the
 //!    pieces before predict. The level's preset in `options.rs` chooses its strategy.
-//! 2. [`tokens`] turns the piece into Deflate's symbols, and counts them.
+//! 2. [`tokens`] turns the piece into Deflate's symbols, and counts them. [`gather`] runs these two stages.
 //! 3. The [`planner`] joins pieces into segments of some thousand tokens, and those into blocks.
 //! 4. From level 10 on, [`refine`] parses each block again at its own costs.
 //! 5. The [`block`] writer builds the [`codes`] and the [`header`], and [`emit`] writes the bits.
+//!
+//! The work is done in [steps](Deflater::step) that each write little, so a small queue holds the output.
+//! [`memory`] says how large everything may grow.
 
 mod block;
 mod codes;
 mod costs;
 mod emit;
+mod gather;
 mod header;
 mod histogram;
+pub mod memory;
 mod planner;
 mod refine;
 pub mod rsync;
+mod tasks;
 mod tokens;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use lempel_core::bits::BitQueue;
-use lempel_core::dispatch;
+use lempel_core::{Flush, dispatch};
 use lempel_lz::{Parser, Parsing};
 
-use self::block::{BlockWriter, Contents, write_stored};
+use self::block::{BlockWriter, Contents, Place};
 use self::costs::CostPredictor;
-use self::planner::{Block, MIN_SEGMENT_TOKENS, Planner};
+use self::memory::Workload;
+use self::planner::Planner;
 use self::refine::Refiner;
 use self::rsync::CutFinder;
+use self::tasks::{Task, Tasks};
 use self::tokens::SymbolToken;
 use crate::format::MAX_MATCH;
 use crate::options::{BlockType, CompressOptions, Level};
 
-/// Blocks are planned and written once there are this many tokens, which then are still in the cache.
-/// So many literals just fill a stored block. No limit would gain 0.01%.
-const MAX_TOKENS: usize = 60 << 10;
 const MAX_FEED: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
 pub struct Deflater {
     options: CompressOptions,
-    parser: Parser,
-    tokens: Vec<SymbolToken>,
-    predictor: Box<CostPredictor>,
-    planner: Planner,
-    refiner: Refiner,
-    writer: BlockWriter,
+    /// The level to take once the input so far is written.
+    next_level: Option<Level>,
+    tasks: Tasks,
+    /// The strongest flush that was written since the last input.
+    last_flush: Option<Task>,
+    workload: Workload,
     cut_finder: CutFinder,
-    /// Whether the output ends in a flush marker and no input came since.
-    flushed: bool,
+    parser: Parser,
+    predictor: CostPredictor,
+    /// The tokens that are not written yet, and their blocks.
+    tokens: Vec<SymbolToken>,
+    planner: Planner,
+    refiner: Option<Box<Refiner>>,
+    unwritten: Unwritten,
+    writer: BlockWriter,
+}
+
+/// How far the planner's blocks are written.
+#[derive(Clone, Copy, Debug, Default)]
+struct Unwritten {
+    /// The next block, once they are planned, and its first token.
+    block: Option<usize>,
+    token: usize,
+    /// The parsed bytes from that block on.
+    bytes: usize,
+    /// How many of them, at the front, may have left the parser's buffer.
+    lost_bytes: usize,
 }
 
 impl Deflater {
+    /// Allocates nothing.
+    #[inline]
     pub fn new(options: CompressOptions) -> Self {
+        let mut parser = Parser::with_cpu(options.window, MAX_MATCH as u16, options.cpu);
+        let workload = Workload::new(&options);
+        parser.set_footprint(workload.compact.footprint);
         Self {
             options,
-            parser: Parser::with_cpu(options.window, MAX_MATCH as u16, options.cpu),
-            tokens: Vec::new(),
-            predictor: Box::new(CostPredictor::new()),
-            planner: Planner::default(),
-            refiner: Refiner::default(),
-            writer: BlockWriter::new(options.cpu),
+            next_level: None,
+            tasks: Tasks::default(),
+            last_flush: None,
+            workload,
             cut_finder: CutFinder::default(),
-            flushed: false,
+            parser,
+            predictor: CostPredictor::NEW,
+            tokens: Vec::new(),
+            planner: Planner::default(),
+            refiner: None,
+            unwritten: Unwritten::default(),
+            writer: BlockWriter::new(options.cpu),
         }
     }
 
-    pub fn options(&self) -> &CompressOptions {
-        &self.options
+    /// The options for the input from here on.
+    pub fn options(&self) -> CompressOptions {
+        let mut options = self.options;
+        self.next_level.inspect(|&level| options.apply_level(level));
+        options
     }
 
     pub fn begin(&mut self, dictionary: &[u8]) {
-        self.parser.reset_with_dictionary(dictionary);
+        self.options = self.options();
+        (self.next_level, self.tasks, self.last_flush) = (None, Tasks::default(), None);
+        self.forget_statistics();
+        self.drop_blocks();
+        self.writer.clear();
+        self.parser.reset();
+        self.parser.set_footprint(self.workload.compact.footprint);
+        self.add_history(dictionary);
+    }
+
+    /// Lets later matches refer to `bytes`, as if they had been input. All input is written.
+    pub fn add_history(&mut self, bytes: &[u8]) {
+        let mut bytes = &bytes[bytes.len().saturating_sub(self.options.window.bytes())..];
+        while !bytes.is_empty() {
+            bytes = &bytes[self.parser.feed(bytes)..];
+            self.parser.skip();
+        }
+    }
+
+    fn forget_statistics(&mut self) {
         self.cut_finder = CutFinder::default();
         self.predictor.forget();
-        self.flushed = false;
+        self.workload.forget();
+    }
+
+    fn drop_blocks(&mut self) {
+        self.tokens.clear();
+        self.planner.clear();
+        self.unwritten = Unwritten::default();
     }
 
     /// The most bytes that `len` bytes can become without flushes or changes of level.
     pub fn bound(&self, len: usize) -> usize {
-        // A block has at least one piece of the parse, or ends a buffer or an rsyncable span.
-        let blocks = len / Parser::PIECE_LEN * 2 + 2;
-        let (payload, per_block) = match self.options.block_type {
+        // A block has at least so many bytes, or ends a buffer or an rsyncable span.
+        let min_block_len =
+            self.workload.compact.min_block_len(self.options.window).min(Parser::PIECE_LEN);
+        let blocks = len / min_block_len * 2 + 2;
+        let (payload, per_block) = match self.options().block_type {
             None | Some(BlockType::Stored) => (len, 6),
             // No optimal code loses to the fixed one, which spends at most 9 bits on a literal and
             // 25 on three matched bytes.
             Some(BlockType::Fixed) => (len.saturating_add(len / 8), 6),
             Some(BlockType::Dynamic) => (len.saturating_add(len / 8), 300),
         };
-        payload.saturating_add(blocks * per_block)
+        payload.saturating_add(blocks.saturating_mul(per_block))
     }
 
-    /// Takes some of `input` and says how much, or compresses what it has to make room.
-    pub fn feed(&mut self, input: &[u8], queue: &mut BitQueue) -> usize {
+    /// Takes some of `input` and says how much. There must be no [step](Self::step) left to do, and may be
+    /// some afterwards.
+    #[inline]
+    pub fn feed(&mut self, input: &[u8]) -> usize {
         // In steps, or the search for a cut would pass over a long input again for every buffer.
         let input = &input[..input.len().min(MAX_FEED)];
         let cut = if self.options.rsyncable { self.cut_finder.next_cut(input) } else { None };
         let taken = self.parser.feed(&input[..cut.unwrap_or(input.len())]);
+        self.workload.note_input(taken);
         if taken == 0 {
             // A full buffer waits for more input: its last block may turn out to be the final one.
-            self.compress_buffered(false, queue);
+            if !self.grow_if_bulk(Task::MakeRoom) {
+                self.tasks.insert(Task::MakeRoom);
+            }
             return 0;
         }
-        self.flushed = false;
+        self.last_flush = None;
         if cut == Some(taken) {
-            self.flush(queue);
-            self.parser.restart();
-            self.cut_finder = CutFinder::default();
-            self.predictor.forget();
+            self.tasks.insert(Task::Cut);
         } else if self.options.rsyncable {
             self.cut_finder.advance(&input[..taken]);
         }
         taken
     }
 
+    /// Has the next steps write all input so far. However often it is asked, a flush is written once.
+    #[inline]
+    pub fn flush(&mut self, flush: Flush) {
+        if let Some(task) = Task::of_flush(flush)
+            && Some(task) > self.last_flush.max(self.tasks.last())
+        {
+            self.tasks.insert(task);
+        }
+    }
+
+    /// Has the next steps end the block, and then take `level`.
+    pub fn set_level(&mut self, level: Level) {
+        self.next_level = Some(level);
+        self.tasks.insert(Task::ChangeLevel);
+    }
+
+    /// Compresses `input` as a whole, ending with `flush`.
     #[cfg(feature = "threads")]
-    pub fn feed_all(&mut self, mut input: &[u8], queue: &mut BitQueue) {
+    pub fn compress(
+        &mut self,
+        dictionary: &[u8],
+        mut input: &[u8],
+        flush: Flush,
+        queue: &mut BitQueue,
+    ) {
+        self.begin(dictionary);
         while !input.is_empty() {
-            input = &input[self.feed(input, queue)..];
+            input = &input[self.feed(input)..];
+            while self.step(queue) {}
+        }
+        self.flush(flush);
+        while self.step(queue) {}
+    }
+
+    /// Whether the final block is written.
+    #[inline]
+    pub fn has_finished(&self) -> bool {
+        self.last_flush == Some(Task::Finish)
+    }
+
+    /// Does some of the work that is due, or returns `false` if there is none.
+    #[inline]
+    pub fn step(&mut self, queue: &mut BitQueue) -> bool {
+        self.tasks.first().map(|task| self.work_on(task, queue)).is_some()
+    }
+
+    fn work_on(&mut self, task: Task, queue: &mut BitQueue) {
+        let Unwritten { block, bytes, .. } = self.unwritten;
+        if self.writer.is_in_block() {
+            let step_tokens = self.limits().step_tokens;
+            self.writer.continue_block(&self.tokens, &self.parser, bytes, step_tokens, queue);
+        } else if let Some(index) = block {
+            self.begin_block(index, task, queue);
+        } else if self.parser.unparsed().len() > task.unparsed_len() {
+            self.grow_if_bulk(task);
+            self.gather(task.unparsed_len());
+        } else if bytes > 0 && !(task == Task::MakeRoom && self.carry_tokens()) {
+            self.plan();
+        } else if self.writer.has_stored_bytes() {
+            self.writer.begin_stored(task == Task::Finish && bytes == 0, queue);
+        } else if task == Task::Finish && !self.writer.has_begun_final() {
+            self.write_empty_final_block(queue);
+        } else {
+            self.complete(task, queue);
         }
     }
 
-    /// Writes all input so far and one marker, however often it is asked to.
-    pub fn flush(&mut self, queue: &mut BitQueue) {
-        if !self.flushed {
-            self.compress_buffered(false, queue);
-            write_stored(&[], false, queue);
-            self.flushed = true;
-        }
-    }
-
-    pub fn forget_history(&mut self) {
-        self.parser.forget_history();
-    }
-
-    pub fn finish(&mut self, queue: &mut BitQueue) {
-        self.compress_buffered(true, queue);
-        queue.align();
-    }
-
-    pub fn set_level(&mut self, level: Level, queue: &mut BitQueue) {
-        self.compress_buffered(false, queue);
-        self.options.apply_level(level);
-    }
-
-    fn compress_buffered(&mut self, is_final: bool, queue: &mut BitQueue) {
-        if self.parser.unparsed().is_empty() && !is_final {
-            return;
-        }
-        if self.options.block_type == Some(BlockType::Stored) {
-            write_stored(self.parser.unparsed(), is_final, queue);
-            self.parser.skip();
-            return;
-        }
-        loop {
-            let len = self.parse_some();
-            let is_all = self.parser.unparsed().is_empty();
-            self.write_blocks(len, is_final && is_all, queue);
-            if is_all {
-                return;
-            }
+    fn write_empty_final_block(&mut self, queue: &mut BitQueue) {
+        match self.options.block_type {
+            Some(BlockType::Stored) => self.writer.begin_stored(true, queue),
+            _ => self.plan(),
         }
     }
 
     fn is_refined(&self) -> bool {
-        self.options.parsing == Parsing::Optimal && self.options.passes > 0
+        self.parsing() == Parsing::Optimal && self.options.passes > 0
     }
 
-    /// Plans and writes the blocks of the last `len` bytes that were parsed.
-    fn write_blocks(&mut self, len: usize, is_final: bool, queue: &mut BitQueue) {
+    /// Decides on the blocks of the tokens so far.
+    fn plan(&mut self) {
         dispatch!(self.options.cpu, _isa => self.planner.plan());
-        let is_refined = self.is_refined() && len > 0;
-        if is_refined {
-            self.refiner.refine(
-                &self.options,
-                &mut self.parser,
-                &mut self.tokens,
-                &mut self.planner,
-            );
+        if self.is_refined() && self.unwritten.bytes > 0 {
+            let refiner = self.refiner.get_or_insert_default();
+            refiner.refine(&self.options, &mut self.parser, &mut self.tokens, &mut self.planner);
         }
+        self.unwritten.block = Some(0);
+    }
 
-        let (mut bytes, mut tokens) = (self.parser.parsed(len), self.tokens.as_slice());
-        let last = self.planner.blocks().len() - 1;
-        for (index, block) in self.planner.blocks().enumerate() {
-            let contents = Contents {
-                bytes: bytes.split_off(..block.bytes).expect("the blocks cover the input"),
-                tokens: tokens.split_off(..block.tokens).expect("the blocks cover the tokens"),
-                histogram: &block.histogram,
-                lengths: is_refined
-                    .then(|| self.refiner.search_codes(&block.histogram, self.options.passes)),
-                is_final: is_final && index == last,
+    fn begin_block(&mut self, index: usize, task: Task, queue: &mut BitQueue) {
+        let Some(block) = self.planner.blocks().nth(index) else { return self.drop_blocks() };
+        let Unwritten { token, bytes, lost_bytes, .. } = self.unwritten;
+        let is_refined = self.is_refined() && block.bytes > 0;
+        let contents = Contents {
+            block,
+            first_token: token,
+            can_be_stored: lost_bytes == 0,
+            lengths: (self.refiner.as_mut().filter(|_| is_refined))
+                .map(|refiner| refiner.search_codes(&block.histogram, self.options.passes)),
+            place: match task {
+                _ if block.bytes < bytes || !self.parser.unparsed().is_empty() => Place::Inner,
+                Task::MakeRoom => Place::Inner,
+                Task::Finish => Place::Final,
+                _ => Place::BeforeFlush,
+            },
+        };
+        if self.writer.begin_block(&contents, self.options.block_type, queue) {
+            self.unwritten = Unwritten {
+                block: Some(index + 1),
+                token: token + block.tokens,
+                bytes: bytes - block.bytes,
+                lost_bytes: lost_bytes.saturating_sub(block.bytes),
             };
-            self.writer.write(&contents, self.options.block_type, queue);
         }
     }
 
-    /// Parses buffered input into the planner until there are enough tokens, and says how much input.
-    fn parse_some(&mut self) -> usize {
-        let (len, max_tokens) = (
-            self.parser.unparsed().len(),
-            if self.options.parsing == Parsing::Optimal { usize::MAX } else { MAX_TOKENS },
-        );
-        let CompressOptions { parsing, search, .. } = self.options;
-        self.tokens.clear();
-        self.planner.clear();
-        let is_greedy = parsing == Parsing::Fast && search.depth.get() == 1;
-        let (cpu, uses_costs) = (self.options.cpu, !is_greedy && parsing != Parsing::Literals);
-        let (mut batch, mut start) = (Block::EMPTY, 0);
-        while !self.parser.unparsed().is_empty() && start < max_tokens {
-            if uses_costs && batch.bytes == 0 {
-                dispatch!(cpu, _isa => self.predictor.refresh(self.parser.unparsed()));
+    /// Does what is left of `task` once its blocks are written.
+    fn complete(&mut self, task: Task, queue: &mut BitQueue) {
+        self.tasks.remove(task);
+        match task {
+            Task::MakeRoom => return,
+            Task::ChangeLevel => {
+                self.options = self.options();
+                self.next_level = None;
+                return;
             }
-            let piece = if self.is_refined() {
-                self.parser.parse_for_reparsing(search, self.predictor.costs())
-            } else {
-                self.parser.parse_at_costs(parsing, search, self.predictor.costs())
-            };
-            let is_literal_run = piece.tokens.is_empty();
-            dispatch!(cpu, _isa => tokens::append(piece.tokens, &mut self.tokens));
-            let (count, len) = (piece.tokens.len(), piece.bytes);
-            if batch.bytes > 0 && batch.is_literal_run() != is_literal_run {
-                self.count_batch(&mut batch, &mut start, len, uses_costs);
+            Task::Block => {}
+            Task::Partial | Task::Sync | Task::Full if self.last_flush >= Some(Task::Sync) => {}
+            Task::Partial => block::write_partial_marker(queue),
+            Task::Cut | Task::Sync | Task::Full => block::write_sync_marker(queue),
+            Task::Finish => queue.align(),
+        }
+        self.last_flush =
+            self.last_flush.max(Some(if task == Task::Cut { Task::Sync } else { task }));
+        match task {
+            Task::Cut => {
+                self.parser.restart();
+                self.forget_statistics();
             }
-            (batch.tokens, batch.bytes) = (batch.tokens + count, batch.bytes + len);
-            // Costs must follow the tokens closely. Without them, counting and planning in longer
-            // batches makes level 1 some 4% faster, and 0.3% larger.
-            let is_due = match (uses_costs, is_literal_run) {
-                (_, true) => batch.bytes >= 8 * MIN_SEGMENT_TOKENS,
-                (true, _) => batch.tokens >= self.predictor.wanted_tokens(),
-                (false, _) => batch.tokens >= 4 * MIN_SEGMENT_TOKENS,
-            };
-            if is_due || self.parser.unparsed().is_empty() || start >= max_tokens {
-                self.count_batch(&mut batch, &mut start, 0, uses_costs);
+            Task::Finish => {}
+            Task::Full => {
+                self.parser.forget_history();
+                self.end_message(queue);
             }
+            _ => self.end_message(queue),
         }
-        len - self.parser.unparsed().len()
-    }
-
-    /// Counts the symbols of `batch`, whose tokens begin at `start` and whose bytes end `later_bytes`
-    /// before the parser's position. Hands it to the planner, and begins the next.
-    fn count_batch(
-        &mut self,
-        batch: &mut Block,
-        start: &mut usize,
-        later_bytes: usize,
-        uses_costs: bool,
-    ) {
-        if batch.is_literal_run() {
-            let bytes = &self.parser.parsed(batch.bytes + later_bytes)[..batch.bytes];
-            batch.histogram.litlen[..256].copy_from_slice(&lempel_entropy::byte_counts(bytes));
-        } else {
-            dispatch!(self.options.cpu, _isa => tokens::count(&self.tokens[*start..][..batch.tokens], &mut batch.histogram));
-        }
-        if uses_costs {
-            self.predictor.observe(batch);
-        }
-        self.planner.push(batch);
-        *start += batch.tokens;
-        *batch = Block::EMPTY;
     }
 }

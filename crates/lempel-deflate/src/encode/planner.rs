@@ -4,7 +4,10 @@
 //! are then joined, the most profitable pair first, as long as the header saved is larger than the
 //! bits lost by sharing one Huffman code.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
+
+use lempel_core::memory::try_reserve_total;
 
 use super::histogram::Histogram;
 use super::tokens::{self, SymbolToken};
@@ -42,7 +45,7 @@ impl Block {
 
     /// Whether this and `next` can be one block: a literal run joins only another.
     fn can_join(&self, next: &Self) -> bool {
-        self.bytes == 0 || self.is_literal_run() == next.is_literal_run()
+        self.is_literal_run() == next.is_literal_run()
     }
 
     #[inline(always)]
@@ -75,10 +78,30 @@ struct Planned {
     bits_if_joined: f32,
 }
 
+const fn max_segments(tokens: usize) -> usize {
+    tokens / MIN_SEGMENT_TOKENS + 1
+}
+
 impl Planner {
     pub fn clear(&mut self) {
         self.segments.clear();
-        self.segments.push(Block::EMPTY);
+    }
+
+    /// The heap for planning so many `tokens`, without literal runs.
+    pub const fn heap_len(tokens: usize) -> usize {
+        // The same on every platform.
+        const SEGMENT_LEN: usize = 1312;
+        const { assert!(size_of::<Block>() + size_of::<Planned>() <= SEGMENT_LEN) };
+        max_segments(tokens) * SEGMENT_LEN
+    }
+
+    pub fn try_reserve(&mut self, tokens: usize) -> Result<(), TryReserveError> {
+        try_reserve_total(&mut self.segments, max_segments(tokens))?;
+        try_reserve_total(&mut self.plan, max_segments(tokens))
+    }
+
+    pub fn segments(&self) -> &[Block] {
+        &self.segments
     }
 
     pub fn push(&mut self, segment: &Block) {
@@ -109,6 +132,9 @@ impl Planner {
     #[inline(always)]
     pub fn plan(&mut self) {
         self.plan.clear();
+        if self.segments.is_empty() {
+            self.segments.push(Block::EMPTY);
+        }
         if self.segments.len() == 1 {
             self.plan.push(Planned { segment: 0, bits: 0.0, bits_if_joined: 0.0 });
             return;

@@ -110,6 +110,9 @@ pub fn count(tokens: &[SymbolToken], histogram: &mut Histogram) {
     const ROW: usize = 32;
     const CELLS: usize = 2048;
     const BATCH: usize = 256;
+    if tokens.len() < BATCH {
+        return count_few(tokens, histogram);
+    }
     let mut counts = [0; CELLS];
     let mut cells = [0_u16; BATCH];
     for tokens in tokens.chunks(BATCH) {
@@ -136,6 +139,17 @@ pub fn count(tokens: &[SymbolToken], histogram: &mut Histogram) {
     }
     own.litlen[256..].copy_from_slice(&lengths);
     histogram.add(&own);
+}
+
+/// For so few tokens that clearing and summing the table would take longer.
+#[inline(always)]
+fn count_few(tokens: &[SymbolToken], histogram: &mut Histogram) {
+    for token in tokens {
+        histogram.litlen[token.litlen_symbol()] += 1;
+        histogram.distance[token.distance_symbol()] += 1;
+    }
+    // That slot is the literals'.
+    histogram.distance[DISTANCE_SYMBOLS] = 0;
 }
 
 #[cfg(test)]

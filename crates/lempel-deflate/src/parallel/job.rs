@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use lempel_core::Flush;
 use lempel_core::bits::BitQueue;
 use lempel_core::pool::Task;
 
@@ -40,15 +41,10 @@ impl Job {
     pub fn as_blocks(&mut self, deflater: &mut Deflater) {
         let (history, chunk) = self.input.split_at(self.history_len);
         self.checksum.update(chunk);
-        deflater.begin(history);
-        deflater.feed_all(chunk, &mut self.output);
-        if self.is_last {
-            deflater.finish(&mut self.output);
-        } else {
-            deflater.flush(&mut self.output);
-            if self.precedes_restart {
-                self.output.write_bytes(&EMPTY_STORED_BLOCK);
-            }
+        let flush = if self.is_last { Flush::Finish } else { Flush::Sync };
+        deflater.compress(history, chunk, flush, &mut self.output);
+        if self.precedes_restart && !self.is_last {
+            self.output.write_bytes(&EMPTY_STORED_BLOCK);
         }
     }
 }

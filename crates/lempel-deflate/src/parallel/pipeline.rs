@@ -96,7 +96,9 @@ impl Pipeline {
 
     pub fn set_header(&mut self, header: &Header) {
         self.header_bytes.clear();
-        self.layout.format.write_header(&self.options, None, header, &mut self.header_bytes);
+        self.layout
+            .format
+            .write_header(&self.options, None, header, |bytes| self.header_bytes.extend(bytes));
     }
 
     pub fn header_len(&self) -> usize {

@@ -26,7 +26,8 @@ const HEAD_LEN: usize = 256 << 10;
 ///
 /// It takes some megabytes of input before it needs them. So on a live connection, ask for a
 /// [`Flush::Sync`] before you wait for more; and what follows the stream may be in
-/// [`surplus`](Self::surplus).
+/// [`surplus`](Self::surplus). A [`Reader`](lempel_core::io::Reader) asks for that flush after each buffer of
+/// its source, so the threads only gain if that buffer has several megabytes.
 ///
 /// Name it as [`gzip::ParallelDecompressor`](crate::gzip::ParallelDecompressor), or by that name in
 /// `zlib` and `deflate`.
@@ -59,8 +60,9 @@ impl<C: Writable> ParallelDecompressor<C> {
         Self::with_options(DecompressOptions::default(), Threads::all())
     }
 
-    /// A decompressor with these options. Its threads start after 256 KiB of input.
-    pub fn with_options(options: DecompressOptions, threads: Threads) -> Self {
+    /// A decompressor with these options. Its threads start after 256 KiB of input. It has no memory budget.
+    pub fn with_options(mut options: DecompressOptions, threads: Threads) -> Self {
+        options.memory_budget = None;
         Self {
             decoder: ContainerDecoder::new(C::FORMAT, options),
             ahead: ReadAhead::new(options, threads),
@@ -272,6 +274,10 @@ impl<C: Writable> Codec for ParallelDecompressor<C> {
         let count = self.ahead.fill(self.position().input, max, read);
         self.taken = self.ahead.end();
         count
+    }
+
+    fn flush_before_waiting(&self) -> Flush {
+        Flush::Sync
     }
 
     fn reset(&mut self) {

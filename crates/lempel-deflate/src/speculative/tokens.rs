@@ -109,12 +109,14 @@ impl Inflater {
     /// Executes as many of `tokens` as fit `output`, removes them, and returns the bytes written.
     /// The inflater must have a whole window of history.
     pub fn execute(&mut self, tokens: &mut &mut [PackedToken], output: &mut [u8]) -> usize {
+        self.expect_bulk();
         let cpu = self.blocks.cpu;
         let mut write = |output: &mut [u8], written| {
             let written = dispatch!(cpu, _isa => execute_bulk(tokens, output, written));
             execute_each(tokens, output, written)
         };
-        let in_history = self.history.extend_into(output, &mut write);
+        let len = output.len().min(MAX_DISTANCE);
+        let in_history = self.history.extend_into(&mut output[..len], &mut write);
         if in_history < MAX_DISTANCE {
             return in_history;
         }

@@ -10,3 +10,8 @@ pub struct Codeword {
     /// The length in bits.
     pub len: u8,
 }
+
+impl Codeword {
+    #[doc(hidden)]
+    pub const ZERO: Self = Self { symbol: 0, bits: 0, len: 0 };
+}

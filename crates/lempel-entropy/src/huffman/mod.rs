@@ -28,11 +28,11 @@ mod coding;
 mod table;
 mod tally;
 
-pub use builder::CodeBuilder;
+pub use builder::{CodeBuilder, build_lengths, scratch_len};
 pub use canonical::CanonicalCode;
 pub use codeword::Codeword;
 pub use coding::EncodeTable;
 pub use table::{DecodeTable, Subtable, Symbol, TableEntry};
-pub use tally::Tally;
+pub use tally::{SortedCode, Tally};
 
 pub use crate::code_error::{CodeError, MAX_CODEWORD_LEN};

@@ -1,10 +1,11 @@
 //! From bits to symbols, by table lookup.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
 use lempel_core::bits::low_bits;
 
-use super::{CanonicalCode, Codeword};
+use super::{CanonicalCode, Codeword, SortedCode};
 
 /// What a [`DecodeTable`] stores. A format chooses its own entries, so that one lookup can yield
 /// all that it needs to know about a symbol.
@@ -78,7 +79,10 @@ impl DecodeTable {
         // Half of the longest codeword bounds both levels; up to 11 bits the root stays in cache.
         let root_bits = code.max_len().min(11).max(code.max_len() / 2);
         let mut table = Self::default();
-        table.assign(code, root_bits, |Codeword { symbol, len, .. }| Symbol::Found { symbol, len });
+        table.assign(code.sorted(), root_bits, |Codeword { symbol, len, .. }| Symbol::Found {
+            symbol,
+            len,
+        });
         table
     }
 }
@@ -91,6 +95,16 @@ impl<E: TableEntry> Default for DecodeTable<E> {
 }
 
 impl<E: TableEntry> DecodeTable<E> {
+    /// A table without entries, which must be assigned before any lookup.
+    #[doc(hidden)]
+    pub const UNALLOCATED: Self = Self { entries: Vec::new(), root_bits: 0 };
+
+    /// Takes the memory for `len` entries in all.
+    #[doc(hidden)]
+    pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
+        lempel_core::memory::try_reserve_total(&mut self.entries, len)
+    }
+
     /// Makes this the table of `code`, with a root of `2^root_bits` entries, asking `entry_for`
     /// once for each codeword.
     ///
@@ -101,7 +115,7 @@ impl<E: TableEntry> DecodeTable<E> {
     #[inline]
     pub fn assign(
         &mut self,
-        code: &CanonicalCode,
+        code: SortedCode<'_>,
         root_bits: u8,
         entry_for: impl Fn(Codeword) -> E,
     ) {
@@ -114,7 +128,7 @@ impl<E: TableEntry> DecodeTable<E> {
     #[inline]
     pub fn assign_with(
         &mut self,
-        code: &CanonicalCode,
+        code: SortedCode<'_>,
         root_bits: u8,
         entry_for: impl Fn(Codeword) -> E,
         mut amend: impl FnMut(&mut [E], u8),
@@ -122,14 +136,14 @@ impl<E: TableEntry> DecodeTable<E> {
         assert!(root_bits <= 16, "the root is too wide");
         self.root_bits = root_bits;
         self.grow_to(1 << root_bits);
-        let codewords = code.codewords();
+        let codewords = code.codewords;
         let (short, long) = codewords.split_at(codewords.partition_point(|c| c.len <= root_bits));
 
         // A codeword fills one slot of a table as wide as itself; doubling the table for each
         // further bit then repeats it in bulk.
         let root = &mut self.entries[..1 << root_bits];
         let mut filled_bits = short.first().map_or(0, |codeword| codeword.len);
-        if !code.is_complete() {
+        if !code.is_complete {
             root[..1 << filled_bits].fill(E::UNASSIGNED);
         }
         let mut widen = |root: &mut [E], bits: u8| {
@@ -153,7 +167,7 @@ impl<E: TableEntry> DecodeTable<E> {
             self.entries[root_index(&group[0]) as usize] =
                 E::link(Subtable { start: start as u32, index_bits });
             let subtable = &mut self.entries[start..][..1 << index_bits];
-            if !code.is_complete() {
+            if !code.is_complete {
                 subtable.fill(E::UNASSIGNED);
             }
             for &codeword in group {
@@ -163,6 +177,15 @@ impl<E: TableEntry> DecodeTable<E> {
             }
             start += subtable.len();
         }
+    }
+
+    /// Makes this a table without subtables, and returns its copy of `root`.
+    #[doc(hidden)]
+    pub fn assign_root(&mut self, root: &[E]) -> &mut [E] {
+        self.root_bits = root.len().ilog2() as u8;
+        self.entries.clear();
+        self.entries.extend_from_slice(root);
+        &mut self.entries
     }
 
     /// Makes [`entries`](Self::entries) at least `len` long, for a reader that loads many at once.

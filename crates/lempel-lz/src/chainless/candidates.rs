@@ -10,16 +10,16 @@ use crate::buffer::Buffer;
 use crate::hash::table::HashTable;
 
 #[derive(Clone)]
-pub struct Candidates {
+pub struct Candidates<const N: usize> {
     /// For each position of the piece: its candidate's distance, or 0.
-    by_position: Column,
+    by_position: Column<N>,
     /// The offsets in the piece at which that distance differs from the one before, and the distances.
-    pub offsets: Column,
-    pub distances: Column,
+    pub offsets: Column<N>,
+    pub distances: Column<N>,
     pub count: usize,
 }
 
-impl Candidates {
+impl<const N: usize> Candidates<N> {
     pub const EMPTY: Self = Self {
         by_position: Column::ZEROS,
         offsets: Column::ZEROS,
@@ -65,7 +65,7 @@ impl Candidates {
 /// Replaces the candidates in `short` with those of a key that is `longer_by` some bytes. A short key
 /// that ends where a long one ends lies within the same match, and so loses its candidate.
 #[inline(always)]
-fn prefer(long: &Column, longer_by: usize, len: usize, short: &mut Column) {
+fn prefer<const N: usize>(long: &Column<N>, longer_by: usize, len: usize, short: &mut Column<N>) {
     let (beginning, ending) = (
         long.groups(0, len).as_flattened(),
         long.groups(-longer_by.cast_signed(), len).as_flattened(),

@@ -2,29 +2,30 @@
 
 use lempel_core::cpu::Isa;
 
-use super::MAX_PIECE;
-
 /// The values that one step of a loop takes. Loops run on to the end of the last group.
 pub const GROUP: usize = 32;
 
-/// A value for each position of a piece, or for each of its matches, with room on both sides for the
-/// loops that look at neighbours.
+/// The slots of an array besides one for each position: for matches that end after their piece, and for
+/// the loops that look at neighbours.
+pub const PADDING: usize = 288;
+
+/// A value for each position of a piece of up to `N - PADDING` bytes, or for each of its matches.
 #[derive(Clone)]
 #[repr(align(32))]
-pub struct Column([u16; GROUP + MAX_PIECE + 2 * GROUP]);
+pub struct Column<const N: usize>([u16; N]);
 
-impl Column {
+impl<const N: usize> Column<N> {
     pub const ZEROS: Self = Self([0; _]);
 
-    /// The values, and two groups more.
+    /// The values, and several groups more.
     #[inline(always)]
-    pub fn values(&self) -> &[u16; MAX_PIECE + 2 * GROUP] {
-        self.0.last_chunk().expect("it is longer")
+    pub fn values(&self) -> &[u16] {
+        &self.0[GROUP..]
     }
 
     #[inline(always)]
-    pub fn values_mut(&mut self) -> &mut [u16; MAX_PIECE + 2 * GROUP] {
-        self.0.last_chunk_mut().expect("it is longer")
+    pub fn values_mut(&mut self) -> &mut [u16] {
+        &mut self.0[GROUP..]
     }
 
     /// The groups that hold `len` values, from index `shift` on. Values before index 0 are 0.
@@ -49,7 +50,7 @@ impl Column {
         mask: u32,
     ) {
         let room: &mut [u16; GROUP] =
-            self.values_mut()[index % MAX_PIECE..].first_chunk_mut().expect("it is padded");
+            self.values_mut()[index % (N - PADDING)..].first_chunk_mut().expect("it is padded");
         let mut count = 0;
         for (values, mask) in values.as_chunks().0.iter().zip(mask.to_le_bytes()) {
             room[count..count + 8].copy_from_slice(&isa.compress(values, mask));

@@ -1,7 +1,7 @@
 //! What each search depth stands for.
 
 use super::keys::{self, KeySets};
-use crate::Search;
+use crate::{Footprint, Search};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
@@ -38,6 +38,22 @@ impl Effort {
             is_thorough: search.depth.get() >= 24,
             on_chains: (search.depth.get() >= 8).then_some(search),
             nice_length: search.nice_length.get(),
+        }
+    }
+
+    /// The most of this effort that `footprint` has room for.
+    pub fn within(self, footprint: Footprint) -> Self {
+        let has_many_keys =
+            self.keys.as_flattened().iter().any(|keys| keys.len() > Footprint::COMPACT_TABLES);
+        if footprint.is_compact() && has_many_keys {
+            Self {
+                keys: &keys::AT_MOST_THREE,
+                tolerance: self.tolerance.max(3),
+                on_chains: None,
+                ..self
+            }
+        } else {
+            self
         }
     }
 

@@ -30,6 +30,8 @@ pub const THREE: KeySets = [
     [&[3, 6, 16], &[4, 8, 16], &[5, 10, 16], &[6, 12, 32]],
     [&[3, 12, 32, 80]; _],
 ];
+/// What a compact parser takes in place of any set with more than three keys.
+pub const AT_MOST_THREE: KeySets = [THREE[0], THREE[1], MOSTLY_TWO[2]];
 pub const FIVE: KeySets =
     [[&[3, 5, 8, 16]; _], [&[3, 6, 10, 16, 32]; _], [&[3, 10, 32, 64, 128]; _]];
 pub const SEVEN: KeySets =

@@ -5,11 +5,12 @@ use core::ops::Range;
 use lempel_core::cpu::{COMPARE_LEN, Isa};
 
 use super::candidates::Candidates;
-use super::column::{Column, GROUP};
+use super::column::{Column, GROUP, PADDING};
 use crate::buffer::View;
 
 /// How far past its piece a match may end.
-pub const MAX_OVERRUN: usize = 258;
+const MAX_OVERRUN: usize = 258;
+const _: () = assert!(MAX_OVERRUN + 16 <= PADDING);
 /// Above every offset. Taken from this, an earlier start is a greater number.
 const FAR: u16 = i16::MAX as u16;
 const LONG: u16 = COMPARE_LEN as u16;
@@ -17,18 +18,18 @@ const LONG: u16 = COMPARE_LEN as u16;
 /// The matches of a piece. Their ends ascend, and their starts never fall; both are offsets in the piece.
 /// A group of starts that lie beyond every end follows the last.
 #[derive(Clone)]
-pub struct Matches {
-    pub starts: Column,
-    pub ends: Column,
-    pub distances: Column,
+pub struct Matches<const N: usize> {
+    pub starts: Column<N>,
+    pub ends: Column<N>,
+    pub distances: Column<N>,
     pub count: usize,
     /// For each candidate: first how many bytes it repeats after its position, and then its end.
-    forwards: Column,
+    forwards: Column<N>,
     /// For each candidate: first how many bytes it repeats before its position, and then its start.
-    backwards: Column,
+    backwards: Column<N>,
 }
 
-impl Matches {
+impl<const N: usize> Matches<N> {
     pub const EMPTY: Self = Self {
         starts: Column::ZEROS,
         ends: Column::ZEROS,
@@ -47,7 +48,7 @@ impl Matches {
     /// Compares one vector after each candidate's position, and one before. Doing nothing else in
     /// this loop lets many of its cache misses overlap.
     #[inline(always)]
-    pub fn compare(&mut self, view: View<'_, impl Isa>, piece: usize, candidates: &Candidates) {
+    pub fn compare(&mut self, view: View<'_, impl Isa>, piece: usize, candidates: &Candidates<N>) {
         let count = candidates.count;
         let (offsets, distances) =
             (&candidates.offsets.values()[..count], &candidates.distances.values()[..count]);
@@ -71,7 +72,7 @@ impl Matches {
         &mut self,
         view: View<'_, impl Isa>,
         span: Range<usize>,
-        candidates: &Candidates,
+        candidates: &Candidates<N>,
     ) {
         let count = candidates.count;
         self.find_ends(view, span.clone(), candidates);
@@ -110,7 +111,12 @@ impl Matches {
 
     /// Turns the lengths in `forwards` into ends, and measures on where a whole vector was equal.
     #[inline(always)]
-    fn find_ends(&mut self, view: View<'_, impl Isa>, span: Range<usize>, candidates: &Candidates) {
+    fn find_ends(
+        &mut self,
+        view: View<'_, impl Isa>,
+        span: Range<usize>,
+        candidates: &Candidates<N>,
+    ) {
         let (count, limit) =
             (candidates.count, (view.end - span.start).min(span.len() + MAX_OVERRUN));
         self.forwards.values_mut()[count..][..GROUP].fill(0);
@@ -140,7 +146,7 @@ impl Matches {
     /// Turns the lengths in `backwards` into starts, taken from [`FAR`], and measures on where a whole
     /// vector was equal. A candidate that ends no later than the one before it gets 0.
     #[inline(always)]
-    fn find_starts(&mut self, view: View<'_, impl Isa>, piece: usize, candidates: &Candidates) {
+    fn find_starts(&mut self, view: View<'_, impl Isa>, piece: usize, candidates: &Candidates<N>) {
         let count = candidates.count;
         let history = (piece - view.floor).min(view.max_distance) as u16;
         let inputs =

@@ -13,44 +13,42 @@ use core::ops::Range;
 
 use lempel_core::cpu::Isa;
 
-use super::MAX_PIECE;
 use super::candidates::Candidates;
+use super::column::PADDING;
 use super::keys::Statistics;
-use super::matches::{MAX_OVERRUN, Matches};
+use super::matches::Matches;
 use crate::buffer::View;
 use crate::costs::distance_symbol;
-use crate::token_buffer::TokenWriter;
+use crate::token_buffer::{MAX_TOKENS, TokenWriter};
 use crate::{Costs, MIN_LENGTH, Match, Piece, Token};
 
 /// A saving counts quarters of a bit in units of this. Its low bits hold the index of the match to take.
-const SCALE: i32 = MAX_PIECE as i32;
+const SCALE: i32 = MAX_TOKENS as i32;
 /// In quarters of a bit. It keeps the sum over a piece within an `i32`.
 const MAX_LITERAL_COST: i32 = 56;
 /// The cost of a match that is too short, above any saving.
 const BARRED: i32 = 1 << 30;
 /// How many of the matches that start inside a match are considered as its successor.
 const SUCCESSORS: usize = 6;
-const SLOTS: usize = MAX_PIECE + 80;
-const SUMS: usize = MAX_PIECE + MAX_OVERRUN + 16;
 
 #[derive(Clone)]
-pub struct ShortestPath {
+pub struct ShortestPath<const N: usize> {
     costs: ScaledCosts,
     /// For each offset: the cost of all bytes before it as literals.
-    literal_sums: [i32; SUMS],
+    literal_sums: [i32; N],
     /// For each match: how many later ones start within it or at its end. The last is its *successor*.
-    overlapping: [u8; SLOTS],
+    overlapping: [u8; N],
     /// For each match: its length, and what is left of its successor after it. Both are a [`length_index`].
-    lengths: [u8; SLOTS],
-    successor_lengths: [u8; SLOTS],
-    distance_symbols: [u8; SLOTS],
+    lengths: [u8; N],
+    successor_lengths: [u8; N],
+    distance_symbols: [u8; N],
     /// For each match: the saving from its start on, with or without it.
-    from_start: [i32; SLOTS],
+    from_start: [i32; N],
     /// For each match: the saving of a path through it, before the cost of its length and the literal
     /// sum at the place of entry are taken off.
-    through: [i32; SLOTS],
+    through: [i32; N],
     /// For each match: the one to take after it.
-    next: [u16; SLOTS],
+    next: [u16; N],
 }
 
 #[derive(Clone)]
@@ -90,7 +88,9 @@ fn greater(a: i32, b: i32) -> i32 {
     select_unpredictable(a.wrapping_sub(b) < 0, b, a)
 }
 
-impl ShortestPath {
+impl<const N: usize> ShortestPath<N> {
+    const PIECE: usize = N - PADDING;
+
     pub const EMPTY: Self = Self {
         costs: ScaledCosts { literals: [0; _], lengths: [0; _], distances: [0; _] },
         literal_sums: [0; _],
@@ -106,7 +106,7 @@ impl ShortestPath {
     /// Works out all that does not depend on a choice. `bytes` are those of the piece, in whole groups of
     /// eight that cover the last match.
     #[inline(always)]
-    pub fn prepare(&mut self, bytes: &[u8], matches: &Matches, costs: &Costs) {
+    pub fn prepare(&mut self, bytes: &[u8], matches: &Matches<N>, costs: &Costs) {
         self.costs.assign(costs);
         let (starts, ends, distances) =
             (matches.starts.values(), matches.ends.values(), matches.distances.values());
@@ -119,7 +119,7 @@ impl ShortestPath {
                 sums[index] = sum;
             }
         }
-        for index in 0..matches.count.min(MAX_PIECE).next_multiple_of(32) {
+        for index in 0..matches.count.min(Self::PIECE).next_multiple_of(32) {
             let (end, mut overlapping) = (ends[index], 0_u16);
             let mut farthest = end;
             for later in index + 1..index + SUCCESSORS + 1 {
@@ -138,8 +138,8 @@ impl ShortestPath {
     /// Makes both choices at each of `matches`. A `THOROUGH` choice also tries entering the match before the
     /// successor, which may be nearer.
     #[inline(always)]
-    pub fn choose<const THOROUGH: bool>(&mut self, matches: &Matches) {
-        let (count, costs) = (matches.count.min(MAX_PIECE - 1), &self.costs);
+    pub fn choose<const THOROUGH: bool>(&mut self, matches: &Matches<N>) {
+        let (count, costs) = (matches.count.min(Self::PIECE - 1), &self.costs);
         let mut best = count as i32;
         self.from_start[count] = best;
         for index in (0..count).rev() {
@@ -172,10 +172,10 @@ impl ShortestPath {
 
     /// The matches on the path, by their indexes.
     #[inline(always)]
-    fn taken(&self, matches: &Matches) -> impl Iterator<Item = usize> {
+    fn taken(&self, matches: &Matches<N>) -> impl Iterator<Item = usize> {
         let (count, first) =
-            (matches.count.min(MAX_PIECE), self.from_start[0] as usize % MAX_PIECE);
-        iter::successors(Some(first), |&index| Some(usize::from(self.next[index]) % MAX_PIECE))
+            (matches.count.min(Self::PIECE), self.from_start[0] as usize % Self::PIECE);
+        iter::successors(Some(first), |&index| Some(usize::from(self.next[index]) % Self::PIECE))
             .take_while(move |&index| index < count)
     }
 
@@ -185,8 +185,8 @@ impl ShortestPath {
         &self,
         view: View<'_, impl Isa>,
         span: Range<usize>,
-        candidates: &Candidates,
-        matches: &Matches,
+        candidates: &Candidates<N>,
+        matches: &Matches<N>,
         tokens: &mut TokenWriter<'_>,
     ) -> usize {
         let mut offset = 0;
@@ -229,8 +229,8 @@ impl ShortestPath {
     /// Where the match `index`, taken over `own`, should end: at its own end, or where the next match on the
     /// path starts, if the two lengths are cheaper that way.
     #[inline(always)]
-    fn best_end(&self, matches: &Matches, index: usize, own: Range<usize>) -> usize {
-        let next = usize::from(self.next[index]) % MAX_PIECE;
+    fn best_end(&self, matches: &Matches<N>, index: usize, own: Range<usize>) -> usize {
+        let next = usize::from(self.next[index]) % Self::PIECE;
         let [next_start, next_end] =
             [&matches.starts, &matches.ends].map(|column| usize::from(column.values()[next]));
         let early = next_start.max(own.start + MIN_LENGTH).min(own.end);
@@ -245,14 +245,14 @@ impl ShortestPath {
     }
 
     /// Roughly the bits of the path, which covers `len` bytes.
-    pub fn bits(&self, matches: &Matches, len: usize, costs: &Costs) -> u32 {
+    pub fn bits(&self, matches: &Matches<N>, len: usize, costs: &Costs) -> u32 {
         let end = matches.end();
         let up_to_end = (self.literal_sums[end] - self.from_start[0]).max(0) / (4 * SCALE);
         up_to_end as u32
             + len.saturating_sub(end) as u32 * u32::from(costs.typical_literal / Costs::BIT)
     }
 
-    pub fn statistics(&self, matches: &Matches, piece: Piece<'_>, bits: u32) -> Statistics {
+    pub fn statistics(&self, matches: &Matches<N>, piece: Piece<'_>, bits: u32) -> Statistics {
         let (mut statistics, mut quarters, mut previous_end) = (
             Statistics {
                 bits,

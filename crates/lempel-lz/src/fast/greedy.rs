@@ -19,7 +19,7 @@ pub fn parse(
     tokens: &mut TokenBuffer,
 ) {
     let max_unchecked = max_unchecked_length(view, &span);
-    tokens.fill(
+    tokens.extend(
         span.start,
         #[inline(always)]
         |tokens| {

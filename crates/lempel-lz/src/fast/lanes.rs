@@ -17,12 +17,26 @@ use lempel_core::cpu::{COMPARE_LEN, Isa};
 
 use super::max_unchecked_length;
 use crate::buffer::View;
-use crate::token_buffer::{MAX_TOKENS as MAX_PIECE, TOKEN_SLOTS, TokenBuffer, TokenSlots};
+use crate::token_buffer::{MAX_TOKENS as MAX_PIECE, TokenBuffer};
 use crate::{MIN_LENGTH, Match, Token};
 
 const LANES: usize = 3;
 /// The most literals that one step takes.
 const MAX_RUN: usize = 16;
+
+/// The slots that keep one lane's padded stores off the next lane's tokens.
+const LANE_GAP: usize = 2 * MAX_RUN;
+
+/// The token slots for a piece of `len` bytes. The first lane may get all its tokens, while the others
+/// write theirs after those.
+pub const fn slots_for(len: usize) -> usize {
+    2 * len - len / LANES + LANES * LANE_GAP
+}
+
+/// The longest piece whose tokens fit so many `slots`.
+pub const fn max_piece_len(slots: usize) -> usize {
+    (slots - LANES * LANE_GAP - 1) * LANES / (2 * LANES - 1)
+}
 
 /// What the hash table holds for each position of a piece.
 #[derive(Clone)]
@@ -63,7 +77,7 @@ struct LaneParser<'a, I> {
     start: usize,
     max_unchecked_length: usize,
     candidates: &'a Candidates,
-    tokens: &'a mut TokenSlots,
+    tokens: &'a mut [Token],
 }
 
 /// Fills `output` with tokens that cover at least `span`, for which `candidates` were found.
@@ -75,14 +89,13 @@ pub fn parse(
     output: &mut TokenBuffer,
 ) {
     let (len, max_unchecked_length) = (span.len(), max_unchecked_length(view, &span));
-    let tokens = &mut output.tokens;
+    let tokens = &mut output.slots[..];
     let mut parser =
         LaneParser { view, start: span.start, max_unchecked_length, candidates, tokens };
     let part = |lane: usize| lane * len / LANES;
-    // The gaps of 32 keep one lane's padded stores off the next lane's tokens.
     let firsts: [Lane; LANES] = array::from_fn(|lane| Lane {
         offset: part(lane),
-        next: if lane == 0 { 0 } else { MAX_PIECE + 32 * lane + part(lane) - part(1) },
+        next: if lane == 0 { 0 } else { len + LANE_GAP * lane + part(lane) - part(1) },
     });
     let (mut lanes, ends) = (firsts, array::from_fn::<_, LANES, _>(|lane| part(lane + 1)));
     while (0..LANES).all(|lane| lanes[lane].offset < ends[lane]) {
@@ -126,8 +139,10 @@ impl<I: Isa> LaneParser<'_, I> {
                 >> (offset % 8);
         let run = (marks | 1 << (MAX_RUN - 1)).trailing_zeros() as usize;
         let bytes: &[u8; MAX_RUN + COMPARE_LEN] = view.bytes.read(self.start + offset);
+        // The cast spares a test for overflow.
+        let next = lane.next as u32 as usize;
         let tokens: &mut [Token; MAX_RUN + 1] =
-            self.tokens[lane.next % TOKEN_SLOTS..].first_chunk_mut().expect("they are padded");
+            (&mut self.tokens[next..next + MAX_RUN + 1]).try_into().expect("the length is right");
         *tokens.first_chunk_mut::<MAX_RUN>().expect("there is one more") =
             array::from_fn(|index| Token::literal(bytes[index]));
 

@@ -36,9 +36,10 @@ use lempel_core::cpu::{COMPARE_LEN, Isa};
 use lempel_core::dispatch;
 
 use self::lanes::Candidates;
+pub use self::lanes::{max_piece_len, slots_for};
 use crate::MIN_LENGTH;
 use crate::buffer::{Buffer, View};
-use crate::hash::table::HashTable;
+use crate::hash::table::{CatchUp, HashTable};
 use crate::token_buffer::TokenBuffer;
 
 /// A greedy parse is 0.2% smaller with six bytes than with five, though 4% larger on executables.
@@ -46,6 +47,8 @@ const LONG_KEY: usize = 6;
 /// One bit less makes the output 1.2% larger, and is no faster.
 const LONG_SLOT_BITS: u32 = 14;
 const SHORT_SLOT_BITS: u32 = 11;
+/// A shorter piece says too little about the keys.
+const MIN_TRIAL_LEN: usize = 512;
 /// The most pieces between two comparisons of the keys.
 const MAX_INTERVAL: u32 = 32;
 
@@ -59,59 +62,52 @@ enum Mode {
     Literals,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Choice {
+/// The indexes of the two tables.
+const SHORT: usize = 0;
+const LONG: usize = 1;
+
+#[derive(Clone, Default)]
+pub struct FastParser {
     mode: Mode,
     /// The pieces to wait before the short key is tried again, and how many that was the last time.
     countdown: u32,
     interval: u32,
-}
-
-#[derive(Clone)]
-pub struct FastParser {
-    choice: Choice,
-    /// For the long key and for the short.
-    tables: [HashTable; 2],
-    candidates: Box<Candidates>,
-}
-
-impl Default for FastParser {
-    fn default() -> Self {
-        Self {
-            choice: Choice::default(),
-            tables: Default::default(),
-            candidates: Box::new(Candidates::EMPTY),
-        }
-    }
+    /// A compact parser has none, and uses the stack.
+    candidates: Option<Box<Candidates>>,
 }
 
 impl FastParser {
-    pub fn tables(&mut self) -> &mut [HashTable] {
-        &mut self.tables
+    pub fn clear(&mut self) {
+        (self.mode, self.countdown, self.interval) = (Mode::default(), 0, 0);
     }
 
-    pub fn clear(&mut self) {
-        self.tables.iter_mut().for_each(HashTable::clear);
-        self.choice = Choice::default();
+    pub fn release_scratch(&mut self) {
+        self.candidates = None;
     }
 
     /// Fills `tokens` so that they cover at least `span`.
-    pub fn parse(&mut self, buffer: &Buffer, span: Range<usize>, tokens: &mut TokenBuffer) {
-        if let Mode::ShortKey(left @ 1..) = self.choice.mode {
-            self.choice.mode = Mode::ShortKey(left - 1);
-            return self.parse_in_lanes(1, buffer, span, tokens);
+    pub fn parse(
+        &mut self,
+        buffer: &Buffer,
+        span: Range<usize>,
+        tables: &mut [HashTable],
+        tokens: &mut TokenBuffer,
+    ) {
+        if let Mode::ShortKey(left @ 1..) = self.mode {
+            self.mode = Mode::ShortKey(left - 1);
+            return self.parse_with_short_key(buffer, span, &mut tables[SHORT], tokens);
         }
-        self.parse_with_long_key(buffer, span.clone(), tokens);
+        self.parse_with_long_key(buffer, span.clone(), &mut tables[LONG], tokens);
         let count = tokens.len();
-        self.choice.mode = match count {
+        self.mode = match count {
             _ if 12 * count < tokens.bytes => Mode::LongMatches,
             _ if 16 * (tokens.bytes - count) < tokens.bytes => Mode::Literals,
             _ => Mode::LongKey,
         };
-        if 5 * count > 3 * tokens.bytes {
-            self.try_short_key(buffer, span, tokens);
-        } else {
-            (self.choice.countdown, self.choice.interval) = (0, 0);
+        if 5 * count <= 3 * tokens.bytes {
+            (self.countdown, self.interval) = (0, 0);
+        } else if span.len() >= MIN_TRIAL_LEN {
+            self.try_short_key(buffer, span, &mut tables[SHORT], tokens);
         }
     }
 
@@ -119,71 +115,92 @@ impl FastParser {
         &mut self,
         buffer: &Buffer,
         span: Range<usize>,
+        table: &mut HashTable,
         tokens: &mut TokenBuffer,
     ) {
-        let table = &mut self.tables[0];
-        match self.choice.mode {
-            Mode::Literals => {
-                table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, 0);
-                if !dispatch!(buffer.cpu, isa => sample::has_repeats(table.probe(buffer), buffer.view(isa), span.clone()))
-                {
-                    return tokens.assign_literal_run(span.len());
-                }
-                table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, usize::MAX);
+        let slot_bits = LONG_SLOT_BITS.min(buffer.footprint.slot_bits(LONG));
+        if matches!(self.mode, Mode::Literals) && table.has_gaps() {
+            table.prepare(buffer, span.start, LONG_KEY, slot_bits, CatchUp::Nothing);
+            if !dispatch!(buffer.cpu, isa => sample::has_repeats(table.probe(buffer), buffer.view(isa), span.clone()))
+            {
+                return tokens.assign_literal_run(span.len());
             }
-            _ => table.prepare(buffer, span.start, LONG_KEY, LONG_SLOT_BITS, usize::MAX),
         }
-        if let Mode::LongMatches = self.choice.mode {
+        table.prepare(buffer, span.start, LONG_KEY, slot_bits, CatchUp::Window);
+        if table.allow_gaps(buffer) && matches!(self.mode, Mode::LongMatches) {
             dispatch!(buffer.cpu, isa => greedy::parse(table.probe(buffer), buffer.view(isa), span, tokens));
         } else {
-            self.parse_in_lanes(0, buffer, span.clone(), tokens);
+            self.parse_in_lanes(buffer, span, table, tokens);
         }
-        self.tables[0].skip_to(buffer.cursor + tokens.bytes);
+        table.skip_to(buffer.cursor + tokens.bytes);
     }
 
     /// Parses `span` again with the short key, if that is due and has a chance, and keeps to that key if
     /// it is far smaller than the `tokens` of the long one.
-    fn try_short_key(&mut self, buffer: &Buffer, span: Range<usize>, tokens: &mut TokenBuffer) {
-        let Choice { countdown, interval, .. } = &mut self.choice;
-        if let Some(left) = countdown.checked_sub(1) {
-            *countdown = left;
+    fn try_short_key(
+        &mut self,
+        buffer: &Buffer,
+        span: Range<usize>,
+        table: &mut HashTable,
+        tokens: &mut TokenBuffer,
+    ) {
+        if let Some(left) = self.countdown.checked_sub(1) {
+            self.countdown = left;
             return;
         }
-        let table = &mut self.tables[1];
-        table.prepare(buffer, span.start, MIN_LENGTH, SHORT_SLOT_BITS, 0);
+        prepare_for_short_key(table, buffer, span.start);
         if !sample::has_many_candidates(table, buffer, span.clone()) {
-            *countdown = 1;
+            self.countdown = 1;
             return;
         }
-        *interval = (2 * *interval).clamp(2, MAX_INTERVAL);
-        let (literal_bits, interval) =
-            (sample::literal_bits(buffer.slice(span.clone())), *interval);
+        self.interval = (2 * self.interval).clamp(2, MAX_INTERVAL);
+        let literal_bits = sample::literal_bits(buffer.slice(span.clone()));
         let long_bits = sample::estimated_bits(tokens, literal_bits);
-        self.tables[1].clear();
-        self.parse_in_lanes(1, buffer, span, tokens);
+        table.clear();
+        self.parse_with_short_key(buffer, span, table, tokens);
         if 100 * sample::estimated_bits(tokens, literal_bits) < 85 * long_bits {
-            self.choice.mode = Mode::ShortKey(interval);
+            self.mode = Mode::ShortKey(self.interval);
         } else {
-            self.choice.countdown = 2 * interval;
+            self.countdown = 2 * self.interval;
         }
+    }
+
+    fn parse_with_short_key(
+        &mut self,
+        buffer: &Buffer,
+        span: Range<usize>,
+        table: &mut HashTable,
+        tokens: &mut TokenBuffer,
+    ) {
+        prepare_for_short_key(table, buffer, span.start);
+        self.parse_in_lanes(buffer, span, table, tokens);
     }
 
     fn parse_in_lanes(
         &mut self,
-        table: usize,
         buffer: &Buffer,
         span: Range<usize>,
+        table: &mut HashTable,
         tokens: &mut TokenBuffer,
     ) {
-        if table == 1 {
-            self.tables[1].prepare(buffer, span.start, MIN_LENGTH, SHORT_SLOT_BITS, 0);
-        }
-        self.tables[table].look_up(buffer, span.clone(), &mut self.candidates.distances);
+        let mut on_stack;
+        let candidates = if buffer.footprint.is_compact() {
+            on_stack = Candidates::EMPTY;
+            &mut on_stack
+        } else {
+            &mut **self.candidates.get_or_insert_with(|| Box::new(Candidates::EMPTY))
+        };
+        table.look_up(buffer, span.clone(), &mut candidates.distances);
         dispatch!(buffer.cpu, isa => {
-            self.candidates.mark(isa, span.len());
-            lanes::parse(buffer.view(isa), span, &self.candidates, tokens);
+            candidates.mark(isa, span.len());
+            lanes::parse(buffer.view(isa), span, candidates, tokens);
         });
     }
+}
+
+fn prepare_for_short_key(table: &mut HashTable, buffer: &Buffer, start: usize) {
+    let slot_bits = SHORT_SLOT_BITS.min(buffer.footprint.slot_bits(SHORT));
+    table.prepare(buffer, start, MIN_LENGTH, slot_bits, CatchUp::Nothing);
 }
 
 /// The longest result of one vector comparison that is a true match length anywhere in `span`. A
@@ -195,6 +212,6 @@ fn max_unchecked_length(view: View<'_, impl Isa>, span: &Range<usize>) -> usize 
 
 impl fmt::Debug for FastParser {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.tables.fmt(f)
+        self.mode.fmt(f)
     }
 }

@@ -225,6 +225,7 @@ mod tests {
             let (mut buffer, mut index) =
                 (Buffer::new(cpu, WindowSize::MAX, 258), HashChains::new(key_len));
             buffer.append(&bytes);
+            buffer.pad();
             let mut heads = alloc::vec![0; SLOTS];
             for position in 0..bytes.len() - key_len {
                 if position % 1001 == 0 {

@@ -2,17 +2,23 @@
 //!
 //! The high bits of a key's hash choose the slot. The slot holds the other bits, as a tag, *plus* the
 //! position. If `abcd` has the tag `t` and occurs at 100 and 130, the slot holds `t + 100` when `t + 130`
-//! arrives, and the difference is the distance, 30. After a different key the difference is a random
-//! 32-bit number, which is hardly ever within the window. That tells likely matches from literals
-//! without reading the earlier bytes.
+//! arrives, and the difference is the distance, 30. After a different key the tags mostly differ, and
+//! then the difference is beyond the window. That tells likely matches from literals without reading the
+//! earlier bytes.
+//!
+//! Unless a table has *gaps*, which are positions that were left out, its answers depend on nothing but the
+//! last window. So it can be freed while its stream is idle, and built again later.
 
+use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::ops::Range;
 use core::{fmt, mem};
 
 use lempel_core::dispatch;
+use lempel_core::memory::{resize_exactly, try_reserve_total};
 
 use super::{BATCH, Batch};
+use crate::WindowSize;
 use crate::buffer::Buffer;
 use crate::bytes::Bytes;
 
@@ -21,13 +27,34 @@ pub const MAX_KEY_LEN: usize = 8 * PART_LEN;
 const PART_LEN: usize = 16;
 const MULTIPLIER: u32 = 0x9E37_79B1;
 
+/// The least size of a table, unless its footprint allows fewer.
+pub const MIN_SLOTS: usize = 256;
+
+/// An entry's position counts modulo this, below the tag. No entry may get so old.
+const AGE_LIMIT: u32 = 1 << 18;
+/// The age of an empty slot.
+const OUT_OF_REACH: u32 = WindowSize::MAX.bytes() as u32 + 1;
+/// After so many bytes, entries that are older than that are set back to that age.
+const EXPIRY_INTERVAL: u64 = 160 << 10;
+
+/// Which of the positions before a piece are inserted, if they are not yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CatchUp {
+    Window,
+    Nothing,
+}
+
 #[derive(Clone, Default)]
 pub struct HashTable {
     key_len: usize,
-    /// A power of two of them, or none while nothing is inserted.
+    slot_bits: u32,
+    /// `2^slot_bits` of them, or none while nothing is inserted.
     slots: Vec<u32>,
     /// Positions from here on are not inserted yet.
     inserted: usize,
+    has_gaps: bool,
+    /// The place in the stream at which entries last expired.
+    expired_at: u64,
 }
 
 impl HashTable {
@@ -35,58 +62,121 @@ impl HashTable {
         self.key_len
     }
 
-    /// Makes ready to look up from `start` on, with keys of `key_len` bytes and at most `2^max_bits`
-    /// slots. Of the positions before `start` that are not inserted under that key, such as a
-    /// dictionary, it inserts the last `history`.
+    pub fn try_reserve(&mut self, slots: usize) -> Result<(), TryReserveError> {
+        try_reserve_total(&mut self.slots, slots)
+    }
+
+    /// Makes ready to look up from `start` on, with keys of `key_len` bytes and at most `2^max_bits` slots.
     pub fn prepare(
         &mut self,
         buffer: &Buffer,
         start: usize,
         key_len: usize,
         max_bits: u32,
-        history: usize,
+        catch_up: CatchUp,
     ) {
         // A short input has little to clear, and stays in the fastest cache.
-        let fitted = (2 * buffer.end.min(buffer.max_distance)).next_power_of_two();
-        let len = fitted.max(256).min(1 << max_bits);
-        if self.slots.len() != len {
+        let fitted = (2 * (buffer.end - buffer.floor).min(buffer.max_distance)).next_power_of_two();
+        let slot_bits = fitted.max(MIN_SLOTS).ilog2().min(max_bits);
+        if (self.key_len, self.slot_bits) != (key_len, slot_bits) {
             self.clear();
-            self.slots.resize(len, 0);
+            (self.key_len, self.slot_bits) = (key_len, slot_bits);
         }
-        if mem::replace(&mut self.key_len, key_len) != key_len {
-            self.inserted = 0;
+        self.expire(buffer, buffer.in_stream(start));
+        if catch_up == CatchUp::Nothing {
+            self.has_gaps = true;
+            return;
         }
-        let oldest = start.saturating_sub(history.min(buffer.max_distance)).max(buffer.floor);
-        for first in (oldest.max(self.inserted)..start).step_by(4 * BATCH) {
-            self.look_up(buffer, first..start.min(first + 4 * BATCH), &mut [0; 4 * BATCH]);
+        let oldest = start.saturating_sub(buffer.max_distance).max(buffer.floor).max(self.inserted);
+        let Range { start: first_repeated, end: after_repeated } = buffer.repeated;
+        if first_repeated < after_repeated && after_repeated <= start {
+            self.insert(buffer, oldest..first_repeated);
+            self.insert(buffer, oldest.max(after_repeated)..start);
+        } else {
+            self.insert(buffer, oldest..start);
         }
     }
 
-    /// Leaves out for good the positions before `position` that are not inserted yet.
+    /// Keeps every entry younger than [`AGE_LIMIT`] until the end of the piece at `now`.
+    fn expire(&mut self, buffer: &Buffer, now: u64) {
+        let (elapsed, empty) =
+            (now.wrapping_sub(self.expired_at), (now as u32).wrapping_sub(OUT_OF_REACH));
+        if self.slots.is_empty() || elapsed > u64::from(AGE_LIMIT - 2 * OUT_OF_REACH + (16 << 10)) {
+            self.slots.clear();
+            resize_exactly(&mut self.slots, 1 << self.slot_bits, empty);
+        } else if elapsed > EXPIRY_INTERVAL {
+            let slots = &mut self.slots[..];
+            dispatch!(buffer.cpu, _isa => for entry in slots {
+                let age = (now as u32).wrapping_sub(*entry) % AGE_LIMIT;
+                *entry = entry.wrapping_add(age.saturating_sub(OUT_OF_REACH));
+            });
+        } else {
+            return;
+        }
+        self.expired_at = now;
+    }
+
+    /// Says whether positions may be left out from here on. Gaps cost a new table after the next flush,
+    /// which only a long input repays.
+    pub fn allow_gaps(&mut self, buffer: &Buffer) -> bool {
+        self.has_gaps |= buffer.end - buffer.cursor > 24 << 10;
+        self.has_gaps
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        self.has_gaps
+    }
+
+    /// If the table may have gaps, leaves out the positions before `position` that are not inserted yet.
     pub fn skip_to(&mut self, position: usize) {
-        self.inserted = self.inserted.max(position);
+        if self.has_gaps {
+            self.inserted = self.inserted.max(position);
+        }
     }
 
-    /// Inserts each position of `span`, and writes its *candidate* to `distances`: how far back its
-    /// key was last seen, or 0 if not within reach. Zeros follow up to the end of a whole batch.
+    fn insert(&mut self, buffer: &Buffer, span: Range<usize>) {
+        match self.key_len.div_ceil(4) {
+            _ if span.len() > BATCH / 8 => {}
+            1 => return self.insert_few::<1>(buffer, span),
+            2 => return self.insert_few::<2>(buffer, span),
+            3 => return self.insert_few::<3>(buffer, span),
+            4 => return self.insert_few::<4>(buffer, span),
+            _ => {}
+        }
+        for first in span.clone().step_by(4 * BATCH) {
+            self.look_up(buffer, first..span.end.min(first + 4 * BATCH), &mut [0; 4 * BATCH]);
+        }
+    }
+
+    /// For the keys that the previous message left unfinished, or its last match passed over.
+    fn insert_few<const WORDS: usize>(&mut self, buffer: &Buffer, span: Range<usize>) {
+        let hasher = self.hasher::<WORDS>(buffer);
+        for position in span.start..span.end.min((buffer.end + 1).saturating_sub(self.key_len)) {
+            let hash = hasher.hash(buffer.bytes().read::<PART_LEN>(position).as_chunks().0);
+            let (slot, entry) = hasher.split(hash, position as u32);
+            (self.slots[slot as usize], self.inserted) = (entry, position + 1);
+        }
+    }
+
+    /// Inserts each position of `span` whose key has arrived, and writes its *candidate* to `distances`: how
+    /// far back that key was last seen, or 0 if not within reach. Zeros follow up to the end of a whole batch.
     pub fn look_up(&mut self, buffer: &Buffer, span: Range<usize>, distances: &mut [u16]) {
-        // Keys that run past the input are inserted again once they are whole.
         self.inserted = span.end.min((buffer.end + 1).saturating_sub(self.key_len));
         dispatch!(buffer.cpu, _isa => {
-                    let mut hashed = Hashed { slots: Batch::filled(0), entries: Batch::filled(0) };
-                    let mut raw = [[0; 4]; BATCH];
-                    for (start, distances) in span.clone().step_by(BATCH).zip(distances.as_chunks_mut().0) {
-                        match self.key_len.div_ceil(4) {
-                            1 => self.hasher::<1>(buffer).batch(buffer.bytes(), start, &mut hashed),
-                            2 => self.hasher::<2>(buffer).batch(buffer.bytes(), start, &mut hashed),
-                            3 => self.hasher::<3>(buffer).batch(buffer.bytes(), start, &mut hashed),
-                            4 => self.hasher::<4>(buffer).batch(buffer.bytes(), start, &mut hashed),
-        _ => self.hasher::<4>(buffer).batch_of_parts(buffer.bytes(), start, self.key_len / PART_LEN, &mut hashed),
-                        }
-                        exchange_batch(&mut self.slots, &hashed, span.end - start, &mut raw);
-                        keep_within_reach(&raw, start - buffer.floor, buffer.max_distance, distances);
-                    }
-                });
+            let mut hashed = Hashed { slots: Batch::filled(0), entries: Batch::filled(0) };
+            let (mut raw, bytes) = ([[0; 4]; BATCH], buffer.bytes());
+            for (start, distances) in span.clone().step_by(BATCH).zip(distances.as_chunks_mut().0) {
+                match self.key_len.div_ceil(4) {
+                    1 => self.hasher::<1>(buffer).batch(bytes, start, &mut hashed),
+                    2 => self.hasher::<2>(buffer).batch(bytes, start, &mut hashed),
+                    3 => self.hasher::<3>(buffer).batch(bytes, start, &mut hashed),
+                    4 => self.hasher::<4>(buffer).batch(bytes, start, &mut hashed),
+                    _ => self.hasher::<4>(buffer).batch_of_parts(bytes, start, self.key_len / PART_LEN, &mut hashed),
+                }
+                exchange_batch(&mut self.slots, &hashed, self.inserted.saturating_sub(start), &mut raw);
+                keep_within_reach(&raw, start - buffer.floor, buffer.max_distance, distances);
+            }
+        });
     }
 
     /// The table by value, for a loop over single positions. Its keys have five to eight bytes.
@@ -101,8 +191,8 @@ impl HashTable {
         let unused_bits = 8 * (4 * WORDS).saturating_sub(self.key_len) as u32;
         TagHasher {
             last_multiplier: MULTIPLIER << unused_bits,
-            slot_bits: self.slots.len().trailing_zeros() % 32,
-            origin: buffer.origin,
+            slot_bits: self.slot_bits % 32,
+            origin: buffer.origin as u32,
         }
     }
 
@@ -114,7 +204,13 @@ impl HashTable {
     /// Forgets every position.
     pub fn clear(&mut self) {
         self.slots.clear();
-        self.inserted = 0;
+        (self.inserted, self.has_gaps) = (0, false);
+    }
+
+    /// Forgets every position, and frees the slots.
+    pub fn release(&mut self) {
+        self.clear();
+        self.slots = Vec::new();
     }
 }
 
@@ -177,7 +273,8 @@ impl<const WORDS: usize> TagHasher<WORDS> {
     fn split(self, hash: u32, position: u32) -> (u32, u32) {
         (
             hash.wrapping_shr(32 - self.slot_bits),
-            (hash << self.slot_bits).wrapping_add(self.origin.wrapping_add(position)),
+            (hash << self.slot_bits & !(AGE_LIMIT - 1))
+                .wrapping_add(self.origin.wrapping_add(position)),
         )
     }
 
@@ -277,7 +374,6 @@ mod tests {
     use lempel_core::cpu::Cpu;
 
     use super::*;
-    use crate::WindowSize;
 
     #[test]
     fn every_key_length_finds_the_last_occurrence_within_the_window() {
@@ -293,8 +389,9 @@ mod tests {
         {
             let mut buffer = Buffer::new(cpu, WindowSize::from_bits(8).unwrap(), 258);
             buffer.append(&bytes);
+            buffer.pad();
             let (mut table, mut distances) = (HashTable::default(), [1; 4 * BATCH]);
-            table.prepare(&buffer, 100, key_len, 16, usize::MAX);
+            table.prepare(&buffer, 100, key_len, 16, CatchUp::Window);
             table.look_up(&buffer, 100..900, &mut distances);
 
             let key = |position: usize| &bytes[position..][..key_len];

@@ -65,16 +65,14 @@ impl MatchFinder {
         chains.clear();
         tiny.clear();
         buffer.clear();
-        // The buffer begins `origin` bytes into the input.
-        let (mut position, mut origin) = (0_usize, 0);
+        let mut position = 0_usize;
         while !input.is_empty() {
-            if buffer.end > 0 {
-                let shift = buffer.slide();
-                chains.slide(shift);
-                tiny.slide(shift);
-                (position, origin) = (position - shift, origin + shift);
-            }
-            input = &input[buffer.append(input)..];
+            let (count, shift) = buffer.append(input);
+            buffer.pad();
+            chains.slide(shift);
+            tiny.slide(shift);
+            (input, position) = (&input[count..], position - shift);
+            let origin = buffer.origin as usize;
             while buffer.cursor < buffer.end {
                 let stop = buffer.end.min(buffer.cursor + STEP);
                 chains.extend(buffer, stop, &costs);

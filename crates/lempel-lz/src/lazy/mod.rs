@@ -62,7 +62,7 @@ impl LazyParser {
         let (chains, limits) = (&self.chains, SearchLimits::new(search));
         macro_rules! parse {
             ($limits:expr) => {
-                dispatch!(buffer.cpu, isa => tokens.fill(span.start, #[inline(always)] |tokens| {
+                dispatch!(buffer.cpu, isa => tokens.extend(span.start, #[inline(always)] |tokens| {
                     parse::<DELAY>(chains.finder(buffer.view(isa), costs), $limits, span, tokens)
                 }))
             };

@@ -76,7 +76,7 @@ impl OptimalParser {
     ) {
         self.cache_matches(buffer, span.clone(), search, costs, core::iter::empty());
         let Self { cache, path, .. } = self;
-        dispatch!(buffer.cpu, _isa => tokens.fill(span.start, #[inline(always)] |tokens| {
+        dispatch!(buffer.cpu, _isa => tokens.extend(span.start, #[inline(always)] |tokens| {
             path.find(cache, buffer, span.clone(), costs, |token| tokens.push(token));
             span.end
         }));

@@ -10,7 +10,7 @@ use core::ops::Range;
 use super::MAX_LENGTH;
 use super::cache::MatchCache;
 use super::edge::{Edge, LENGTHS_PER_EDGE};
-use crate::buffer::{Buffer, CAPACITY};
+use crate::buffer::Buffer;
 use crate::{Costs, MIN_LENGTH, Token};
 
 /// A total is a cost times [`LENGTHS_PER_EDGE`], which leaves the low bits to say which length won.
@@ -19,7 +19,10 @@ const SCALE: u32 = LENGTHS_PER_EDGE as u32;
 const PADDING: usize = MIN_LENGTH + LENGTHS_PER_EDGE;
 /// Above the total of any path.
 const BARRED: u32 = 1 << 31;
-const _: () = assert!(CAPACITY as u64 * 32 * Costs::BIT as u64 * SCALE as u64 <= BARRED as u64);
+const _: () = assert!(
+    crate::Footprint::MAX_BUFFER_LEN as u64 * 32 * Costs::BIT as u64 * SCALE as u64
+        <= BARRED as u64
+);
 
 /// For each position: the least cost from there to the end, and the first token on that path.
 #[derive(Clone, Debug, Default)]

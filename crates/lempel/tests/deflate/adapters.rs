@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lempel::deflate::Format;
 use lempel::io::{Reader, Writer};
-use lempel::{Codec, Flush, gzip};
+use lempel::{Codec, Flush, Threads, gzip};
 
 use crate::oracle::{self, pack, restore};
 use crate::support::{Rng, Splits, drive, mixture, prose};
@@ -153,12 +153,24 @@ fn a_reader_delivers_all_flushed_data_before_it_asks_its_source_again() {
             panic!("a live connection would block here")
         }
     }
-    let line = [vec![b'x'; 100_000], vec![b'\n']].concat();
-    let sent = drive(&mut gzip::Compressor::default(), &line, Flush::Sync, Splits::WHOLE).output;
-    let mut reader = Reader::new(BufReader::new(sent.chain(Silent)), gzip::Decompressor::new());
-    let mut received = Vec::new();
-    reader.read_until(b'\n', &mut received).unwrap();
-    assert!(received == line);
+    fn receive(sent: &[u8], codec: impl Codec, buffer_len: usize) -> Vec<u8> {
+        let (source, mut received) =
+            (BufReader::with_capacity(buffer_len, sent.chain(Silent)), Vec::new());
+        Reader::new(source, codec).read_until(0xFF, &mut received).unwrap();
+        received
+    }
+    for line in [vec![b'x'; 100_000], prose(1, 3_000_000)].map(|text| [text, vec![0xFF]].concat()) {
+        let sent =
+            drive(&mut gzip::Compressor::default(), &line, Flush::Sync, Splits::WHOLE).output;
+        for buffer_len in [8 << 10, 4 << 20] {
+            assert!(receive(&sent, gzip::Decompressor::new(), buffer_len) == line);
+            let threaded = gzip::ParallelDecompressor::with_options(
+                Default::default(),
+                Threads::new(2.try_into().unwrap()),
+            );
+            assert!(receive(&sent, threaded, buffer_len) == line);
+        }
+    }
 }
 
 /// Far too many for a cost in proportion to a buffer's size.

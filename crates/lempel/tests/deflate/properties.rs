@@ -1,8 +1,8 @@
 //! Seeded properties over every option, against flate2 and zlib-rs.
 
 use lempel::deflate::{
-    AutoDecompressor, BlockType, CompressOptions, DecompressOptions, Format, Level, NiceLength,
-    Parsing, Search, SearchDepth, WindowSize,
+    AutoDecompressor, BlockType, CompressOptions, Compressor, DecompressOptions, Decompressor,
+    Format, Level, NiceLength, Parsing, Search, SearchDepth, WindowSize,
 };
 use lempel::{Codec, Cpu, Flush, Status};
 use proptest::prelude::*;
@@ -11,7 +11,7 @@ use proptest::{collection, option};
 use zlib_rs::{DeflateConfig, DeflateFlush, Strategy as Theirs};
 
 use crate::oracle::{self, our_decompressor, with_compressor};
-use crate::support::{Sample, Splits, config, drive, finish, samples, splits};
+use crate::support::{Sample, Splits, config, drive, finish, noise, samples, splits};
 
 fn formats() -> impl Strategy<Value = Format> {
     select(&[Format::Raw, Format::Zlib, Format::Gzip])
@@ -33,6 +33,7 @@ prop_compose! {
         window_bits in option::of(8..=15_u8),
         block_type in option::weighted(0.3, select(&[BlockType::Stored, BlockType::Fixed, BlockType::Dynamic])),
         rsyncable in prop::bool::weighted(0.15),
+        budget in option::weighted(0.3, (13..21_u32, 64..128_usize).prop_map(|(bits, fraction)| fraction << (bits - 6))),
     ) -> CompressOptions {
         let mut options = CompressOptions::new(level);
         options.parsing = parsing.unwrap_or(options.parsing);
@@ -42,6 +43,8 @@ prop_compose! {
         options.window = WindowSize::from_bits(window_bits.unwrap_or(15)).unwrap();
         options.block_type = block_type.or(options.block_type);
         options.rsyncable = rsyncable;
+        options.memory_budget = budget;
+        options.memory_budget = budget.map(|budget| budget.max(Compressor::memory_needed(&options)));
         options
     }
 }
@@ -74,14 +77,24 @@ fn cut<'a, E: Copy>(mut plain: &'a [u8], events: &[(Index, E)]) -> (Vec<(&'a [u8
 enum Event {
     Flush(Flush),
     SetLevel(Level),
+    Shrink,
 }
 
 fn events() -> impl Strategy<Value = Vec<(Index, Event)>> {
-    let flushes = select(&[Flush::Sync, Flush::Full]).prop_map(Event::Flush);
+    let flushes =
+        select(&[Flush::Block, Flush::Partial, Flush::Sync, Flush::Full]).prop_map(Event::Flush);
     collection::vec(
-        (any::<Index>(), prop_oneof![flushes, levels().prop_map(Event::SetLevel)]),
+        (
+            any::<Index>(),
+            prop_oneof![flushes, levels().prop_map(Event::SetLevel), Just(Event::Shrink)],
+        ),
         0..4,
     )
+}
+
+/// Mostly short, and now and then long enough to be bulk work.
+fn message_lens() -> impl Strategy<Value = usize> {
+    prop_oneof![20 => 0..300_usize, 20 => 0..6000_usize, 10 => 0..40_000_usize, 1 => 0..400_000_usize]
 }
 
 /// Our stream for `plain`, and how much of both was complete at each flush.
@@ -102,6 +115,8 @@ fn compress(
             packed.extend(drive(&mut compressor, piece, flush, splits).output);
             fed += piece.len();
             match event {
+                Event::Flush(Flush::Block) => {}
+                Event::Shrink => compressor.shrink(),
                 Event::Flush(flush) => flushes.push((fed, packed.len(), flush)),
                 Event::SetLevel(level) => compressor.set_level(level),
             }
@@ -148,6 +163,64 @@ proptest! {
             options.cpu = cpu;
             prop_assert!(whole == compress(Format::Zlib, options, &[], &plain, &events, splits), "{}", cpu);
         }
+    }
+
+    #[test]
+    fn shrinking_between_messages_changes_no_byte(
+        seed: u64, options in options(), splits in splits(),
+        messages in collection::vec((message_lens(), select(&[Flush::None, Flush::Block, Flush::Partial, Flush::Sync, Flush::Sync, Flush::Full]), any::<bool>(), option::weighted(0.05, 0..=10_u8)), 1..25),
+    ) {
+        let plain = Sample { seed, len: messages.iter().map(|message| message.0).sum() }.bytes();
+        let [plainly, shrunk] = [(false, Splits::WHOLE), (true, splits)].map(|(may_shrink, splits)| {
+            let (mut compressor, mut rest, mut packed) = (Compressor::with_options(options), &plain[..], Vec::new());
+            for &(len, flush, shrinks, level) in &messages {
+                packed.extend(drive(&mut compressor, rest.split_off(..len).unwrap(), flush, splits).output);
+                level.inspect(|&level| compressor.set_level(Level::new(level).unwrap()));
+                if may_shrink && shrinks {
+                    compressor.shrink();
+                }
+            }
+            packed.extend(finish(&mut compressor, &[], splits));
+            packed
+        });
+        prop_assert!(shrunk == plainly);
+        prop_assert!(oracle::restore(Format::Raw, &shrunk) == plain);
+    }
+
+    #[test]
+    fn a_decompressor_goes_on_after_shrinking_anywhere(
+        sample in samples(), their_config in their_configs(), budget in option::weighted(0.3, 65_536..200_000_usize),
+        input_len in 1..20_000_usize, output_len in 1..40_000_usize,
+    ) {
+        let plain = sample.bytes();
+        let packed = oracle::deflate(Format::Raw, their_config, &[], &[(&plain, DeflateFlush::Finish)]);
+        let mut options = DecompressOptions::default();
+        options.memory_budget = budget;
+        let (mut decompressor, mut rest) = (Decompressor::with_options(options), &packed[..]);
+        let (mut restored, mut room) = (Vec::<u8>::new(), vec![0; output_len]);
+        loop {
+            let progress = decompressor.process(&rest[..rest.len().min(input_len)], &mut room, Flush::None).unwrap();
+            rest = &rest[progress.read..];
+            restored.extend(&room[..progress.written]);
+            decompressor.shrink();
+            if progress.status == Status::Done {
+                break;
+            }
+        }
+        prop_assert!(restored == plain && rest.is_empty());
+    }
+
+    #[test]
+    fn data_that_hardly_compresses_stays_within_zlibs_bound(
+        sample in samples(), level in 0..=9_u8, budget in option::of(100_000..300_000_usize), rarity in 1..300_usize,
+    ) {
+        let mut plain = noise(sample.seed, sample.len);
+        // Stretches that save a few bits, and so tempt the encoder to end a stored block.
+        plain.chunks_mut(5000).step_by(2).flatten().step_by(rarity).for_each(|byte| *byte = 0);
+        let mut options = CompressOptions::new(Level::new(level).unwrap());
+        options.memory_budget = budget;
+        let (len, packed) = (plain.len(), Compressor::with_options(options).compress(&plain));
+        prop_assert!(packed.len() <= len + (len >> 12) + (len >> 14) + 7);
     }
 
     #[test]

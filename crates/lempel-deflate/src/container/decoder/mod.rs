@@ -6,6 +6,7 @@ mod checkpoint;
 use alloc::vec::Vec;
 use core::mem;
 
+use lempel_core::memory::try_reserve_total;
 use lempel_core::{Field, Position, Progress, Status};
 
 use crate::container::checksum::Checksum;
@@ -13,7 +14,7 @@ use crate::container::gzip_header::{Header, MAGIC};
 use crate::container::gzip_parser::HeaderParser;
 use crate::container::{Format, zlib_header};
 use crate::decode::{Inflated, Inflater};
-use crate::fault::{Error, Fault};
+use crate::fault::{Error, Fault, reserve_within};
 use crate::format::MAX_DISTANCE;
 use crate::options::DecompressOptions;
 
@@ -79,13 +80,20 @@ pub struct ContainerDecoder {
 }
 
 impl ContainerDecoder {
+    /// A match beyond the window, and trailing data.
+    const MAX_WARNINGS: usize = 2;
+    /// What a budget sets aside for the decoder itself and its warnings.
+    const OVERHEAD: usize = 6 << 10;
+
+    /// Allocates nothing.
+    #[inline]
     pub fn new(expected: Option<Format>, options: DecompressOptions) -> Self {
         Self {
             options,
             expected,
             format: expected,
             state: State::Start,
-            inflater: Inflater::new(options.cpu, options.strict),
+            inflater: Inflater::new(options.cpu, options.strict, Self::inflater_budget(&options)),
             field: Field::default(),
             dictionary: None,
             checksum: Checksum::new(Format::Raw),
@@ -95,6 +103,38 @@ impl ContainerDecoder {
             position: Position::default(),
             warnings: Vec::new(),
         }
+    }
+
+    fn inflater_budget(options: &DecompressOptions) -> Option<usize> {
+        const { assert!(size_of::<Self>() + Self::MAX_WARNINGS * size_of::<Error>() <= Self::OVERHEAD) };
+        options.memory_budget.map(|budget| budget.saturating_sub(Self::OVERHEAD))
+    }
+
+    pub fn memory_needed(options: &DecompressOptions) -> usize {
+        Inflater::heap_len(Self::inflater_budget(options)) + Self::OVERHEAD
+    }
+
+    /// Takes the memory of the budget, if there is one.
+    pub fn reserve(&mut self) -> Result<(), Error> {
+        self.options.memory_budget.map_or(Ok(()), |budget| {
+            reserve_within(budget, Self::memory_needed(&self.options), || {
+                try_reserve_total(&mut self.warnings, Self::MAX_WARNINGS)?;
+                self.inflater.try_reserve()
+            })
+        })
+    }
+
+    pub fn shrink(&mut self) {
+        if self.options.memory_budget.is_none() {
+            if !matches!(self.state, State::Body) {
+                self.inflater.history.clear();
+            }
+            self.inflater.shrink();
+        }
+    }
+
+    fn header_parser(&self) -> HeaderParser {
+        HeaderParser::new(self.options.max_header_text, self.options.memory_budget.is_none())
     }
 
     pub fn reset(&mut self) {
@@ -228,7 +268,7 @@ impl ContainerDecoder {
                 self.trailing_data(1)
             }
             State::MaybeMember if *input.first().ok_or(NEEDS_INPUT)? == MAGIC[1] => {
-                let mut parser = HeaderParser::new(self.options.max_header_text);
+                let mut parser = self.header_parser();
                 let started = parser.read(&mut &MAGIC[..1]);
                 debug_assert_eq!(started, Ok(None));
                 State::GzipHeader(parser)
@@ -251,7 +291,7 @@ impl ContainerDecoder {
         match format {
             Format::Raw => self.start_body(format, MAX_DISTANCE, true),
             Format::Zlib => State::ZlibHeader,
-            Format::Gzip => State::GzipHeader(HeaderParser::new(self.options.max_header_text)),
+            Format::Gzip => State::GzipHeader(self.header_parser()),
         }
     }
 

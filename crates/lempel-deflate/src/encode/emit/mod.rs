@@ -15,7 +15,7 @@ use lempel_entropy::huffman::Codeword;
 use super::codes::{CodeLengths, CodeMaker};
 use super::tokens::SymbolToken;
 use crate::format::{
-    DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, SymbolRange,
+    DISTANCE_RANGES, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LENGTH_RANGES, SymbolRange, codewords,
 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,12 +27,13 @@ struct SymbolCode {
 }
 
 impl SymbolCode {
-    fn new(Codeword { bits, len, .. }: Codeword, range: Option<&SymbolRange>) -> Self {
-        Self {
-            codeword: bits as u16,
-            len,
-            with_extra_bits: len + range.map_or(0, |range| range.extra_bits),
-        }
+    const NONE: Self = Self { codeword: 0, len: 0, with_extra_bits: 0 };
+
+    /// The code of a symbol whose index among the `ranges` is `range`, if it has one.
+    #[inline(always)]
+    const fn new(codeword: u16, len: u8, ranges: &[SymbolRange], range: usize) -> Self {
+        let extra_bits = if range < ranges.len() { ranges[range].extra_bits } else { 0 };
+        Self { codeword, len, with_extra_bits: len + extra_bits }
     }
 
     #[inline(always)]
@@ -50,26 +51,47 @@ pub struct TokenCodes {
 }
 
 impl TokenCodes {
-    pub fn new() -> Self {
-        Self { litlen: [SymbolCode::default(); _], distances: [SymbolCode::default(); _] }
-    }
+    pub const FIXED: Self = {
+        let mut codes = Self { litlen: [SymbolCode::NONE; _], distances: [SymbolCode::NONE; _] };
+        let CodeLengths { litlen, distance } = CodeLengths::FIXED;
+        let (litlen_codewords, distance_codewords, mut symbol) =
+            (codewords(litlen), codewords(distance), 0);
+        while symbol < litlen.len() {
+            codes.set_litlen(symbol, litlen_codewords[symbol], litlen[symbol]);
+            if symbol < distance.len() {
+                codes.set_distance(symbol, distance_codewords[symbol], distance[symbol]);
+            }
+            symbol += 1;
+        }
+        codes
+    };
 
     pub fn assign(&mut self, lengths: &CodeLengths, maker: &mut CodeMaker) {
-        for &codeword in maker.codewords(&lengths.litlen) {
-            let symbol = codeword.symbol as usize;
-            self.litlen[symbol] = SymbolCode::new(
-                codeword,
-                LENGTH_RANGES.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)),
-            );
-        }
-        for &codeword in maker.codewords(&lengths.distance) {
-            if let range @ Some(_) = DISTANCE_RANGES.get(codeword.symbol as usize) {
-                self.distances[codeword.symbol as usize] = SymbolCode::new(codeword, range);
-            }
+        maker.visit_codewords(&lengths.litlen, |Codeword { symbol, bits, len }| {
+            self.set_litlen(symbol as usize, bits as u16, len)
+        });
+        maker.visit_codewords(&lengths.distance, |Codeword { symbol, bits, len }| {
+            self.set_distance(symbol as usize, bits as u16, len)
+        });
+    }
+
+    #[inline(always)]
+    const fn set_litlen(&mut self, symbol: usize, codeword: u16, len: u8) {
+        self.litlen[symbol] = SymbolCode::new(
+            codeword,
+            len,
+            &LENGTH_RANGES,
+            symbol.wrapping_sub(FIRST_LENGTH_SYMBOL),
+        );
+    }
+
+    #[inline(always)]
+    const fn set_distance(&mut self, symbol: usize, codeword: u16, len: u8) {
+        if symbol < DISTANCE_RANGES.len() {
+            self.distances[symbol] = SymbolCode::new(codeword, len, &DISTANCE_RANGES, symbol);
         }
     }
 
-    /// Writes `tokens` and the end of their block.
     #[inline(always)]
     pub fn write(&self, isa: impl Isa, tokens: &[SymbolToken], writer: &mut BitWriter<'_>) {
         let tokens = match (isa.avx512(), isa.avx2()) {
@@ -82,10 +104,9 @@ impl TokenCodes {
             (None, None) => tokens,
         };
         self.write_each(tokens, writer);
-        self.write_end(writer);
     }
 
-    /// Writes `bytes` as literals, and the end of their block.
+    /// Writes `bytes` as literals.
     #[inline(always)]
     pub fn write_literals(&self, bytes: &[u8], writer: &mut BitWriter<'_>) {
         let code = |byte: u8| {
@@ -113,13 +134,14 @@ impl TokenCodes {
         for (bits, len) in rest.iter().map(|&byte| code(byte)) {
             writer.write(bits, len);
         }
-        self.write_end(writer);
     }
 
     #[inline(always)]
-    fn write_end(&self, writer: &mut BitWriter<'_>) {
-        let (bits, len) = self.litlen[END_OF_BLOCK].followed_by(0);
-        writer.write(bits, len);
+    pub fn write_end_if(&self, is_end: bool, writer: &mut BitWriter<'_>) {
+        if is_end {
+            let (bits, len) = self.litlen[END_OF_BLOCK].followed_by(0);
+            writer.write(bits, len);
+        }
     }
 
     #[inline(always)]
@@ -166,7 +188,7 @@ mod tests {
                 let extra_bits = Option::map_or(range, 0, |range: &SymbolRange| range.extra_bits);
                 SymbolCode { codeword, len, with_extra_bits: len + extra_bits }
             };
-            let mut codes = TokenCodes::new();
+            let mut codes = TokenCodes::FIXED;
             for (symbol, entry) in codes.litlen.iter_mut().enumerate() {
                 *entry = code(symbol, LENGTH_RANGES.get(symbol.wrapping_sub(FIRST_LENGTH_SYMBOL)));
             }
