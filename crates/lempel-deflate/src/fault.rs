@@ -2,6 +2,7 @@
 
 use alloc::collections::TryReserveError;
 use alloc::string::String;
+use core::ffi::CStr;
 use core::fmt;
 
 use lempel_core::{ErrorKind, FormatFault, Position};
@@ -69,6 +70,39 @@ pub enum Fault {
     BudgetTooSmall { budget: usize, needed: usize },
     #[error("the allocator refused some of the {needed} bytes that are needed")]
     OutOfMemory { needed: usize },
+}
+
+impl Fault {
+    /// What zlib puts in `msg` for this fault. Programs match on these texts.
+    #[doc(hidden)]
+    pub fn zlib_message(&self) -> &'static CStr {
+        match self {
+            Self::ReservedBlockType => c"invalid block type",
+            Self::StoredLength { .. } => c"invalid stored block lengths",
+            Self::TooManySymbols { .. } => c"too many length or distance symbols",
+            Self::OversubscribedCode(alphabet) | Self::IncompleteCode(alphabet) => match alphabet {
+                Alphabet::LiteralLength => c"invalid literal/lengths set",
+                Alphabet::Distance => c"invalid distances set",
+                Alphabet::CodeLength => c"invalid code lengths set",
+            },
+            Self::NothingToRepeat | Self::RepeatTooLong { .. } => c"invalid bit length repeat",
+            Self::NoEndOfBlock => c"invalid code -- missing end-of-block",
+            Self::InvalidSymbol(Alphabet::Distance) => c"invalid distance code",
+            Self::InvalidSymbol(_) => c"invalid literal/length code",
+            Self::DistanceTooFar { .. } | Self::DistanceBeyondWindow { .. } => {
+                c"invalid distance too far back"
+            }
+            Self::NotZlib(_) | Self::NotGzip { .. } => c"incorrect header check",
+            Self::UnknownMethod(_) => c"unknown compression method",
+            Self::WindowTooLarge(_) => c"invalid window size",
+            Self::ReservedFlags(_) => c"unknown header flags set",
+            Self::HeaderChecksum { .. } => c"header crc mismatch",
+            Self::Checksum { .. } => c"incorrect data check",
+            Self::Length { .. } => c"incorrect length check",
+            Self::DictionaryNeeded { .. } => c"need dictionary",
+            _ => c"data error",
+        }
+    }
 }
 
 impl FormatFault for Fault {

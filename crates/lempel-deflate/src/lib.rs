@@ -38,6 +38,7 @@ pub mod deflate {
     pub use lempel_lz::{NiceLength, Parsing, Search, SearchDepth, WindowSize};
 
     pub use crate::container::Format;
+    pub use crate::decode::mark::{Mark, Pause, Place};
     pub use crate::fault::{Alphabet, Error, Fault};
     use crate::generic;
     pub use crate::optimize::{OptimizeOptions, Optimized, optimize};
@@ -95,9 +96,19 @@ pub mod gzip {
     pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Gzip>;
 }
 
+/// The containers' checksums, for the stand-ins for libz and flate2.
+#[doc(hidden)]
+pub mod checksum {
+    pub use crate::container::checksum::{
+        CRC_POLYNOMIAL, adler32, crc32, crc32_shift, join_adler32, join_crc32,
+    };
+}
+
 /// The types behind the aliases of the other modules, for code that serves every container.
 pub mod generic {
     pub use crate::compressor::Compressor;
+    #[doc(hidden)]
+    pub use crate::container::AnyFormat;
     pub use crate::container::{Container, Detect, Gzip, Raw, Writable, Zlib};
     pub use crate::decompressor::Decompressor;
     #[cfg(feature = "threads")]

@@ -91,6 +91,8 @@ pub struct CompressOptions {
     pub window: WindowSize,
     /// The type of every block; `None` takes the smallest for each.
     pub block_type: Option<BlockType>,
+    /// Whether the smallest type may be a dynamic block. zlib's `Z_FIXED` turns this off.
+    pub allow_dynamic: bool,
     /// Flush at places that the content chooses, about every 20 KiB, so that a local change to the
     /// input changes the output only locally.
     pub rsyncable: bool,
@@ -113,6 +115,7 @@ impl CompressOptions {
             passes: 0,
             window: WindowSize::MAX,
             block_type: None,
+            allow_dynamic: true,
             rsyncable: false,
             memory_budget: None,
             cpu: Cpu::detect(),
@@ -120,6 +123,12 @@ impl CompressOptions {
         };
         options.apply_level(level);
         options
+    }
+
+    /// These options, with all of `other` that can change in mid-stream.
+    pub(crate) fn with_strategy_of(self, other: Self) -> Self {
+        let Self { window, rsyncable, memory_budget, cpu, .. } = self;
+        Self { window, rsyncable, memory_budget, cpu, ..other }
     }
 
     pub(crate) fn apply_level(&mut self, level: Level) {

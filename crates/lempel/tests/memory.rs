@@ -54,8 +54,8 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
         if allow(size, layout.size()) {
+            // SAFETY: the caller's promise.
             unsafe { System.realloc(block, layout, size) }
         } else {
             ptr::null_mut()

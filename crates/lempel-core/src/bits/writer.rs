@@ -78,9 +78,16 @@ impl BitQueue {
     /// Moves as many whole bytes as fit to `output`, and says how many.
     #[inline]
     pub fn drain_into(&mut self, output: &mut [u8]) -> usize {
+        self.drain_with(output.len(), |bytes| output[..bytes.len()].copy_from_slice(bytes))
+    }
+
+    /// Hands up to `max_len` whole bytes to `take`, and says how many.
+    #[doc(hidden)]
+    #[inline]
+    pub fn drain_with(&mut self, max_len: usize, take: impl FnOnce(&[u8])) -> usize {
         let whole = self.written_bits / 8;
-        let count = output.len().min(whole - self.drained_bytes);
-        output[..count].copy_from_slice(&self.bytes[self.drained_bytes..][..count]);
+        let count = max_len.min(whole - self.drained_bytes);
+        take(&self.bytes[self.drained_bytes..][..count]);
         self.drained_bytes += count;
         if count > 0 && self.drained_bytes == whole {
             self.bytes[0] = self.bytes[whole];

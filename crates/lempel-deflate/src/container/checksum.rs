@@ -27,16 +27,8 @@ impl Checksum {
         self.len = self.len.wrapping_add(bytes.len() as u32);
         match self.format {
             Format::Raw => {}
-            Format::Zlib => {
-                let mut adler = simd_adler32::Adler32::from_checksum(self.value);
-                adler.write(bytes);
-                self.value = adler.finish();
-            }
-            Format::Gzip => {
-                let mut crc = crc32fast::Hasher::new_with_initial(self.value);
-                crc.update(bytes);
-                self.value = crc.finalize();
-            }
+            Format::Zlib => self.value = adler32(self.value, bytes),
+            Format::Gzip => self.value = crc32(self.value, bytes),
         }
     }
 
@@ -48,24 +40,16 @@ impl Checksum {
     /// Goes on over the bytes that `next` has seen, which are fewer than 2^32.
     #[cfg(feature = "threads")]
     pub fn append(&mut self, next: Self) {
-        const ADLER_MODULUS: u64 = 65_521;
         self.len = self.len.wrapping_add(next.len);
-        match self.format {
-            Format::Raw => {}
-            Format::Zlib => {
-                // Each later byte's sum lacks the earlier bytes, and both sums began at 1.
-                let [(sum, total), (next_sum, next_total)] = [self.value, next.value]
-                    .map(|value| (u64::from(value & 0xFFFF), u64::from(value >> 16)));
-                let earlier = sum + ADLER_MODULUS - 1;
-                let total = (total + next_total + earlier * u64::from(next.len)) % ADLER_MODULUS;
-                self.value = ((total << 16) | ((earlier + next_sum) % ADLER_MODULUS)) as u32;
-            }
-            Format::Gzip => {
-                let mut crc = crc32fast::Hasher::new_with_initial(self.value);
-                crc.combine(&crc32fast::Hasher::new_with_initial_len(next.value, next.len.into()));
-                self.value = crc.finalize();
-            }
-        }
+        self.value = match self.format {
+            Format::Raw => self.value,
+            Format::Zlib => join_adler32(self.value, next.value, next.len.into()),
+            Format::Gzip => join_crc32(self.value, next.value, crc32_shift(next.len.into())),
+        };
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
     }
 
     pub fn value(&self) -> u32 {
@@ -85,4 +69,56 @@ impl Checksum {
             }
         }
     }
+}
+
+const ADLER_MODULUS: u64 = 65_521;
+/// The generator of CRC-32, without x^32. Here x^0 is the highest bit.
+pub const CRC_POLYNOMIAL: u32 = 0xEDB8_8320;
+
+/// Goes on from the Adler-32 `value` over `bytes`.
+#[inline]
+pub fn adler32(value: u32, bytes: &[u8]) -> u32 {
+    let mut adler = simd_adler32::Adler32::from_checksum(value);
+    adler.write(bytes);
+    adler.finish()
+}
+
+/// Goes on from the CRC-32 `value` over `bytes`.
+#[inline]
+pub fn crc32(value: u32, bytes: &[u8]) -> u32 {
+    let mut crc = crc32fast::Hasher::new_with_initial(value);
+    crc.update(bytes);
+    crc.finalize()
+}
+
+/// The Adler-32 of two sequences joined.
+pub fn join_adler32(first: u32, second: u32, second_len: u64) -> u32 {
+    // Each later byte's sum lacks the earlier bytes, and both sums began at 1.
+    let [(sum, total), (next_sum, next_total)] =
+        [first, second].map(|value| (u64::from(value & 0xFFFF), u64::from(value >> 16)));
+    let earlier = sum + ADLER_MODULUS - 1;
+    let total = (total + next_total + earlier * (second_len % ADLER_MODULUS)) % ADLER_MODULUS;
+    ((total << 16) | ((earlier + next_sum) % ADLER_MODULUS)) as u32
+}
+
+/// The CRC-32 of two sequences joined, given the [`crc32_shift`] of the second one's length.
+pub fn join_crc32(first: u32, second: u32, shift: u32) -> u32 {
+    multiply(first, shift) ^ second
+}
+
+/// The polynomial x^(8 `len`), by which `len` further bytes multiply a CRC.
+pub fn crc32_shift(len: u64) -> u32 {
+    let (one, one_byte) = (1 << 31, 1 << (31 - 8));
+    (0..u64::BITS - len.leading_zeros()).rev().fold(one, |power, bit| {
+        let square = multiply(power, power);
+        if len >> bit & 1 == 1 { multiply(square, one_byte) } else { square }
+    })
+}
+
+/// The product of two polynomials, modulo the generator.
+fn multiply(a: u32, b: u32) -> u32 {
+    // Horner's rule, from the highest power of `a` down.
+    (0..u32::BITS).fold(0, |product: u32, bit| {
+        product >> 1 ^ ((product & 1) * CRC_POLYNOMIAL) ^ ((a >> bit & 1) * b)
+    })
 }

@@ -35,15 +35,16 @@ pub struct HeaderParser {
     /// The variable-length field so far.
     gathered: Vec<u8>,
     gathered_len: usize,
-    /// If not, the variable-length fields are checked and passed over.
-    keeps_fields: bool,
+    /// How much of a name or a comment is kept. With `None`, the extra field is not kept either.
+    kept_text_len: Option<usize>,
+    verifies: bool,
     crc: Checksum,
     len: u64,
     header: Header,
 }
 
 impl HeaderParser {
-    pub fn new(max_text: usize, keeps_fields: bool) -> Self {
+    pub fn new(max_text: usize, kept_text_len: Option<usize>, verifies: bool) -> Self {
         Self {
             max_text,
             part: Part::Fixed,
@@ -51,7 +52,8 @@ impl HeaderParser {
             field: Field::default(),
             gathered: Vec::new(),
             gathered_len: 0,
-            keeps_fields,
+            kept_text_len,
+            verifies,
             crc: Checksum::new(Format::Gzip),
             len: 0,
             header: Header::default(),
@@ -107,7 +109,7 @@ impl HeaderParser {
                 let start = self.len - self.field.partial().len() as u64;
                 if let Some(stored) = self.field.fill(input) {
                     let (stored, computed) = (u16::from_le_bytes(stored), self.crc.value() as u16);
-                    if stored != computed {
+                    if stored != computed && self.verifies {
                         return Err((Fault::HeaderChecksum { stored, computed }, start));
                     }
                     self.next_part();
@@ -135,7 +137,7 @@ impl HeaderParser {
 
     fn read_extra(&mut self, remaining: usize, input: &mut &[u8]) {
         let (taken, rest) = input.split_at(remaining.min(input.len()));
-        self.gather(taken);
+        self.gather(taken, self.kept_text_len.map_or(0, |_| usize::MAX));
         *input = rest;
         self.part = Part::Extra { remaining: remaining - taken.len() };
         if taken.len() == remaining {
@@ -151,7 +153,7 @@ impl HeaderParser {
             return Err((Fault::TextTooLong { limit: self.max_text }, self.len + room as u64));
         }
         let (text, rest) = input.split_at(len);
-        self.gather(text);
+        self.gather(text, self.kept_text_len.unwrap_or(0));
         *input = rest;
         Ok(input.split_off_first().and_then(|_terminator| {
             self.next_part();
@@ -159,16 +161,14 @@ impl HeaderParser {
         }))
     }
 
-    fn gather(&mut self, bytes: &[u8]) {
+    fn gather(&mut self, bytes: &[u8], kept_len: usize) {
         self.gathered_len += bytes.len();
-        if self.keeps_fields {
-            self.gathered.extend_from_slice(bytes);
-        }
+        self.gathered.extend_from_slice(&bytes[..bytes.len().min(kept_len - self.gathered.len())]);
     }
 
     fn take_gathered(&mut self) -> Option<Vec<u8>> {
         self.gathered_len = 0;
-        self.keeps_fields.then(|| mem::take(&mut self.gathered))
+        self.kept_text_len.map(|_| mem::take(&mut self.gathered))
     }
 }
 

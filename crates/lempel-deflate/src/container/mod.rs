@@ -82,6 +82,14 @@ pub enum Gzip {}
 #[derive(Clone, Copy, Debug)]
 pub enum Detect {}
 
+/// Marks a format that is chosen at run time, for the stand-ins for libz and flate2.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum AnyFormat {}
+
+impl Container for AnyFormat {
+    const FORMAT: Option<Format> = Some(Format::Raw);
+}
 impl Container for Raw {
     const FORMAT: Option<Format> = Some(Format::Raw);
 }
@@ -95,12 +103,14 @@ impl Container for Detect {
     const FORMAT: Option<Format> = None;
 }
 
+impl Writable for AnyFormat {}
 impl Writable for Raw {}
 impl Writable for Zlib {}
 impl Writable for Gzip {}
 
 mod sealed {
     pub trait Sealed {}
+    impl Sealed for super::AnyFormat {}
     impl Sealed for super::Raw {}
     impl Sealed for super::Zlib {}
     impl Sealed for super::Gzip {}

@@ -41,6 +41,7 @@ impl ZlibHeader {
         };
         let info = (self.window.bits() - MIN_WINDOW_BITS) << 4 | METHOD_DEFLATE;
         let flags = effort << 6 | if self.has_dictionary { HAS_DICTIONARY } else { 0 };
-        u16::from_be_bytes([info, flags]).next_multiple_of(CHECK_DIVISOR).to_be_bytes()
+        // As in zlib, the five bits are never all zero.
+        (u16::from_be_bytes([info, flags]) + 1).next_multiple_of(CHECK_DIVISOR).to_be_bytes()
     }
 }

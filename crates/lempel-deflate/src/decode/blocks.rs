@@ -9,6 +9,7 @@ use lempel_lz::copy::copy_match_loosely;
 
 use super::element::Element;
 use super::header::DynamicHeader;
+use super::mark::{Pause, Place};
 use super::slow::{self, Token};
 use super::tables::{TableKind, Tables};
 use super::{Interrupt, fast};
@@ -17,6 +18,8 @@ use crate::format::{MAX_DISTANCE, block_type};
 
 #[derive(Clone, Copy, Debug)]
 pub enum State {
+    /// Just after a container's header.
+    StreamStart,
     BlockStart,
     StoredHeader,
     Stored {
@@ -24,12 +27,26 @@ pub enum State {
     },
     DynamicHeader,
     Tokens,
+    /// A literal did not fit the output. Only a decoder that is [`Rules::AsZlib`] has consumed it.
+    Literal(u8),
     /// A match did not fit the output.
     Copying {
         remaining: usize,
         distance: usize,
     },
     Done,
+}
+
+/// How a decoder treats what the format leaves open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rules {
+    /// A match beyond the declared window is a warning.
+    Lenient,
+    /// Such a match is an error.
+    Strict,
+    /// Each call reads as much as zlib's would, and fails when that would. A token is consumed before
+    /// there is room for it, and a match may reach into the call's own output and one window before that.
+    AsZlib,
 }
 
 /// The buffers of one call. `output[..written]` holds all that a match may refer to.
@@ -68,7 +85,7 @@ impl<E> Call<'_, '_, E> {
 #[derive(Clone, Debug)]
 pub struct BlockDecoder {
     pub cpu: Cpu,
-    strict: bool,
+    pub rules: Rules,
     pub state: State,
     pub(super) final_block: bool,
     pub(super) header: DynamicHeader,
@@ -82,6 +99,15 @@ pub struct BlockDecoder {
     pub pause_from: u64,
     /// Set at each empty stored block.
     pub(super) has_met_flush: bool,
+    pub pause: Pause,
+    /// Decoding does not go on until this is taken.
+    pub paused_at: Option<Place>,
+    /// Whether this call has got anywhere.
+    pub(super) has_changed_state: bool,
+    /// The bits and the length of the token that did not fit the output.
+    pub(super) unfinished_token: (u8, u16),
+    /// Under [`Rules::AsZlib`], the first byte of the stream's output that a match may refer to.
+    pub(super) oldest_reachable: u64,
 }
 
 impl BlockDecoder {
@@ -89,10 +115,10 @@ impl BlockDecoder {
     pub const HEAP_LEN: usize = DynamicHeader::HEAP_LEN + Tables::HEAP_LEN;
 
     #[inline]
-    pub fn new(cpu: Cpu, strict: bool) -> Self {
+    pub fn new(cpu: Cpu, rules: Rules) -> Self {
         Self {
             cpu,
-            strict,
+            rules,
             state: State::BlockStart,
             final_block: false,
             header: DynamicHeader::new(),
@@ -102,6 +128,11 @@ impl BlockDecoder {
             last_dynamic_block: None,
             pause_from: u64::MAX,
             has_met_flush: false,
+            pause: Pause::Never,
+            paused_at: None,
+            has_changed_state: false,
+            unfinished_token: (0, 0),
+            oldest_reachable: 0,
         }
     }
 
@@ -126,7 +157,7 @@ impl BlockDecoder {
 
     /// Begins a stream whose matches should stay within `window`.
     pub fn begin(&mut self, window: usize) {
-        self.state = State::BlockStart;
+        (self.state, self.final_block, self.paused_at) = (State::BlockStart, false, None);
         self.window = window;
         self.window_warning = None;
         self.last_dynamic_block = None;
@@ -138,8 +169,9 @@ impl BlockDecoder {
 
     /// Decodes until the final block ends.
     pub fn run(&mut self, call: &mut Call<'_, '_, impl Element>) -> Result<(), Interrupt> {
-        loop {
-            self.state = match self.state {
+        while self.paused_at.is_none() {
+            let next = match self.state {
+                State::StreamStart => State::BlockStart,
                 State::BlockStart if call.bit() >= self.pause_from => {
                     return Err(Interrupt::NeedsOutput);
                 }
@@ -157,16 +189,25 @@ impl BlockDecoder {
                     State::Tokens
                 }
                 State::Tokens => dispatch!(self.cpu, isa => self.decode_tokens(isa, call))?,
+                State::Literal(byte) => call.push(byte.into()).map(|()| State::Tokens)?,
+                State::Copying { .. } if call.written == call.output.len() => {
+                    return Err(Interrupt::NeedsOutput);
+                }
                 State::Copying { remaining, distance } => {
+                    if self.rules == Rules::AsZlib {
+                        self.check_distance(call, distance)?;
+                    }
                     match copy_fitting(call, remaining, distance) {
                         0 => State::Tokens,
-                        left if left == remaining => return Err(Interrupt::NeedsOutput),
                         remaining => State::Copying { remaining, distance },
                     }
                 }
                 State::Done => return Ok(()),
             };
+            self.paused_at = self.pause.between(self.state, next);
+            (self.state, self.has_changed_state) = (next, true);
         }
+        Err(Interrupt::NeedsOutput)
     }
 
     fn start_block(&mut self, reader: &mut BitReader<'_>) -> Result<State, Interrupt> {
@@ -183,7 +224,7 @@ impl BlockDecoder {
                 self.header.begin();
                 State::DynamicHeader
             }
-            _ => return Err(Fault::ReservedBlockType.into()),
+            _ => return Err(Interrupt::Fault(Fault::ReservedBlockType, 3)),
         };
         reader.consume(3);
         Ok(state)
@@ -197,7 +238,7 @@ impl BlockDecoder {
         &mut self,
         call: &mut Call<'_, '_, E>,
     ) -> Result<State, Interrupt> {
-        self.header.read(&mut call.reader)?;
+        self.header.read(&mut call.reader, self.rules == Rules::AsZlib)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
             Some(previous) => here - previous,
@@ -219,13 +260,17 @@ impl BlockDecoder {
             call.written =
                 fast::decode(isa, &self.tables, &mut call.reader, call.output, call.written);
             let (token, bits) = slow::peek_token(&self.tables, &mut call.reader)?;
+            if call.written == call.output.len() && self.rules == Rules::AsZlib {
+                return Ok(self.hold(token, bits, &mut call.reader));
+            }
             match token {
                 Token::Literal(byte) => {
                     call.push(byte.into())?;
                     call.reader.consume(bits);
                 }
                 Token::Match { length, distance } => {
-                    self.check_distance(call, distance)?;
+                    self.check_distance(call, distance)
+                        .map_err(|fault| Interrupt::Fault(fault, bits))?;
                     if let Some(element) = E::for_match(length, distance) {
                         call.push(element)?;
                         call.reader.consume(bits);
@@ -234,6 +279,7 @@ impl BlockDecoder {
                     call.reader.consume(bits);
                     let remaining = copy_fitting(call, length, distance);
                     if remaining > 0 {
+                        self.unfinished_token = (bits as u8, length as u16);
                         return Ok(State::Copying { remaining, distance });
                     }
                 }
@@ -245,25 +291,44 @@ impl BlockDecoder {
         }
     }
 
+    /// Consumes a token of so many `bits` for which there is no room.
+    #[inline(always)]
+    fn hold(&mut self, token: Token, bits: u32, reader: &mut BitReader<'_>) -> State {
+        reader.consume(bits);
+        let (state, length) = match token {
+            Token::Literal(byte) => (State::Literal(byte), 1),
+            Token::Match { length, distance } => {
+                (State::Copying { remaining: length, distance }, length)
+            }
+            Token::EndOfBlock => (self.after_block(), 0),
+        };
+        self.unfinished_token = (bits as u8, length as u16);
+        state
+    }
+
     #[inline(always)]
     fn check_distance(
         &mut self,
         call: &Call<'_, '_, impl Element>,
         distance: usize,
     ) -> Result<(), Fault> {
-        let available = call.written;
+        let mut available = call.written;
+        if self.rules == Rules::AsZlib {
+            let reachable = call.position().output.wrapping_sub(self.oldest_reachable);
+            available = reachable.min(available as u64) as usize;
+        }
         if distance > available {
             return Err(Fault::DistanceTooFar {
                 distance: distance as u32,
                 available: available as u32,
             });
         }
-        if distance > self.window {
+        if distance > self.window && self.rules != Rules::AsZlib {
             let fault = Fault::DistanceBeyondWindow {
                 distance: distance as u32,
                 window: self.window as u32,
             };
-            if self.strict {
+            if self.rules == Rules::Strict {
                 return Err(fault);
             }
             self.window_warning = Some(Error::new(fault, call.position()));
@@ -289,7 +354,7 @@ fn read_stored_header(reader: &mut BitReader<'_>) -> Result<usize, Interrupt> {
     Interrupt::unless_available(reader, 32)?;
     let (len, complement) = (reader.peek() as u16, (reader.peek() >> 16) as u16);
     if len != !complement {
-        return Err(Fault::StoredLength { len, complement }.into());
+        return Err(Interrupt::Fault(Fault::StoredLength { len, complement }, 32));
     }
     reader.consume(32);
     Ok(len.into())

@@ -77,7 +77,9 @@ impl Inflater {
         if bytes.len() > MAX_DISTANCE || (is_copying && !(1..=bytes.len()).contains(&distance)) {
             return None;
         }
-        self.begin(MAX_DISTANCE, bytes);
+        self.begin(MAX_DISTANCE);
+        self.history.clear();
+        self.history.append(bytes);
         self.carry = Carry { bits: low_bits(bits.into(), count.into()), count: count.into() };
         (self.blocks.state, self.blocks.final_block) = (state, flags & 1 == 1);
         Some(())

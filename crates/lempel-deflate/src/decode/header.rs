@@ -3,7 +3,7 @@
 use alloc::collections::TryReserveError;
 
 use lempel_core::bits::{BitReader, low_bits};
-use lempel_entropy::huffman::{Codeword, DecodeTable, Subtable, TableEntry, Tally};
+use lempel_entropy::huffman::{Codeword, DecodeTable, SortedCode, Subtable, TableEntry, Tally};
 
 use super::Interrupt;
 use super::tables::{Codes, sort_checked};
@@ -67,15 +67,16 @@ impl DynamicHeader {
         self.stage = Stage::Counts;
     }
 
-    /// Continues reading, up to the header's end.
-    pub fn read(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
+    /// Continues reading, up to the header's end. zlib reads an empty precode as if each bit were a length of 0, and
+    /// so fails later; `as_zlib`, this does too.
+    pub fn read(&mut self, reader: &mut BitReader<'_>, as_zlib: bool) -> Result<(), Interrupt> {
         if self.stage == Stage::Counts {
             self.read_counts(reader)?;
             (self.stage, self.filled) = (Stage::Precode, 0);
             self.precode_lengths.fill(0);
         }
         if self.stage == Stage::Precode {
-            self.read_precode(reader)?;
+            self.read_precode(reader, as_zlib)?;
             (self.stage, self.filled) = (Stage::Lengths, 0);
             self.lengths.fill(0);
             self.litlen_tally.clear();
@@ -114,11 +115,9 @@ impl DynamicHeader {
     }
 
     fn read_counts(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
-        let mut ahead = reader.clone();
-        let Some(counts) = ahead.read(14) else {
-            *reader = ahead;
-            return Err(Interrupt::NeedsInput);
-        };
+        reader.refill();
+        Interrupt::unless_available(reader, 14)?;
+        let counts = low_bits(reader.peek(), 14);
         self.litlen_count = FIRST_LENGTH_SYMBOL + low_bits(counts, 5) as usize;
         self.distance_count = 1 + low_bits(counts >> 5, 5) as usize;
         self.precode_count = MIN_PRECODE_LENGTHS + (counts >> 10) as usize;
@@ -127,14 +126,21 @@ impl DynamicHeader {
             (Alphabet::Distance, self.distance_count, DISTANCE_SYMBOLS),
         ] {
             if count > max {
-                return Err(Fault::TooManySymbols { alphabet, count: count as u16 }.into());
+                return Err(Interrupt::Fault(
+                    Fault::TooManySymbols { alphabet, count: count as u16 },
+                    14,
+                ));
             }
         }
-        *reader = ahead;
+        reader.consume(14);
         Ok(())
     }
 
-    fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<(), Interrupt> {
+    fn read_precode(
+        &mut self,
+        reader: &mut BitReader<'_>,
+        may_be_empty: bool,
+    ) -> Result<(), Interrupt> {
         for &symbol in &PRECODE_ORDER[self.filled..self.precode_count] {
             self.precode_lengths[usize::from(symbol)] =
                 reader.read(3).ok_or(Interrupt::NeedsInput)? as u8;
@@ -143,7 +149,11 @@ impl DynamicHeader {
         let (tally, mut room) = (&mut self.distance_tally, [Codeword::ZERO; PRECODE_SYMBOLS]);
         tally.clear();
         self.precode_lengths.iter().enumerate().for_each(|(symbol, &len)| tally.push(symbol, len));
-        let precode = sort_checked(tally, &mut room, Alphabet::CodeLength)?;
+        let precode = if may_be_empty && self.precode_lengths == [0; _] {
+            SortedCode { codewords: &[], is_complete: false }
+        } else {
+            sort_checked(tally, &mut room, Alphabet::CodeLength)?
+        };
         let entry_for = |Codeword { symbol, len, .. }| PrecodeEntry { symbol: symbol as u8, len };
         self.precode_table.assign(precode, MAX_PRECODE_LEN, entry_for);
         Ok(())
@@ -181,11 +191,15 @@ impl DynamicHeader {
             let count = range.base + (low_bits(reader.peek(), bits) >> len) as u16;
             let (given, room) = lengths.split_at_mut(*filled);
             let Some(run) = room.get_mut(..count.into()) else {
-                return Err(Fault::RepeatTooLong { count, room: room.len() as u16 }.into());
+                return Err(Interrupt::Fault(
+                    Fault::RepeatTooLong { count, room: room.len() as u16 },
+                    bits,
+                ));
             };
             // Zeros are there already.
             if usize::from(symbol) == REPEAT_PREVIOUS {
-                let previous = *given.last().ok_or(Fault::NothingToRepeat)?;
+                let previous =
+                    *given.last().ok_or(Interrupt::Fault(Fault::NothingToRepeat, bits))?;
                 for (slot, index) in run.iter_mut().zip(*filled..) {
                     *slot = previous;
                     tally(index, previous);
@@ -198,8 +212,7 @@ impl DynamicHeader {
     }
 }
 
-/// The precode is complete and its root is as wide as any codeword, so its table has
-/// neither gaps nor links.
+/// The precode's root is as wide as any codeword, so its table has no links.
 #[derive(Clone, Copy, Debug)]
 struct PrecodeEntry {
     symbol: u8,
@@ -207,7 +220,7 @@ struct PrecodeEntry {
 }
 
 impl TableEntry for PrecodeEntry {
-    const UNASSIGNED: Self = Self { symbol: 0, len: 0 };
+    const UNASSIGNED: Self = Self { symbol: 0, len: 1 };
 
     fn link(_: Subtable) -> Self {
         unreachable!("the root covers every codeword")

@@ -52,28 +52,27 @@ impl History {
         &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
     }
 
-    /// Lets `write` add new bytes to the history, copies them to `output` and says how many.
+    /// Lets `write` add up to `max_len` new bytes to the history, and says how many. `deliver` gets them in
+    /// pieces, each with the number of those before it.
     ///
     /// `write` gets the history with room after it and where the room begins, and says where it stopped. It is
-    /// called again as long as it fills the room, and `output` has more.
+    /// called again as long as it fills the room.
     #[inline]
-    pub fn extend_into(
+    pub fn extend(
         &mut self,
-        output: &mut [u8],
+        max_len: usize,
         mut write: impl FnMut(&mut [u8], usize) -> usize,
+        mut deliver: impl FnMut(usize, &[u8]),
     ) -> usize {
         let mut written = 0;
         loop {
-            let wanted = output.len() - written;
+            let wanted = max_len - written;
             self.make_room(wanted.min(Self::MIN_ROOM));
             let (start, limit) = (self.len, self.buffer.len().min(self.len + wanted));
             self.len = write(&mut self.buffer[..limit], start);
-            copy_in_pieces(
-                &self.buffer[start..self.len],
-                &mut output[written..][..self.len - start],
-            );
+            deliver(written, &self.buffer[start..self.len]);
             written += self.len - start;
-            if self.len < limit || written == output.len() {
+            if self.len < limit || written == max_len {
                 return written;
             }
         }
@@ -108,9 +107,12 @@ impl History {
 
 /// Past 2 KiB glibc copies with `rep movsb`. On Zen 3 that crawls when source and target lie at the
 /// same place in their pages, as ours and a caller's often do.
-fn copy_in_pieces(source: &[u8], target: &mut [u8]) {
-    const PIECE: usize = 2048;
-    for (source, target) in source.chunks(PIECE).zip(target.chunks_mut(PIECE)) {
+pub const COPY_LEN: usize = 2048;
+
+/// Copies `source` to the start of `target`.
+pub fn copy_in_pieces(source: &[u8], target: &mut [u8]) {
+    for (source, target) in source.chunks(COPY_LEN).zip(target[..source.len()].chunks_mut(COPY_LEN))
+    {
         target.copy_from_slice(source);
     }
 }

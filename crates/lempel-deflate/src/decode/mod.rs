@@ -16,20 +16,21 @@ pub mod entry;
 mod fast;
 mod fixed;
 mod header;
-mod history;
+pub mod history;
+pub mod mark;
 mod pairs;
 mod slow;
 mod tables;
 
 use alloc::collections::TryReserveError;
-use core::mem;
+use core::mem::{self, MaybeUninit};
 
 use lempel_core::bits::{BitReader, Carry};
 use lempel_core::cpu::Cpu;
 use lempel_core::{Position, Status};
 
-use self::blocks::{BlockDecoder, Call};
-use self::history::History;
+use self::blocks::{BlockDecoder, Call, Rules};
+use self::history::{COPY_LEN, History, copy_in_pieces};
 use crate::fault::{Error, Fault};
 use crate::format::MAX_DISTANCE;
 
@@ -38,7 +39,8 @@ use crate::format::MAX_DISTANCE;
 pub enum Interrupt {
     NeedsInput,
     NeedsOutput,
-    Fault(Fault),
+    /// And how many bits of the item at fault are not consumed.
+    Fault(Fault, u32),
 }
 
 impl Interrupt {
@@ -50,7 +52,7 @@ impl Interrupt {
 
 impl From<Fault> for Interrupt {
     fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
+        Self::Fault(fault, 0)
     }
 }
 
@@ -76,9 +78,9 @@ pub struct Inflater {
 impl Inflater {
     /// Allocates nothing. A `budget` is for all that [`heap_len`](Self::heap_len) counts.
     #[inline]
-    pub fn new(cpu: Cpu, strict: bool, budget: Option<usize>) -> Self {
+    pub fn new(cpu: Cpu, rules: Rules, budget: Option<usize>) -> Self {
         Self {
-            blocks: BlockDecoder::new(cpu, strict),
+            blocks: BlockDecoder::new(cpu, rules),
             carry: Carry::default(),
             history: History::new(Self::history_len(budget)),
             has_budget: budget.is_some(),
@@ -115,12 +117,10 @@ impl Inflater {
         }
     }
 
-    /// Begins a stream whose matches should stay within `window` and may refer to `dictionary`.
-    pub fn begin(&mut self, window: usize, dictionary: &[u8]) {
+    /// Begins a stream whose matches should stay within `window`. The history stays.
+    pub fn begin(&mut self, window: usize) {
         self.blocks.begin(window);
         (self.carry, self.message_len) = (Carry::default(), 0);
-        self.history.clear();
-        self.history.append(dictionary);
     }
 
     pub fn take_warning(&mut self) -> Option<Error> {
@@ -134,13 +134,66 @@ impl Inflater {
 
     /// Continues the stream. `start` is where `input` and `output` lie in the whole stream.
     pub fn inflate(&mut self, input: &[u8], output: &mut [u8], start: Position) -> Inflated {
-        let mut call =
-            Call { reader: BitReader::resume(input, self.carry), output, written: 0, start };
-        let outcome = match self.run(&mut call) {
+        let mut call = self.begin_call(input, output, start);
+        let result = self.run(&mut call);
+        self.note_output(call.written);
+        self.end_call(call, result)
+    }
+
+    /// Like [`inflate`](Self::inflate), but all output goes through the history, and only the bytes that count
+    /// reach `output`. `inspect` sees them too.
+    pub fn inflate_uninit(
+        &mut self,
+        input: &[u8],
+        output: &mut [MaybeUninit<u8>],
+        start: Position,
+        mut inspect: impl FnMut(&[u8]),
+    ) -> Inflated {
+        let mut call = self.begin_call(input, &mut [], start);
+        loop {
+            let before = call.written;
+            let len = (output.len() - before).min(2 * MAX_DISTANCE);
+            let result = self.run_in_history(&mut call, len, |at, bytes| {
+                inspect(bytes);
+                for (bytes, room) in
+                    bytes.chunks(COPY_LEN).zip(output[before + at..].chunks_mut(COPY_LEN))
+                {
+                    room[..bytes.len()].write_copy_of_slice(bytes);
+                }
+            });
+            self.note_output(call.written - before);
+            if !matches!(result, Err(Interrupt::NeedsOutput))
+                || call.written < before + len
+                || call.written == output.len()
+            {
+                return self.end_call(call, result);
+            }
+        }
+    }
+
+    fn begin_call<'i, 'o>(
+        &mut self,
+        input: &'i [u8],
+        output: &'o mut [u8],
+        start: Position,
+    ) -> Call<'i, 'o> {
+        (self.blocks.paused_at, self.blocks.has_changed_state) = (None, false);
+        self.blocks.oldest_reachable = start.output.wrapping_sub(self.window().len() as u64);
+        Call { reader: BitReader::resume(input, self.carry), output, written: 0, start }
+    }
+
+    fn end_call(&mut self, mut call: Call<'_, '_>, result: Result<(), Interrupt>) -> Inflated {
+        let outcome = match result {
             Ok(()) => Ok(Status::Done),
             Err(Interrupt::NeedsInput) => Ok(Status::NeedsInput),
             Err(Interrupt::NeedsOutput) => Ok(Status::NeedsOutput),
-            Err(Interrupt::Fault(fault)) => Err(Error::new(fault, call.position())),
+            Err(Interrupt::Fault(fault, bits)) => {
+                let error = Error::new(fault, call.position());
+                if self.blocks.rules == Rules::AsZlib {
+                    call.reader.consume(bits);
+                }
+                Err(error)
+            }
         };
         // When input is wanting, all buffered bits belong to the unfinished item. Otherwise they
         // were read ahead and may lie past the end of the stream.
@@ -148,8 +201,18 @@ impl Inflater {
             call.reader.unread_whole_bytes();
         }
         self.carry = call.reader.carry();
-        self.note_output(call.written);
         Inflated { read: call.reader.bytes_read(), written: call.written, outcome }
+    }
+
+    /// The latest output, as far back as the declared window reaches.
+    pub fn window(&self) -> &[u8] {
+        let history = self.history.window();
+        &history[history.len().saturating_sub(self.blocks.window)..]
+    }
+
+    /// The entries of the decoding tables.
+    pub fn table_len(&self) -> usize {
+        self.blocks.tables.len()
     }
 
     fn note_output(&mut self, len: usize) {
@@ -163,8 +226,14 @@ impl Inflater {
     }
 
     fn run(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
+        // From 32 KiB on, the caller's slice is its own history. The copy costs less than a test at each match.
         if !self.history.is_empty() {
-            match self.run_in_history(call) {
+            let output = mem::take(&mut call.output);
+            let result = self.run_in_history(call, output.len().min(MAX_DISTANCE), |at, bytes| {
+                copy_in_pieces(bytes, &mut output[at..])
+            });
+            call.output = output;
+            match result {
                 Err(Interrupt::NeedsOutput) if call.written < call.output.len() => {}
                 result => return result,
             }
@@ -177,22 +246,29 @@ impl Inflater {
         result
     }
 
-    /// Decodes up to 32 KiB into the history buffer, after the saved window, and copies that out. From
-    /// there on, the caller's slice is its own history. The copy costs less than a test at each match.
-    fn run_in_history(&mut self, call: &mut Call<'_, '_>) -> Result<(), Interrupt> {
-        let (mut result, mut next_output) = (Err(Interrupt::NeedsOutput), call.start.output);
-        let len = call.output.len().min(MAX_DISTANCE);
-        call.written = self.history.extend_into(&mut call.output[..len], |output, known| {
+    /// Decodes up to `max_len` more bytes of `call` into the history. `deliver` gets them in pieces.
+    #[inline]
+    fn run_in_history(
+        &mut self,
+        call: &mut Call<'_, '_>,
+        max_len: usize,
+        deliver: impl FnMut(usize, &[u8]),
+    ) -> Result<(), Interrupt> {
+        let mut result = Err(Interrupt::NeedsOutput);
+        let write = |output: &mut [u8], known: usize| {
             if !matches!(result, Err(Interrupt::NeedsOutput)) {
                 return known;
             }
-            let start = Position { output: next_output.wrapping_sub(known as u64), ..call.start };
+            let start = Position {
+                output: (call.start.output + call.written as u64).wrapping_sub(known as u64),
+                ..call.start
+            };
             let mut inner = Call { reader: call.reader.clone(), output, written: known, start };
             result = self.blocks.run(&mut inner);
-            call.reader = inner.reader;
-            next_output += (inner.written - known) as u64;
+            (call.reader, call.written) = (inner.reader, call.written + inner.written - known);
             inner.written
-        });
+        };
+        self.history.extend(max_len, write, deliver);
         result
     }
 }

@@ -42,7 +42,7 @@ pub fn peek_token(tables: &Tables, reader: &mut BitReader<'_>) -> Result<(Token,
         return Ok((Token::EndOfBlock, entry.bits()));
     }
     if entry.is_special() {
-        return Err(Fault::InvalidSymbol(Alphabet::LiteralLength).into());
+        return Err(Interrupt::Fault(Fault::InvalidSymbol(Alphabet::LiteralLength), entry.bits()));
     }
 
     let distance_bits = bits >> entry.bits();
@@ -50,7 +50,7 @@ pub fn peek_token(tables: &Tables, reader: &mut BitReader<'_>) -> Result<(Token,
     let taken = entry.bits() + distance.bits();
     Interrupt::unless_available(reader, taken)?;
     if distance.is_special() {
-        return Err(Fault::InvalidSymbol(Alphabet::Distance).into());
+        return Err(Interrupt::Fault(Fault::InvalidSymbol(Alphabet::Distance), taken));
     }
     let token = Token::Match {
         length: entry.length_in(bits),

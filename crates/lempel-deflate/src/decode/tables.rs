@@ -106,6 +106,11 @@ impl Tables {
         (self.litlen, self.distance) = (DecodeTable::UNALLOCATED, DecodeTable::UNALLOCATED);
     }
 
+    /// The entries of both tables.
+    pub fn len(&self) -> usize {
+        self.litlen.entries().len() + self.distance.entries().len()
+    }
+
     pub fn is_released(&self) -> bool {
         self.litlen.entries().is_empty()
     }
@@ -184,8 +189,8 @@ impl Tables {
         }
         let (mut litlen_room, mut distance_room) =
             ([Codeword::ZERO; LITLEN_SYMBOLS], [Codeword::ZERO; DISTANCE_SYMBOLS]);
-        let distance = sort_checked(codes.distance, &mut distance_room, Alphabet::Distance)?;
         let litlen = sort_checked(codes.litlen, &mut litlen_room, Alphabet::LiteralLength)?;
+        let distance = sort_checked(codes.distance, &mut distance_room, Alphabet::Distance)?;
         self.build(codes.litlen_lengths, litlen, distance, window, kind);
         Ok(())
     }

@@ -16,7 +16,7 @@ use super::header::DynamicHeader;
 use super::planner::Block;
 use super::tokens::SymbolToken;
 use crate::format::{END_OF_BLOCK, FIXED_LITLEN_LENGTHS, MAX_CODE_LEN, MAX_STORED_LEN, block_type};
-use crate::options::BlockType;
+use crate::options::{BlockType, CompressOptions};
 
 /// The "final" bit and the block type.
 const PREFIX_BITS: usize = 3;
@@ -109,14 +109,14 @@ impl BlockWriter {
     pub fn begin_block(
         &mut self,
         contents: &Contents<'_>,
-        forced: Option<BlockType>,
+        options: &CompressOptions,
         queue: &mut BitQueue,
     ) -> bool {
-        let Contents { block, place, .. } = *contents;
+        let (&Contents { block, place, .. }, forced) = (contents, options.block_type);
         let fixed_bits = dispatch!(self.cpu, _isa => PREFIX_BITS + CodeLengths::FIXED.body_bits(&block.histogram));
         let mut dynamic = None;
         if forced.map_or_else(
-            || dispatch!(self.cpu, _isa => dynamic_may_pay(block)),
+            || options.allow_dynamic && dispatch!(self.cpu, _isa => dynamic_may_pay(block)),
             |forced| forced == BlockType::Dynamic,
         ) {
             dynamic = Some(DynamicCodes::new());

@@ -38,7 +38,7 @@ impl Limits {
         Self { footprint: Footprint::Bulk, block_tokens: 64 << 10, step_tokens: 8 << 10 };
     /// With a window of 32 KiB, this is as much as zlib takes.
     const DEFAULT_SCALE_BITS: u32 = 14;
-    const MIN_SCALE_BITS: u32 = 8;
+    const MIN_SCALE_BITS: u32 = 7;
     const MAX_SCALE_BITS: u32 = 16;
 
     /// The compact limits of `options`: the largest within their budget, or else the least.

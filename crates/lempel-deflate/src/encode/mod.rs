@@ -42,15 +42,15 @@ use self::rsync::CutFinder;
 use self::tasks::{Task, Tasks};
 use self::tokens::SymbolToken;
 use crate::format::MAX_MATCH;
-use crate::options::{BlockType, CompressOptions, Level};
+use crate::options::{BlockType, CompressOptions};
 
 const MAX_FEED: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
 pub struct Deflater {
     options: CompressOptions,
-    /// The level to take once the input so far is written.
-    next_level: Option<Level>,
+    /// The options to take once the input so far is written.
+    next_options: CompressOptions,
     tasks: Tasks,
     /// The strongest flush that was written since the last input.
     last_flush: Option<Task>,
@@ -87,7 +87,7 @@ impl Deflater {
         parser.set_footprint(workload.compact.footprint);
         Self {
             options,
-            next_level: None,
+            next_options: options,
             tasks: Tasks::default(),
             last_flush: None,
             workload,
@@ -103,15 +103,12 @@ impl Deflater {
     }
 
     /// The options for the input from here on.
-    pub fn options(&self) -> CompressOptions {
-        let mut options = self.options;
-        self.next_level.inspect(|&level| options.apply_level(level));
-        options
+    pub fn next_options(&self) -> CompressOptions {
+        self.next_options
     }
 
     pub fn begin(&mut self, dictionary: &[u8]) {
-        self.options = self.options();
-        (self.next_level, self.tasks, self.last_flush) = (None, Tasks::default(), None);
+        (self.options, self.tasks, self.last_flush) = (self.next_options, Tasks::default(), None);
         self.forget_statistics();
         self.drop_blocks();
         self.writer.clear();
@@ -147,7 +144,7 @@ impl Deflater {
         let min_block_len =
             self.workload.compact.min_block_len(self.options.window).min(Parser::PIECE_LEN);
         let blocks = len / min_block_len * 2 + 2;
-        let (payload, per_block) = match self.options().block_type {
+        let (payload, per_block) = match self.next_options.block_type {
             None | Some(BlockType::Stored) => (len, 6),
             // No optimal code loses to the fixed one, which spends at most 9 bits on a literal and
             // 25 on three matched bytes.
@@ -192,10 +189,32 @@ impl Deflater {
         }
     }
 
-    /// Has the next steps end the block, and then take `level`.
-    pub fn set_level(&mut self, level: Level) {
-        self.next_level = Some(level);
+    /// Has the next steps end the block, and then take the strategy of `options`.
+    pub fn set_strategy(&mut self, options: CompressOptions) {
+        self.next_options = self.options.with_strategy_of(options);
         self.tasks.insert(Task::ChangeLevel);
+    }
+
+    /// Lets the next flush write its marker even if no input came since the last.
+    pub fn forget_flush(&mut self) {
+        self.last_flush =
+            self.last_flush.map(|task| if task == Task::Finish { task } else { Task::ChangeLevel });
+    }
+
+    /// Whether all input so far is written.
+    pub fn is_idle(&self) -> bool {
+        self.is_between_blocks()
+            && self.parser.unparsed().is_empty()
+            && self.unwritten.bytes == 0
+            && !self.writer.has_stored_bytes()
+    }
+
+    pub fn is_between_blocks(&self) -> bool {
+        !self.writer.is_in_block()
+    }
+
+    pub fn window(&self) -> &[u8] {
+        self.parser.window()
     }
 
     /// Compresses `input` as a whole, ending with `flush`.
@@ -287,7 +306,7 @@ impl Deflater {
                 _ => Place::BeforeFlush,
             },
         };
-        if self.writer.begin_block(&contents, self.options.block_type, queue) {
+        if self.writer.begin_block(&contents, &self.options, queue) {
             self.unwritten = Unwritten {
                 block: Some(index + 1),
                 token: token + block.tokens,
@@ -303,8 +322,7 @@ impl Deflater {
         match task {
             Task::MakeRoom => return,
             Task::ChangeLevel => {
-                self.options = self.options();
-                self.next_level = None;
+                self.options = self.next_options;
                 return;
             }
             Task::Block => {}

@@ -223,7 +223,7 @@ mod tests {
     /// assertions of the fast loop check each access; this checks what lies behind the output.
     fn check_margins<E: Element + Pod>(cpu: Cpu, packed: &[u8]) {
         const BEHIND: usize = 512;
-        let mut blocks = BlockDecoder::new(cpu, false);
+        let mut blocks = BlockDecoder::new(cpu, crate::decode::blocks::Rules::Lenient);
         let mut output = alloc::vec![E::from(0xAA); MAX_DISTANCE + 100_000 + BEHIND];
         let untouched = output[..BEHIND].to_vec();
         let output_ends = (0..5000).map(|room| (packed.len(), room));

@@ -19,7 +19,7 @@ use super::handover::{Boundary, ResumePoint, Unit};
 use super::window::ResolvedWindow;
 use crate::container::Format;
 use crate::container::decoder::ContainerDecoder;
-use crate::decode::blocks::BlockDecoder;
+use crate::decode::blocks::{BlockDecoder, Rules};
 use crate::format::MAX_DISTANCE;
 use crate::options::DecompressOptions;
 
@@ -154,9 +154,9 @@ impl Speculation {
             let options = self.shared.options;
             let decoded = match unit {
                 Unit::Block => {
-                    let blocks = scratch
-                        .blocks
-                        .get_or_insert_with(|| Box::new(BlockDecoder::new(options.cpu, false)));
+                    let blocks = scratch.blocks.get_or_insert_with(|| {
+                        Box::new(BlockDecoder::new(options.cpu, Rules::Lenient))
+                    });
                     let boundary = BlockBoundary::before_block(start.bit, chunk.bytes[found / 8]);
                     let mut decoder =
                         SpeculativeDecoder::new(blocks, input, boundary, should_continue);

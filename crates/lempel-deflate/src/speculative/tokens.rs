@@ -15,6 +15,7 @@ use lempel_lz::copy::{SLACK, STRIDE, copy_match, copy_match_wide, copy_stride, t
 use crate::decode::Inflater;
 use crate::decode::element::Element;
 use crate::decode::entry::{Entry, INDIRECT, LITERAL};
+use crate::decode::history::copy_in_pieces;
 use crate::format::MAX_DISTANCE;
 
 /// One or two literals, or a match. An [`Entry`] of literals is a token as it is.
@@ -116,7 +117,9 @@ impl Inflater {
             execute_each(tokens, output, written)
         };
         let len = output.len().min(MAX_DISTANCE);
-        let in_history = self.history.extend_into(&mut output[..len], &mut write);
+        let in_history = self
+            .history
+            .extend(len, &mut write, |at, bytes| copy_in_pieces(bytes, &mut output[at..]));
         if in_history < MAX_DISTANCE {
             return in_history;
         }

@@ -1,7 +1,7 @@
 //! What each search depth stands for.
 
 use super::keys::{self, KeySets};
-use crate::{Footprint, Search};
+use crate::Search;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
@@ -24,9 +24,9 @@ impl Effort {
     pub fn new(search: Search) -> Self {
         let (keys, slot_bits, tolerance) = match search.depth.get() {
             ..=2 => (&keys::ONE, 15, 10),
-            3 => (&keys::MOSTLY_ONE, 15, 10),
-            4 => (&keys::MOSTLY_TWO, 14, 12),
-            5..8 => (&keys::MOSTLY_TWO, 15, 6),
+            3 => (&keys::MOSTLY_TWO, 14, 20),
+            4 => (&keys::MOSTLY_TWO, 15, 12),
+            5..8 => (&keys::TWO_OR_FOUR, 15, 6),
             8..24 => (&keys::THREE, 15, 3),
             24..64 => (&keys::FIVE, 15, 0),
             _ => (&keys::SEVEN, 16, 0),
@@ -38,22 +38,6 @@ impl Effort {
             is_thorough: search.depth.get() >= 24,
             on_chains: (search.depth.get() >= 8).then_some(search),
             nice_length: search.nice_length.get(),
-        }
-    }
-
-    /// The most of this effort that `footprint` has room for.
-    pub fn within(self, footprint: Footprint) -> Self {
-        let has_many_keys =
-            self.keys.as_flattened().iter().any(|keys| keys.len() > Footprint::COMPACT_TABLES);
-        if footprint.is_compact() && has_many_keys {
-            Self {
-                keys: &keys::AT_MOST_THREE,
-                tolerance: self.tolerance.max(3),
-                on_chains: None,
-                ..self
-            }
-        } else {
-            self
         }
     }
 

@@ -19,12 +19,12 @@ pub type KeySets = [[&'static [u8]; CHOICES]; 3];
 
 pub const ONE: KeySets =
     [[&[3], &[4], &[5], &[6]], [&[3], &[4], &[6], &[6]], [&[3], &[4], &[6], &[6]]];
-pub const MOSTLY_ONE: KeySets = [ONE[0], ONE[1], MOSTLY_TWO[2]];
 pub const MOSTLY_TWO: KeySets = [
     [&[3, 6], &[4, 7], &[5, 9], &[6, 10]],
     [&[3, 12], &[4, 12], &[5, 12], &[6, 16]],
     [&[3, 16, 48], &[4, 16, 64], &[5, 16, 64], &[6, 16, 64]],
 ];
+pub const TWO_OR_FOUR: KeySets = [MOSTLY_TWO[0], MOSTLY_TWO[1], THREE[2]];
 pub const THREE: KeySets = [
     [&[3, 5, 9], &[4, 6, 12], &[5, 8, 16], &[6, 10, 16]],
     [&[3, 6, 16], &[4, 8, 16], &[5, 10, 16], &[6, 12, 32]],

@@ -44,7 +44,7 @@ use self::path::ShortestPath;
 use crate::buffer::Buffer;
 use crate::hash::table::{CatchUp, HashTable};
 use crate::token_buffer::{MAX_TOKENS, TokenBuffer};
-use crate::{Costs, MIN_LENGTH, Piece};
+use crate::{Costs, Footprint, MIN_LENGTH, Piece};
 
 /// A trial's table only has to find the matches within its piece.
 const TRIAL_SLOT_BITS: u32 = 12;
@@ -197,7 +197,10 @@ impl Task<'_> {
     /// Gives the tables their keys for the part at `start`, and says which are in use.
     fn prepare_tables(&mut self, chooser: &KeyChooser, start: usize) -> Range<usize> {
         let Self { buffer, effort, tables, .. } = self;
-        let keys = chooser.keys(effort.keys);
+        let mut keys = chooser.keys(effort.keys);
+        if buffer.footprint.is_compact() && keys.len() > Footprint::COMPACT_TABLES {
+            keys = chooser.keys(&keys::AT_MOST_THREE);
+        }
         let count =
             keys.len().min(1 + keys.partition_point(|&len| u32::from(len) < effort.nice_length));
         for (index, &key_len) in (1..).zip(&keys[..count]) {

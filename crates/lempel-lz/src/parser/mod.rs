@@ -148,7 +148,7 @@ impl Parser {
 
     /// Passes over the unparsed bytes without tokens. Later matches may still refer to them.
     pub fn skip(&mut self) {
-        self.buffer.cursor = self.buffer.end;
+        (self.buffer.cursor, self.repeat_distance) = (self.buffer.end, None);
     }
 
     /// Parses the next piece.

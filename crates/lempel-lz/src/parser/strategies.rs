@@ -135,9 +135,8 @@ impl Parser {
 
     fn parse_chainless(&mut self, span: Range<usize>, effort: Effort, costs: &Costs) {
         let Self { buffer, tokens, spare_tokens, tables, chainless, lazy, .. } = self;
-        let effort = effort.within(buffer.footprint);
         chainless.parse(Task { buffer, span: span.clone(), effort, costs, tables, tokens });
-        if let Some(search) = effort.on_chains {
+        if let Some(search) = effort.on_chains.filter(|_| !buffer.footprint.is_compact()) {
             try_chains(lazy, buffer, span, search, costs, [tokens, spare_tokens]);
         }
     }

@@ -2,9 +2,10 @@
 
 #[cfg(feature = "seek")]
 mod checkpoint;
+mod mid_stream;
 
 use alloc::vec::Vec;
-use core::mem;
+use core::mem::{self, MaybeUninit};
 
 use lempel_core::memory::try_reserve_total;
 use lempel_core::{Field, Position, Progress, Status};
@@ -13,6 +14,7 @@ use crate::container::checksum::Checksum;
 use crate::container::gzip_header::{Header, MAGIC};
 use crate::container::gzip_parser::HeaderParser;
 use crate::container::{Format, zlib_header};
+use crate::decode::blocks::{Rules, State as BlockState};
 use crate::decode::{Inflated, Inflater};
 use crate::fault::{Error, Fault, reserve_within};
 use crate::format::MAX_DISTANCE;
@@ -38,6 +40,8 @@ pub enum State {
     /// The first byte of a gzip header, or of something else, was read.
     MaybeMember,
     Padding,
+    /// So many bytes of a flush marker were found.
+    Searching(u8),
     Done,
     Failed(Error),
 }
@@ -45,7 +49,14 @@ pub enum State {
 /// The unread input and the unwritten output of one call.
 struct Buffers<'a, 'b> {
     input: &'a [u8],
-    output: &'b mut [u8],
+    output: Output<'b>,
+}
+
+/// The room of one call.
+pub enum Output<'a> {
+    Bytes(&'a mut [u8]),
+    /// Nothing but the bytes that count may be written to this.
+    Uninit(&'a mut [MaybeUninit<u8>]),
 }
 
 /// Why a call ends before the stream does.
@@ -61,7 +72,7 @@ const NEEDS_INPUT: Exit = Exit::Status(Status::NeedsInput);
 pub struct ContainerDecoder {
     pub options: DecompressOptions,
     /// The format to expect, and the one found.
-    expected: Option<Format>,
+    pub expected: Option<Format>,
     pub format: Option<Format>,
     pub state: State,
     pub inflater: Inflater,
@@ -77,6 +88,16 @@ pub struct ContainerDecoder {
     pub member_start: u64,
     pub position: Position,
     pub warnings: Vec<Error>,
+    /// The window that holds whatever a header declares.
+    pub forced_window: Option<usize>,
+    /// Whether checksums are computed and compared.
+    pub verifies: bool,
+    /// Whether a search for a flush marker has passed over some of this stream.
+    has_lost_data: bool,
+    /// How much of a gzip name or comment is kept. With `None`, the extra field is not kept either.
+    pub kept_text_len: Option<usize>,
+    /// Whether the next stream may refer to the output of the last.
+    pub keeps_history: bool,
 }
 
 impl ContainerDecoder {
@@ -93,7 +114,11 @@ impl ContainerDecoder {
             expected,
             format: expected,
             state: State::Start,
-            inflater: Inflater::new(options.cpu, options.strict, Self::inflater_budget(&options)),
+            inflater: Inflater::new(
+                options.cpu,
+                if options.strict { Rules::Strict } else { Rules::Lenient },
+                Self::inflater_budget(&options),
+            ),
             field: Field::default(),
             dictionary: None,
             checksum: Checksum::new(Format::Raw),
@@ -102,6 +127,11 @@ impl ContainerDecoder {
             member_start: 0,
             position: Position::default(),
             warnings: Vec::new(),
+            forced_window: None,
+            verifies: true,
+            has_lost_data: false,
+            kept_text_len: options.memory_budget.is_none().then_some(usize::MAX),
+            keeps_history: false,
         }
     }
 
@@ -133,8 +163,12 @@ impl ContainerDecoder {
         }
     }
 
+    fn is_verifying(&self) -> bool {
+        self.verifies && !self.has_lost_data
+    }
+
     fn header_parser(&self) -> HeaderParser {
-        HeaderParser::new(self.options.max_header_text, self.options.memory_budget.is_none())
+        HeaderParser::new(self.options.max_header_text, self.kept_text_len, self.verifies)
     }
 
     pub fn reset(&mut self) {
@@ -145,6 +179,11 @@ impl ContainerDecoder {
         (self.header, self.framing, self.member_start) = (None, 0, 0);
         self.position = Position::default();
         self.warnings.clear();
+        self.has_lost_data = false;
+        self.inflater.begin(self.forced_window.unwrap_or(MAX_DISTANCE));
+        if !self.keeps_history {
+            self.inflater.history.clear();
+        }
     }
 
     pub fn set_dictionary(&mut self, dictionary: &[u8]) {
@@ -158,10 +197,19 @@ impl ContainerDecoder {
         output: &mut [u8],
         is_last: bool,
     ) -> Result<Progress, Error> {
-        let (input_len, output_len) = (input.len(), output.len());
-        let mut buffers = Buffers { input, output };
+        self.process_into(input, Output::Bytes(output), is_last)
+    }
+
+    pub fn process_into(
+        &mut self,
+        input: &[u8],
+        output: Output<'_>,
+        is_last: bool,
+    ) -> Result<Progress, Error> {
+        let (mut buffers, start) = (Buffers { input, output }, self.position.output);
         let exit = self.run(&mut buffers, is_last);
-        let (read, written) = (input_len - buffers.input.len(), output_len - buffers.output.len());
+        let (read, written) =
+            (input.len() - buffers.input.len(), (self.position.output - start) as usize);
         let outcome = match exit {
             Exit::Status(Status::NeedsInput) if is_last => Err(Error::truncated(self.position)),
             Exit::Status(status) => Ok(status),
@@ -226,7 +274,7 @@ impl ContainerDecoder {
                     _ => (u32::from_be_bytes(bytes), State::Done),
                 };
                 match self.checksum.value() {
-                    computed if computed == stored => next,
+                    computed if computed == stored || !self.is_verifying() => next,
                     computed => {
                         State::Failed(self.fault_behind(Fault::Checksum { stored, computed }, 4))
                     }
@@ -234,7 +282,7 @@ impl ContainerDecoder {
             }
             State::Length => {
                 match (u32::from_le_bytes(self.read_field(input)?), self.checksum.wrapped_len()) {
-                    (stored, decoded) if stored != decoded => {
+                    (stored, decoded) if stored != decoded && self.is_verifying() => {
                         State::Failed(self.fault_behind(Fault::Length { stored, decoded }, 4))
                     }
                     _ => {
@@ -281,6 +329,11 @@ impl ContainerDecoder {
                     State::Padding
                 }
             },
+            State::Searching(_) => {
+                let found = self.resync(input);
+                *input = &input[found.unwrap_or(input.len())..];
+                found.map(|_| State::Body).ok_or(NEEDS_INPUT)?
+            }
             State::Done => return Err(Exit::Status(Status::Done)),
             State::Failed(ref error) => return Err(Exit::Error(error.clone())),
         })
@@ -303,7 +356,7 @@ impl ContainerDecoder {
                 (self.field, self.position) = (Field::default(), Position::default());
                 self.state = self.start(Format::detect(&[first, second]));
                 // One byte yields no output in any of the formats.
-                self.run(&mut Buffers { input: &[first], output: &mut [] }, false);
+                self.run(&mut Buffers { input: &[first], output: Output::Bytes(&mut []) }, false);
                 Ok(mem::replace(&mut self.state, State::Start))
             }
             _ => self.read_field::<2>(input).map(|_| State::Start),
@@ -311,18 +364,40 @@ impl ContainerDecoder {
     }
 
     fn start_body(&mut self, format: Format, window: usize, with_dictionary: bool) -> State {
-        let dictionary = self.dictionary.as_ref().filter(|_| with_dictionary);
-        self.inflater.begin(window, dictionary.map_or(&[], |(bytes, _)| bytes));
-        self.checksum = Checksum::new(format);
+        self.inflater.begin(self.forced_window.unwrap_or(window));
+        if !mem::take(&mut self.keeps_history) {
+            self.inflater.history.clear();
+        }
+        if let Some((dictionary, _)) = self.dictionary.as_ref().filter(|_| with_dictionary) {
+            self.inflater.history.append(dictionary);
+        }
+        if format != Format::Raw {
+            self.inflater.blocks.state = BlockState::StreamStart;
+        }
+        (self.checksum, self.has_lost_data) = (Checksum::new(format), false);
         State::Body
     }
 
     fn read_body(&mut self, buffers: &mut Buffers<'_, '_>) -> Result<State, Exit> {
-        let Inflated { read, written, outcome } =
-            self.inflater.inflate(buffers.input, buffers.output, self.position);
-        let (plain, rest) = mem::take(&mut buffers.output).split_at_mut(written);
-        (buffers.input, buffers.output) = (&buffers.input[read..], rest);
-        self.checksum.update(plain);
+        let mut inspect = |plain: &[u8]| {
+            if self.verifies {
+                self.checksum.update(plain);
+            }
+        };
+        let Inflated { read, written, outcome } = match &mut buffers.output {
+            Output::Bytes(output) => {
+                let inflated = self.inflater.inflate(buffers.input, output, self.position);
+                inspect(output.split_off_mut(..inflated.written).expect("it was written"));
+                inflated
+            }
+            Output::Uninit(output) => {
+                let inflated =
+                    self.inflater.inflate_uninit(buffers.input, output, self.position, inspect);
+                _ = output.split_off_mut(..inflated.written);
+                inflated
+            }
+        };
+        buffers.input = &buffers.input[read..];
         self.position.advance(read, written);
         self.warnings.extend(self.inflater.take_warning());
         match outcome {

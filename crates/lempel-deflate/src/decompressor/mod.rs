@@ -1,5 +1,7 @@
 //! The public decompressor.
 
+mod mid_stream;
+
 use core::marker::PhantomData;
 
 use lempel_core::{Codec, Flush, Position, Progress};

@@ -1,5 +1,7 @@
 //! The public compressor: a container around the encoder.
 
+mod mid_stream;
+
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::mem;
@@ -19,6 +21,8 @@ use crate::options::{CompressOptions, Level};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
     Unstarted,
+    /// The encoder has begun, and the container's header is not written yet.
+    BeforeHeader,
     Body,
     Finished,
 }
@@ -44,10 +48,13 @@ enum Stage {
 pub struct Compressor<C> {
     deflater: Deflater,
     queue: BitQueue,
+    format: Format,
     stage: Stage,
     checksum: Checksum,
     /// The last window of the dictionary, and the Adler-32 of all of it.
     dictionary: Option<(Vec<u8>, u32)>,
+    /// The Adler-32 of what this stream was given as a dictionary.
+    dictionary_id: Option<u32>,
     gzip_header: Header,
     container: PhantomData<C>,
 }
@@ -96,16 +103,18 @@ impl<C: Writable> Compressor<C> {
         Self {
             deflater: Deflater::new(options),
             queue: BitQueue::default(),
+            format: Self::FORMAT,
             stage: Stage::Unstarted,
             checksum: Checksum::new(Self::FORMAT),
             dictionary: None,
+            dictionary_id: None,
             gzip_header: Header::default(),
             container: PhantomData,
         }
     }
 
     fn reserve(&mut self) -> Result<(), Error> {
-        let options = self.deflater.options();
+        let options = self.deflater.next_options();
         options.memory_budget.map_or(Ok(()), |budget| {
             reserve_within(budget, Self::memory_needed(&options), || {
                 self.deflater.try_reserve(&mut self.queue)
@@ -117,11 +126,11 @@ impl<C: Writable> Compressor<C> {
     /// the window. The stream goes on with the same output as if this had not been called, but first spends
     /// some tens of microseconds on new tables. Under a memory budget it does nothing.
     pub fn shrink(&mut self) {
-        if self.deflater.options().memory_budget.is_some() {
-        } else if self.stage == Stage::Body {
+        if self.deflater.next_options().memory_budget.is_some() {
+        } else if matches!(self.stage, Stage::BeforeHeader | Stage::Body) {
             self.deflater.shrink(&mut self.queue);
         } else {
-            self.deflater = Deflater::new(self.deflater.options());
+            self.deflater = Deflater::new(self.deflater.next_options());
             self.queue.release();
         }
     }
@@ -138,7 +147,9 @@ impl<C: Writable> Compressor<C> {
     /// Takes the parsing, search and block type of `level`, for all input from here on and for
     /// later streams. In mid-stream it ends the current block.
     pub fn set_level(&mut self, level: Level) {
-        self.deflater.set_level(level);
+        let mut options = self.deflater.next_options();
+        options.apply_level(level);
+        self.set_strategy(options);
     }
 
     fn keep_dictionary(&mut self, dictionary: &[u8]) {
@@ -149,8 +160,11 @@ impl<C: Writable> Compressor<C> {
 
     /// Shows `write` the container's header for the next stream, in pieces.
     fn write_header(&self, write: impl FnMut(&[u8])) {
-        let id = self.dictionary.as_ref().map(|&(_, id)| id);
-        Self::FORMAT.write_header(&self.deflater.options(), id, &self.gzip_header, write);
+        let id = match self.stage {
+            Stage::BeforeHeader => self.dictionary_id,
+            _ => self.dictionary.as_ref().map(|&(_, id)| id),
+        };
+        self.format.write_header(&self.deflater.next_options(), id, &self.gzip_header, write);
     }
 
     /// The bytes that the header takes.
@@ -161,19 +175,63 @@ impl<C: Writable> Compressor<C> {
         len
     }
 
-    fn start(&mut self) {
-        self.deflater.begin(self.dictionary.as_ref().map_or(&[], |(window, _)| window));
-        self.checksum = Checksum::new(Self::FORMAT);
-        let mut queue = mem::take(&mut self.queue);
-        self.write_header(|bytes| queue.write_bytes(bytes));
-        (self.queue, self.stage) = (queue, Stage::Body);
+    fn begin(&mut self) {
+        if self.stage == Stage::Unstarted {
+            self.deflater.begin(self.dictionary.as_ref().map_or(&[], |(window, _)| window));
+            self.dictionary_id = self.dictionary.as_ref().map(|&(_, id)| id);
+            (self.checksum, self.stage) = (Checksum::new(self.format), Stage::BeforeHeader);
+        }
+    }
+
+    /// Like [`Codec::process`]. `deliver` gets an offset below `room` and the bytes to put there.
+    #[inline]
+    fn run(
+        &mut self,
+        input: &[u8],
+        room: usize,
+        flush: Flush,
+        mut deliver: impl FnMut(usize, &[u8]),
+    ) -> Progress {
+        self.begin();
+        if self.stage == Stage::BeforeHeader {
+            let mut queue = mem::take(&mut self.queue);
+            self.write_header(|bytes| queue.write_bytes(bytes));
+            (self.queue, self.stage) = (queue, Stage::Body);
+        }
+        let (mut read, mut written) = (0, 0);
+        let status = loop {
+            // Taken as soon as the input is, so that it cannot slip when the output is tight.
+            if read == input.len() {
+                self.deflater.flush(flush);
+            }
+            if self.queue.waiting_bytes() > 0 {
+                written += self.queue.drain_with(room - written, |bytes| deliver(written, bytes));
+                if self.queue.waiting_bytes() > 0 {
+                    break Status::NeedsOutput;
+                }
+            }
+            if self.deflater.step(&mut self.queue) {
+            } else if self.stage == Stage::Finished {
+                break Status::Done;
+            } else if self.deflater.has_finished() {
+                self.checksum.write_trailer(&mut self.queue);
+                self.stage = Stage::Finished;
+            } else if read == input.len() {
+                break Status::NeedsInput;
+            } else {
+                let taken = self.deflater.feed(&input[read..]);
+                self.checksum.update(&input[read..][..taken]);
+                read += taken;
+            }
+        };
+        Progress { read, written, status }
     }
 }
 
 impl<C> Clone for Compressor<C> {
     fn clone(&self) -> Self {
         let (mut deflater, mut queue) = (self.deflater.clone(), self.queue.clone());
-        if deflater.options().memory_budget.is_some() {
+        if deflater.next_options().memory_budget.is_some() {
             // If the allocator refuses, the clone grows as it works.
             _ = deflater.try_reserve(&mut queue);
         }
@@ -233,36 +291,9 @@ impl<C: Writable> Codec for Compressor<C> {
         output: &mut [u8],
         flush: Flush,
     ) -> Result<Progress, Error> {
-        if self.stage == Stage::Unstarted {
-            self.start();
-        }
-        let (mut read, mut written) = (0, 0);
-        let status = loop {
-            // Taken as soon as the input is, so that it cannot slip when the output is tight.
-            if read == input.len() {
-                self.deflater.flush(flush);
-            }
-            if self.queue.waiting_bytes() > 0 {
-                written += self.queue.drain_into(&mut output[written..]);
-                if self.queue.waiting_bytes() > 0 {
-                    break Status::NeedsOutput;
-                }
-            }
-            if self.deflater.step(&mut self.queue) {
-            } else if self.stage == Stage::Finished {
-                break Status::Done;
-            } else if self.deflater.has_finished() {
-                self.checksum.write_trailer(&mut self.queue);
-                self.stage = Stage::Finished;
-            } else if read == input.len() {
-                break Status::NeedsInput;
-            } else {
-                let taken = self.deflater.feed(&input[read..]);
-                self.checksum.update(&input[read..][..taken]);
-                read += taken;
-            }
-        };
-        Ok(Progress { read, written, status })
+        Ok(self.run(input, output.len(), flush, |at, bytes| {
+            output[at..][..bytes.len()].copy_from_slice(bytes)
+        }))
     }
 
     fn reset(&mut self) {
