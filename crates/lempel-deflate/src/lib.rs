@@ -14,6 +14,8 @@ extern crate std;
 
 #[cfg(feature = "bgzf")]
 pub mod bgzf;
+#[doc(hidden)]
+pub mod compatible;
 mod compressor;
 mod container;
 mod decode;
@@ -96,19 +98,9 @@ pub mod gzip {
     pub type ParallelDecompressor = generic::ParallelDecompressor<generic::Gzip>;
 }
 
-/// The containers' checksums, for the stand-ins for libz and flate2.
-#[doc(hidden)]
-pub mod checksum {
-    pub use crate::container::checksum::{
-        CRC_POLYNOMIAL, adler32, crc32, crc32_shift, join_adler32, join_crc32,
-    };
-}
-
 /// The types behind the aliases of the other modules, for code that serves every container.
 pub mod generic {
     pub use crate::compressor::Compressor;
-    #[doc(hidden)]
-    pub use crate::container::AnyFormat;
     pub use crate::container::{Container, Detect, Gzip, Raw, Writable, Zlib};
     pub use crate::decompressor::Decompressor;
     #[cfg(feature = "threads")]

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_uint, c_ulong};
 
-use lempel_deflate::checksum;
+use lempel_deflate::compatible as checksum;
 use libc::off_t;
 
 use crate::abi::bytes;

@@ -4,10 +4,16 @@
 //! included, the same call can be repeated and nothing is lost. A codec's own error is the
 //! payload of the `io::Error`: see [`std::io::Error::downcast`].
 
+mod pull;
+mod push;
 mod reader;
 mod source;
 mod writer;
 
+#[doc(hidden)]
+pub use pull::Pull;
+#[doc(hidden)]
+pub use push::Push;
 pub use reader::Reader;
 pub use source::Source;
 pub use writer::Writer;
@@ -15,6 +21,17 @@ pub use writer::Writer;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
+
+/// Repeats `attempt` while it is interrupted.
+#[doc(hidden)]
+pub fn uninterrupted<T>(mut attempt: impl FnMut() -> std::io::Result<T>) -> std::io::Result<T> {
+    loop {
+        match attempt() {
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
 
 /// A codec's output on its way to the caller or the sink.
 #[derive(Default)]

@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::Buffer;
-use crate::{Codec, Flush, Status};
+use super::{Buffer, Pull, uninterrupted};
+use crate::Codec;
 
 /// Reads what a codec makes of a source.
 ///
@@ -11,7 +11,8 @@ use crate::{Codec, Flush, Status};
 /// `Read` in a [`std::io::BufReader`].
 #[derive(Debug)]
 pub struct Reader<R, C> {
-    unbuffered: Unbuffered<R, C>,
+    source: R,
+    pull: Pull<C>,
     buffer: Buffer,
 }
 
@@ -19,35 +20,32 @@ impl<R: BufRead, C: Codec> Reader<R, C> {
     /// Passes `source` through `codec`, which is reset for a new stream.
     pub fn new(source: R, mut codec: C) -> Self {
         codec.reset();
-        Self {
-            unbuffered: Unbuffered { source, codec, next: Next::Fetch },
-            buffer: Buffer::default(),
-        }
+        Self { source, pull: Pull::new(codec), buffer: Buffer::default() }
     }
 
     /// The source.
     pub fn get_ref(&self) -> &R {
-        &self.unbuffered.source
+        &self.source
     }
 
     /// The source. Bytes taken from it here never reach the codec.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.unbuffered.source
+        &mut self.source
     }
 
     /// The codec, for its headers, warnings and position.
     pub fn codec(&self) -> &C {
-        &self.unbuffered.codec
+        &self.pull.codec
     }
 
     /// The codec, for changes in mid-stream.
     pub fn codec_mut(&mut self) -> &mut C {
-        &mut self.unbuffered.codec
+        &mut self.pull.codec
     }
 
     /// Gives the source back, dropping any output that was not read yet.
     pub fn into_inner(self) -> R {
-        self.unbuffered.source
+        self.source
     }
 }
 
@@ -57,7 +55,7 @@ impl<R: BufRead, C: Codec> Read for Reader<R, C> {
             return Ok(0);
         }
         if self.buffer.unread().is_empty() && output.len() >= Buffer::MIN_LEN {
-            return self.unbuffered.fill(output);
+            return uninterrupted(|| self.pull.read(&mut self.source, output));
         }
         let count = self.fill_buf()?.read(output)?;
         self.consume(count);
@@ -68,7 +66,8 @@ impl<R: BufRead, C: Codec> Read for Reader<R, C> {
 impl<R: BufRead, C: Codec> BufRead for Reader<R, C> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.buffer.unread().is_empty() {
-            let count = self.unbuffered.fill(self.buffer.room())?;
+            let room = self.buffer.room();
+            let count = uninterrupted(|| self.pull.read(&mut self.source, room))?;
             self.buffer.filled(count);
         }
         Ok(self.buffer.unread())
@@ -76,49 +75,5 @@ impl<R: BufRead, C: Codec> BufRead for Reader<R, C> {
 
     fn consume(&mut self, count: usize) {
         self.buffer.consume(count);
-    }
-}
-
-/// The source and the codec, without the output buffer that `BufRead` needs.
-#[derive(Debug)]
-struct Unbuffered<R, C> {
-    source: R,
-    codec: C,
-    next: Next,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Next {
-    Fetch,
-    /// The codec has output left. Asking the source first could block on a live connection.
-    Drain(Flush),
-    Done,
-}
-
-impl<R: BufRead, C: Codec> Unbuffered<R, C> {
-    /// Writes at least one byte to a non-empty `output`, unless the stream has ended.
-    fn fill(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let (input, flush) = match self.next {
-                Next::Done => return Ok(0),
-                Next::Drain(flush) => (&[][..], flush),
-                Next::Fetch => match self.source.fill_buf() {
-                    Ok([]) => (&[][..], Flush::Finish),
-                    Ok(input) => (input, self.codec.flush_before_waiting()),
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                    Err(error) => return Err(error),
-                },
-            };
-            let progress = self.codec.process(input, output, flush)?;
-            self.next = match progress.status {
-                Status::Done => Next::Done,
-                Status::NeedsOutput if progress.read == input.len() => Next::Drain(flush),
-                _ => Next::Fetch,
-            };
-            self.source.consume(progress.read);
-            if progress.written > 0 {
-                return Ok(progress.written);
-            }
-        }
     }
 }

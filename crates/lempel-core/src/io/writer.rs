@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Buffer;
-use crate::{Codec, Flush, Progress, Status};
+use super::{Push, uninterrupted};
+use crate::{Codec, Flush};
 
 const SINK_PRESENT: &str = "only `finish` takes the sink, and it consumes the writer";
 
@@ -14,15 +14,14 @@ const SINK_PRESENT: &str = "only `finish` takes the sink, and it consumes the wr
 #[derive(Debug)]
 pub struct Writer<W: Write, C: Codec> {
     sink: Option<W>,
-    codec: C,
-    buffer: Buffer,
+    push: Push<C>,
 }
 
 impl<W: Write, C: Codec> Writer<W, C> {
     /// Sends the output of `codec`, which is reset for a new stream, to `sink`.
     pub fn new(sink: W, mut codec: C) -> Self {
         codec.reset();
-        Self { sink: Some(sink), codec, buffer: Buffer::default() }
+        Self { sink: Some(sink), push: Push::new(codec) }
     }
 
     /// The sink.
@@ -37,12 +36,12 @@ impl<W: Write, C: Codec> Writer<W, C> {
 
     /// The codec, for its headers, warnings and position.
     pub fn codec(&self) -> &C {
-        &self.codec
+        &self.push.codec
     }
 
     /// The codec, for changes in mid-stream.
     pub fn codec_mut(&mut self) -> &mut C {
-        &mut self.codec
+        &mut self.push.codec
     }
 
     /// Flushes the codec in the given way, then the sink. [`Write::flush`] is [`Flush::Sync`];
@@ -52,14 +51,9 @@ impl<W: Write, C: Codec> Writer<W, C> {
     ///
     /// The sink's or the codec's.
     pub fn flush_with(&mut self, flush: Flush) -> io::Result<()> {
-        while self.step(&[], flush)?.status == Status::NeedsOutput {}
-        self.drain()?;
-        loop {
-            match self.get_mut().flush() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result,
-            }
-        }
+        let sink = self.sink.as_mut().expect(SINK_PRESENT);
+        uninterrupted(|| self.push.flush(sink, flush))?;
+        uninterrupted(|| sink.flush())
     }
 
     /// Ends the stream and gives the sink back.
@@ -72,37 +66,12 @@ impl<W: Write, C: Codec> Writer<W, C> {
         let sink = self.sink.take().expect(SINK_PRESENT);
         result.map(|()| sink)
     }
-
-    /// Drains first, so that an error of the sink never follows input that the codec has taken.
-    fn step(&mut self, input: &[u8], flush: Flush) -> io::Result<Progress> {
-        self.drain()?;
-        let progress = self.codec.process(input, self.buffer.room(), flush)?;
-        self.buffer.filled(progress.written);
-        Ok(progress)
-    }
-
-    fn drain(&mut self) -> io::Result<()> {
-        let sink = self.sink.as_mut().expect(SINK_PRESENT);
-        while !self.buffer.unread().is_empty() {
-            match sink.write(self.buffer.unread()) {
-                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-                Ok(count) => self.buffer.consume(count),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
-    }
 }
 
 impl<W: Write, C: Codec> Write for Writer<W, C> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        loop {
-            let progress = self.step(input, Flush::None)?;
-            if progress.read > 0 || progress.status != Status::NeedsOutput {
-                return Ok(progress.read);
-            }
-        }
+        let sink = self.sink.as_mut().expect(SINK_PRESENT);
+        Ok(uninterrupted(|| self.push.write(sink, input))?.read)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -26,6 +26,7 @@ enum Part {
     Done,
 }
 
+/// A header so far.
 #[derive(Clone, Debug)]
 pub struct HeaderParser {
     max_text: usize,
@@ -44,6 +45,7 @@ pub struct HeaderParser {
 }
 
 impl HeaderParser {
+    /// A parser that refuses a name or comment of more than `max_text` bytes.
     pub fn new(max_text: usize, kept_text_len: Option<usize>, verifies: bool) -> Self {
         Self {
             max_text,
@@ -61,7 +63,7 @@ impl HeaderParser {
     }
 
     /// The bytes read so far.
-    pub fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.len
     }
 

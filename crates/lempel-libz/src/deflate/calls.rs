@@ -5,8 +5,8 @@ use std::ffi::{c_char, c_int, c_uint, c_ulong};
 use lempel_core::{Flush, Status};
 use lempel_deflate::deflate::{Format, NiceLength, Parsing, SearchDepth};
 
+use super::Deflate;
 use super::settings::{Method, Settings};
-use super::{Deflate, Phase};
 use crate::abi::{Code, GzHeader, Stream, bytes, flush_of, give_dictionary, room, store};
 use crate::allocator::enter;
 use crate::state::{attach, copy, detach, try_with_state, with_state};
@@ -63,9 +63,7 @@ pub unsafe extern "C" fn deflate(stream: *mut Stream, flush: c_int) -> Code {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn deflateEnd(stream: *mut Stream) -> Code {
     // SAFETY: the contract of `zlib.h`.
-    unsafe {
-        detach::<Deflate>(stream, |state| Code::DATA_ERROR.unless(state.phase != Phase::Busy))
-    }
+    unsafe { detach::<Deflate>(stream, |state| Code::DATA_ERROR.unless(!state.encoder.is_busy())) }
 }
 
 #[unsafe(no_mangle)]
@@ -85,11 +83,12 @@ pub unsafe extern "C" fn deflateResetKeep(stream: *mut Stream) -> Code {
     unsafe {
         with_state::<Deflate>(stream, |stream, state| {
             // A zlib header would announce the window as a dictionary.
-            let window =
-                (state.settings.format == Format::Raw).then(|| state.compressor.window().to_vec());
+            let window = (state.settings.format == Format::Raw)
+                .then(|| state.encoder.compressor.window().to_vec());
             state.reset(stream);
-            Code::STREAM_ERROR
-                .unless(window.is_none_or(|window| state.compressor.insert_dictionary(&window)))
+            Code::STREAM_ERROR.unless(
+                window.is_none_or(|window| state.encoder.compressor.insert_dictionary(&window)),
+            )
         })
     }
 }
@@ -129,7 +128,7 @@ pub unsafe extern "C" fn deflateTune(
                     .unwrap_or(options.search.depth);
                 options.search.nice_length = NiceLength::new(nice_length.cast_unsigned())
                     .unwrap_or(options.search.nice_length);
-                state.compressor.set_strategy(options);
+                state.encoder.compressor.set_strategy(options);
             }
             Code::OK
         })
@@ -146,12 +145,12 @@ pub unsafe extern "C" fn deflateSetDictionary(
     unsafe {
         with_state::<Deflate>(stream, |stream, state| {
             let is_inserted = !dictionary.is_null()
-                && state.compressor.insert_dictionary(bytes(dictionary, len as usize));
+                && state.encoder.compressor.insert_dictionary(bytes(dictionary, len as usize));
             if is_inserted {
                 // zlib counts it as input.
                 stream.count((len as usize).min(state.settings.window.bytes()), 0);
             }
-            if let (true, Some(id)) = (is_inserted, state.compressor.dictionary_id()) {
+            if let (true, Some(id)) = (is_inserted, state.encoder.compressor.dictionary_id()) {
                 stream.adler = id.into();
             }
             Code::STREAM_ERROR.unless(is_inserted)
@@ -168,7 +167,7 @@ pub unsafe extern "C" fn deflateGetDictionary(
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Deflate>(stream, |_, state| {
-            give_dictionary(state.compressor.window(), dictionary, len)
+            give_dictionary(state.encoder.compressor.window(), dictionary, len)
         })
     }
 }
@@ -193,7 +192,7 @@ pub unsafe extern "C" fn deflatePending(
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Deflate>(stream, |_, state| {
-            let pending = state.compressor.pending_bits();
+            let pending = state.encoder.compressor.pending_bits();
             store(whole_bytes, (pending / 8) as c_uint);
             store(bits, (pending % 8) as c_int);
             Code::OK
@@ -207,11 +206,11 @@ pub unsafe extern "C" fn deflatePrime(stream: *mut Stream, count: c_int, bits: c
     unsafe {
         with_state::<Deflate>(stream, |_, state| {
             const MAX_PENDING_BITS: u64 = 8 << 14;
-            let has_room = state.compressor.pending_bits() < MAX_PENDING_BITS;
+            let has_room = state.encoder.compressor.pending_bits() < MAX_PENDING_BITS;
             Code::BUF_ERROR.unless(
                 has_room
                     && u8::try_from(count)
-                        .is_ok_and(|count| state.compressor.prime(bits as u16, count)),
+                        .is_ok_and(|count| state.encoder.compressor.prime(bits as u16, count)),
             )
         })
     }
@@ -220,7 +219,7 @@ pub unsafe extern "C" fn deflatePrime(stream: *mut Stream, count: c_int, bits: c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn deflateBound(stream: *mut Stream, len: c_ulong) -> c_ulong {
     let framing_len = |state: &Deflate| match state.settings.format {
-        Format::Zlib if state.compressor.window().is_empty() => ZLIB_FRAMING_LEN,
+        Format::Zlib if state.encoder.compressor.window().is_empty() => ZLIB_FRAMING_LEN,
         Format::Zlib => ZLIB_FRAMING_LEN + 4,
         Format::Gzip => {
             // SAFETY: the contract of `zlib.h`.

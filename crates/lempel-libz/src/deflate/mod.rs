@@ -1,4 +1,4 @@
-//! The state of a `deflate` stream, and zlib's rules for the order of its calls.
+//! The state of a `deflate` stream.
 
 pub mod calls;
 pub mod settings;
@@ -6,9 +6,9 @@ pub mod settings;
 use std::ffi::{CStr, c_int};
 use std::ptr;
 
-use lempel_core::{Codec, Flush, Status};
+use lempel_core::{Flush, Status};
+use lempel_deflate::compatible::{self, Misuse, Output};
 use lempel_deflate::deflate::{Format, Level};
-use lempel_deflate::generic::{AnyFormat, Compressor};
 use lempel_deflate::gzip::Header;
 
 use self::settings::{Method, Settings};
@@ -20,21 +20,10 @@ const Z_BINARY: c_int = 0;
 const Z_TEXT: c_int = 1;
 const Z_UNKNOWN: c_int = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Phase {
-    Unstarted,
-    Busy,
-    /// All input has come.
-    Finishing,
-}
-
 #[derive(Clone)]
 struct Deflate {
-    compressor: Compressor<AnyFormat>,
+    encoder: compatible::Deflate,
     settings: Settings,
-    phase: Phase,
-    /// The flush of the last call, unless that ran out of room.
-    last_flush: Option<Flush>,
     /// The caller's gzip header, which is read when the stream starts.
     header: *const GzHeader,
 }
@@ -47,10 +36,8 @@ impl Deflate {
     #[inline]
     fn new(stream: &mut Stream, settings: Settings) -> Result<Self, Code> {
         let mut this = Self {
-            compressor: settings.compressor()?,
+            encoder: compatible::Deflate::new(settings.compressor()?),
             settings,
-            phase: Phase::Unstarted,
-            last_flush: None,
             header: ptr::null(),
         };
         this.reset(stream);
@@ -58,8 +45,7 @@ impl Deflate {
     }
 
     fn reset(&mut self, stream: &mut Stream) {
-        self.compressor.reset();
-        (self.phase, self.last_flush) = (Phase::Unstarted, None);
+        self.encoder.reset();
         (stream.total_in, stream.total_out, stream.msg) = (0, 0, ptr::null());
         (stream.data_type, stream.adler) =
             (Z_UNKNOWN, (self.settings.format != Format::Gzip).into());
@@ -69,48 +55,35 @@ impl Deflate {
     ///
     /// The buffers of `stream` are valid, and so is the gzip header if one was set.
     unsafe fn deflate(&mut self, stream: &mut Stream, flush: Flush) -> Code {
-        if !stream.has_buffers() || (self.phase == Phase::Finishing && flush != Flush::Finish) {
+        if !stream.has_buffers() {
             return stream.fail(Code::STREAM_ERROR);
         }
-        if stream.avail_out == 0 || (self.phase == Phase::Finishing && stream.avail_in > 0) {
-            return stream.fail(Code::BUF_ERROR);
-        }
-        if let Some(last) = self.last_flush.replace(flush)
-            && stream.avail_in == 0
-            && flush != Flush::Finish
-            && self.compressor.pending_bits() < 8
-        {
-            if strength(flush) <= strength(last) {
-                return stream.fail(Code::BUF_ERROR);
-            }
-            self.compressor.forget_flush();
-        }
-        if self.phase == Phase::Unstarted && self.settings.format == Format::Gzip {
+        if !self.encoder.has_started() && self.settings.format == Format::Gzip {
             // SAFETY: the caller's promise.
             let header = unsafe { self.gzip_header() };
-            self.compressor.set_header(header).expect("its extra field has under 2^16 bytes");
+            self.encoder
+                .compressor
+                .set_header(header)
+                .expect("its extra field has under 2^16 bytes");
         }
-
         // SAFETY: the caller's promise.
         let (input, output) = unsafe { stream.buffers() };
+        let progress = match self.encoder.encode(input, Output::Uninit(output), flush) {
+            Ok(progress) => progress,
+            Err(Misuse::AfterFinish) => return stream.fail(Code::STREAM_ERROR),
+            Err(Misuse::NoProgress) => return stream.fail(Code::BUF_ERROR),
+        };
+        stream.advance(progress.read, progress.written);
+        stream.count(progress.read, progress.written);
         if stream.data_type == Z_UNKNOWN
             && self.settings.method.level > Level::STORE
             && (flush == Flush::Finish || !input.is_empty())
         {
             stream.data_type = data_type_of(input);
         }
-        let progress = self.compressor.process_uninit(input, output, flush);
-        stream.advance(progress.read, progress.written);
-        stream.count(progress.read, progress.written);
         if self.settings.format != Format::Raw {
-            stream.adler = self.compressor.checksum().into();
+            stream.adler = self.encoder.compressor.checksum().into();
         }
-        self.phase = if flush == Flush::Finish && stream.avail_in == 0 {
-            Phase::Finishing
-        } else {
-            Phase::Busy
-        };
-        self.last_flush.take_if(|_| stream.avail_out == 0);
         if progress.status == Status::Done { Code::STREAM_END } else { Code::OK }
     }
 
@@ -137,7 +110,7 @@ impl Deflate {
     ///
     /// As for [`deflate`](Self::deflate).
     unsafe fn set_method(&mut self, stream: &mut Stream, method: Method) -> Code {
-        if self.phase != Phase::Unstarted && self.settings.method.differs_in_kind(method) {
+        if self.encoder.has_started() && self.settings.method.differs_in_kind(method) {
             // SAFETY: the caller's promise.
             if unsafe { self.deflate(stream, Flush::Block) } == Code::STREAM_ERROR {
                 return Code::STREAM_ERROR;
@@ -148,17 +121,10 @@ impl Deflate {
         }
         if method != self.settings.method {
             self.settings.method = method;
-            self.compressor.set_strategy(method.options());
+            self.encoder.compressor.set_strategy(method.options());
         }
         Code::OK
     }
-}
-
-/// Without new input, only a stronger flush than the last has anything to do.
-fn strength(flush: Flush) -> Option<usize> {
-    [Flush::None, Flush::Block, Flush::Partial, Flush::Sync, Flush::Full, Flush::Finish]
-        .iter()
-        .position(|&other| other == flush)
 }
 
 /// Text has a printable character, and no control character that texts do not use.

@@ -2,8 +2,9 @@
 
 use std::ffi::c_int;
 
+use lempel_deflate::compatible::AnyFormat;
 use lempel_deflate::deflate::{CompressOptions, Format, Level, Parsing, WindowSize};
-use lempel_deflate::generic::{AnyFormat, Compressor};
+use lempel_deflate::generic::Compressor;
 use lempel_deflate::gzip::Header;
 
 use crate::abi::Code;

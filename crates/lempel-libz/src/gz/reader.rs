@@ -5,11 +5,11 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use lempel_core::Status;
-use lempel_deflate::deflate::Pause;
+use lempel_deflate::compatible::{Accepted, Inflate, Output};
+use lempel_deflate::deflate::{Format, Pause, WindowSize};
 
 use super::descriptor::{Descriptor, Failed};
 use crate::abi::Code;
-use crate::inflate::Inflate;
 
 /// What the next input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Reader {
             unused: 0..0,
             output: Vec::new(),
             unread: 0..0,
-            inflate: Inflate::for_gzip(),
+            inflate: Inflate::new(Accepted::only(Format::Gzip, WindowSize::MAX)),
             expecting: Expecting::Unknown,
             has_seen_gzip: false,
             file_has_ended: false,
@@ -206,7 +206,7 @@ impl Reader {
         match self.input[self.unused.clone()] {
             [] => {}
             [0x1F, 0x8B, ..] => {
-                self.inflate.restart(false);
+                self.inflate.reset(self.inflate.accepted(), false);
                 (self.expecting, self.has_seen_gzip) = (Expecting::Member, true);
             }
             _ if self.has_seen_gzip => (self.unused, self.file_has_ended) = (0..0, true),
@@ -239,7 +239,7 @@ impl Reader {
                     break;
                 }
                 _ => {
-                    let progress = self.inflate.decode(input, room, Pause::Never);
+                    let progress = self.inflate.decode(input, Output::Uninit(room), Pause::Never);
                     if let Some(fault) = self.inflate.fault() {
                         return Err(file.fail(Code::DATA_ERROR, fault.zlib_message()));
                     }

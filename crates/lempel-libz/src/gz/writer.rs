@@ -1,8 +1,9 @@
 //! Writing a file of gzip members, or the bytes as they are.
 
 use lempel_core::{Codec, Flush, Status};
+use lempel_deflate::compatible::AnyFormat;
 use lempel_deflate::deflate::Format;
-use lempel_deflate::generic::{AnyFormat, Compressor};
+use lempel_deflate::generic::Compressor;
 
 use super::descriptor::{Descriptor, Failed};
 use crate::abi::Code;

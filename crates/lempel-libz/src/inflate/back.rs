@@ -3,9 +3,9 @@
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::ptr;
 
-use lempel_core::{Flush, Status};
-use lempel_deflate::deflate::{Format, WindowSize};
-use lempel_deflate::generic::{AnyFormat, Decompressor};
+use lempel_core::Status;
+use lempel_deflate::compatible::{Accepted, Inflate, Output};
+use lempel_deflate::deflate::{Format, Pause, WindowSize};
 
 use crate::abi::{Code, Stream, bytes, room};
 use crate::state::{State, attach, detach, with_state};
@@ -17,7 +17,7 @@ pub type Push = unsafe extern "C" fn(context: *mut c_void, start: *mut u8, len: 
 
 #[derive(Clone)]
 struct InflateBack {
-    decompressor: Decompressor<AnyFormat>,
+    decoder: Inflate,
     /// The caller's buffer, from which the output is pushed.
     window: *mut u8,
     window_len: usize,
@@ -37,27 +37,22 @@ impl InflateBack {
         (pull, source): (Pull, *mut c_void),
         (push, sink): (Push, *mut c_void),
     ) -> Code {
-        self.decompressor.reset_keeping_window(false);
+        self.decoder.reset(self.decoder.accepted(), false);
         stream.msg = ptr::null();
         let (mut next, mut filled) = (stream.next_in, 0);
         // SAFETY: the caller's promise.
         unsafe {
             let mut input = bytes(next, stream.avail_in as usize);
             let code = loop {
-                let result = self.decompressor.process_uninit(
-                    input,
-                    &mut room(self.window, self.window_len)[filled..],
-                    Flush::None,
-                );
-                if let Ok(progress) = result {
-                    (input, next) = (&input[progress.read..], next.wrapping_add(progress.read));
-                    filled += progress.written;
-                }
-                if let Some(fault) = self.decompressor.fault() {
+                let room = Output::Uninit(&mut room(self.window, self.window_len)[filled..]);
+                let progress = self.decoder.decode(input, room, Pause::Never);
+                (input, next) = (&input[progress.read..], next.wrapping_add(progress.read));
+                filled += progress.written;
+                if let Some(fault) = self.decoder.fault() {
                     stream.msg = fault.zlib_message().as_ptr();
                     break Code::DATA_ERROR;
                 }
-                match result.map_or(Status::Done, |progress| progress.status) {
+                match progress.status {
                     Status::Done => break Code::STREAM_END,
                     Status::NeedsOutput
                         if push(sink, self.window, std::mem::take(&mut filled) as c_uint) != 0 =>
@@ -96,12 +91,12 @@ pub unsafe extern "C" fn inflateBackInit_(
         attach(stream, (version, stream_size), |_| {
             let size =
                 u8::try_from(window_bits).ok().and_then(|bits| WindowSize::from_bits(bits).ok());
-            let (size, mut decompressor) = (
-                size.filter(|_| !window.is_null()).ok_or(Code::STREAM_ERROR)?,
-                Decompressor::as_zlib(),
-            );
-            decompressor.set_format(Format::Raw, Some(size));
-            Ok(InflateBack { decompressor, window, window_len: size.bytes() })
+            let size = size.filter(|_| !window.is_null()).ok_or(Code::STREAM_ERROR)?;
+            Ok(InflateBack {
+                decoder: Inflate::new(Accepted::only(Format::Raw, size)),
+                window,
+                window_len: size.bytes(),
+            })
         })
     }
 }

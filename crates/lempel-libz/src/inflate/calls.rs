@@ -2,11 +2,11 @@
 
 use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong};
 
-use lempel_core::{Flush, Status};
-use lempel_deflate::deflate::{Fault, Format, Place, WindowSize};
-use lempel_deflate::generic::Decompressor;
+use lempel_core::Status;
+use lempel_deflate::compatible::{self, Accepted, Output};
+use lempel_deflate::deflate::{Fault, Format, Pause, Place, WindowSize};
 
-use super::{Inflate, Settings};
+use super::{Inflate, accepted_by};
 use crate::abi::{Code, GzHeader, Stream, bytes, give_dictionary, room};
 use crate::allocator::enter;
 use crate::state::{attach, copy, detach, try_with_state, with_state};
@@ -31,9 +31,7 @@ pub unsafe extern "C" fn inflateInit2_(
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         attach(stream, (version, stream_size), |stream| {
-            let mut state = Inflate::new(Settings::new(window_bits).ok_or(Code::STREAM_ERROR)?);
-            state.reset(stream, false);
-            Ok(state)
+            Ok(Inflate::new(stream, accepted_by(window_bits).ok_or(Code::STREAM_ERROR)?))
         })
     }
 }
@@ -55,8 +53,7 @@ pub unsafe extern "C" fn inflateReset(stream: *mut Stream) -> Code {
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |stream, state| {
-            state.reset(stream, false);
-            Code::OK
+            state.reset(stream, state.decoder.accepted(), false)
         })
     }
 }
@@ -66,8 +63,7 @@ pub unsafe extern "C" fn inflateResetKeep(stream: *mut Stream) -> Code {
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |stream, state| {
-            state.reset(stream, true);
-            Code::OK
+            state.reset(stream, state.decoder.accepted(), true)
         })
     }
 }
@@ -77,10 +73,9 @@ pub unsafe extern "C" fn inflateReset2(stream: *mut Stream, window_bits: c_int) 
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |stream, state| {
-            let Some(settings) = Settings::new(window_bits) else { return Code::STREAM_ERROR };
-            (state.settings, state.verifies) = (settings, true);
-            state.reset(stream, false);
-            Code::OK
+            let Some(accepted) = accepted_by(window_bits) else { return Code::STREAM_ERROR };
+            state.decoder.set_verifying(true);
+            state.reset(stream, accepted, false)
         })
     }
 }
@@ -100,13 +95,13 @@ pub unsafe extern "C" fn inflateSetDictionary(
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
-            if !state.settings.is_raw()
-                && !matches!(state.fault(), Some(Fault::DictionaryNeeded { .. }))
+            if !state.decoder.accepted().is_raw()
+                && !matches!(state.decoder.fault(), Some(Fault::DictionaryNeeded { .. }))
             {
                 return Code::STREAM_ERROR;
             }
             Code::DATA_ERROR
-                .unless(state.decompressor.insert_dictionary(bytes(dictionary, len as usize)))
+                .unless(state.decoder.insert_dictionary(bytes(dictionary, len as usize)))
         })
     }
 }
@@ -120,7 +115,7 @@ pub unsafe extern "C" fn inflateGetDictionary(
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
-            give_dictionary(state.decompressor.window(), dictionary, len)
+            give_dictionary(state.decoder.window(), dictionary, len)
         })
     }
 }
@@ -130,12 +125,12 @@ pub unsafe extern "C" fn inflateGetHeader(stream: *mut Stream, header: *mut GzHe
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
-            let Some(target) = header.as_mut().filter(|_| state.settings.takes_gzip) else {
+            let Some(target) = header.as_mut().filter(|_| state.decoder.accepted().gzip) else {
                 return Code::STREAM_ERROR;
             };
             let name_len = if target.name.is_null() { 0 } else { target.name_max };
             let comment_len = if target.comment.is_null() { 0 } else { target.comm_max };
-            state.decompressor.keep_header_fields(Some(name_len.max(comment_len) as usize));
+            state.decoder.keep_header_fields(name_len.max(comment_len) as usize);
             (target.done, state.header) = (0, header);
             Code::OK
         })
@@ -148,10 +143,9 @@ pub unsafe extern "C" fn inflatePrime(stream: *mut Stream, count: c_int, bits: c
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
             if count < 0 {
-                state.decompressor.drop_unused_bits();
+                state.decoder.drop_unused_bits();
             }
-            let can_prime =
-                |count| state.is_past_lead && state.decompressor.prime(bits as u16, count);
+            let can_prime = |count| state.decoder.prime(bits as u16, count);
             Code::STREAM_ERROR.unless(count <= 0 || u8::try_from(count).is_ok_and(can_prime))
         })
     }
@@ -161,9 +155,7 @@ pub unsafe extern "C" fn inflatePrime(stream: *mut Stream, count: c_int, bits: c
 pub unsafe extern "C" fn inflateMark(stream: *mut Stream) -> c_long {
     const OUTSIDE_A_CODE: c_long = -1 << 16;
     // SAFETY: the contract of `zlib.h`.
-    match unsafe {
-        try_with_state::<Inflate, _>(stream, |_, state| state.decompressor.mark().place)
-    } {
+    match unsafe { try_with_state::<Inflate, _>(stream, |_, state| state.decoder.mark().place) } {
         Ok(Place::Stored { remaining }) => OUTSIDE_A_CODE + c_long::from(remaining),
         Ok(Place::Token { decoded_bits, written }) => {
             (c_long::from(decoded_bits) << 16) + c_long::from(written)
@@ -175,7 +167,11 @@ pub unsafe extern "C" fn inflateMark(stream: *mut Stream) -> c_long {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn inflateSync(stream: *mut Stream) -> Code {
     // SAFETY: the contract of `zlib.h`.
-    unsafe { with_state::<Inflate>(stream, |stream, state| state.sync(stream)) }
+    unsafe {
+        with_state::<Inflate>(stream, |stream, state| {
+            state.sync(stream, bytes(stream.next_in, stream.avail_in as usize))
+        })
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -183,7 +179,7 @@ pub unsafe extern "C" fn inflateSyncPoint(stream: *mut Stream) -> Code {
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
-            let mark = state.decompressor.mark();
+            let mark = state.decoder.mark();
             Code((mark.place == Place::StoredLength && mark.unused_bits == 0).into())
         })
     }
@@ -194,8 +190,7 @@ pub unsafe extern "C" fn inflateValidate(stream: *mut Stream, verifies: c_int) -
     // SAFETY: the contract of `zlib.h`.
     unsafe {
         with_state::<Inflate>(stream, |_, state| {
-            state.verifies = verifies != 0;
-            state.decompressor.set_verifying(state.verifies);
+            state.decoder.set_verifying(verifies != 0);
             Code::OK
         })
     }
@@ -212,7 +207,7 @@ pub unsafe extern "C" fn inflateUndermine(stream: *mut Stream, _allows_far_match
 pub unsafe extern "C" fn inflateCodesUsed(stream: *mut Stream) -> c_ulong {
     // SAFETY: the contract of `zlib.h`.
     unsafe {
-        try_with_state::<Inflate, _>(stream, |_, state| state.decompressor.table_len() as c_ulong)
+        try_with_state::<Inflate, _>(stream, |_, state| state.decoder.table_len() as c_ulong)
             .unwrap_or(c_ulong::MAX)
     }
 }
@@ -249,12 +244,10 @@ pub unsafe extern "C" fn uncompress2(
     let (input, output) =
         unsafe { (bytes(input, *input_len as usize), room(output, *output_len as usize)) };
     let result = enter(None, || {
-        let mut decompressor = Decompressor::as_zlib();
-        decompressor.set_format(Format::Zlib, Some(WindowSize::MAX));
-        let progress = decompressor.process_uninit(input, output, Flush::None).ok()?;
-        Some((progress, decompressor.fault().is_some()))
+        let mut decoder = compatible::Inflate::new(Accepted::only(Format::Zlib, WindowSize::MAX));
+        (decoder.decode(input, Output::Uninit(output), Pause::Never), decoder.fault().is_some())
     });
-    let Ok(Some((progress, is_damaged))) = result else { return Code::STREAM_ERROR };
+    let Ok((progress, is_damaged)) = result else { return Code::STREAM_ERROR };
     (*input_len, *output_len) = (progress.read as c_ulong, progress.written as c_ulong);
     match progress.status {
         Status::Done => Code::OK,

@@ -53,10 +53,21 @@ struct Buffers<'a, 'b> {
 }
 
 /// The room of one call.
+#[derive(Debug)]
 pub enum Output<'a> {
+    /// All of this may be used as scratch space.
     Bytes(&'a mut [u8]),
     /// Nothing but the bytes that count may be written to this.
     Uninit(&'a mut [MaybeUninit<u8>]),
+}
+
+impl Output<'_> {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Bytes(room) => room.len(),
+            Self::Uninit(room) => room.len(),
+        }
+    }
 }
 
 /// Why a call ends before the stream does.
@@ -93,7 +104,7 @@ pub struct ContainerDecoder {
     /// Whether checksums are computed and compared.
     pub verifies: bool,
     /// Whether a search for a flush marker has passed over some of this stream.
-    has_lost_data: bool,
+    pub has_lost_data: bool,
     /// How much of a gzip name or comment is kept. With `None`, the extra field is not kept either.
     pub kept_text_len: Option<usize>,
     /// Whether the next stream may refer to the output of the last.
