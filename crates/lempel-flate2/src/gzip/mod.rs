@@ -130,10 +130,10 @@ impl GzBuilder {
 
     /// An encoder that writes to `sink`.
     pub fn write<W: Write>(self, sink: W, level: Compression) -> write::GzEncoder<W> {
-        write::GzEncoder {
-            sink: Sink::new(sink, self.into_encoder(level)),
-            has_written_header: false,
-        }
+        let mut sink = Sink::new(sink, self.into_encoder(level));
+        // A sink can tell the checksum and length by their write, and flate2's own tests do.
+        sink.push.trailer_len = 8;
+        write::GzEncoder { sink, has_written_header: false }
     }
 
     /// An encoder that reads from `source`.

@@ -153,7 +153,10 @@ pub unsafe fn case(rng: &mut Rng) {
                 }
             }
             (Code::STREAM_END | Code::DATA_ERROR | Code::STREAM_ERROR, 10..) => break,
-            (Code::OK, 0) if !has_used_finish => {
+            // As above; a call can end within gzip's trailer.
+            (Code::OK, 0)
+                if !has_used_finish && (bits < 16 || pair[1].fields().data_type & 64 == 0) =>
+            {
                 _ = agree(pair, |own| own.window(own.library.inflateGetDictionary))
             }
             (Code::OK, 1) => pair.iter_mut().for_each(|own| {
