@@ -19,7 +19,7 @@ path = "$PWD/main.rs"
 
 [dependencies]
 flate2 = { version = "1.1", default-features = false, features = ["zlib-rs", "runtime_detection"] }
-zip = { version = "6", default-features = false, features = ["deflate-flate2-zlib-rs"] }
+zip = { version = "9", default-features = false, features = ["deflate-flate2-zlib-rs"] }
 
 [workspace]
 TOML
