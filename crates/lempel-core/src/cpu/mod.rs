@@ -4,13 +4,19 @@
 //! [`dispatch!`](crate::dispatch) compiles it for each instruction set and runs the one that a
 //! [`Cpu`] names. Every instruction set computes the same results.
 //!
-//! A kernel in x86 intrinsics is declared in [`x86_only!`](crate::x86_only) and called through
-//! [`x86_kernel!`](crate::x86_kernel). Building with `--cfg lempel_portable` leaves the kernels out,
-//! as on any other architecture.
+//! What the compiler cannot vectorise is written on the operations of [`Simd128`]. A kernel in AVX
+//! intrinsics is declared in [`x86_only!`](crate::x86_only) and called through
+//! [`x86_kernel!`](crate::x86_kernel). Building with `--cfg lempel_portable` leaves both kinds out.
 
+#[macro_use]
+mod instruction_set;
+
+mod simd128;
+mod vector;
 #[cfg_attr(any(not(target_arch = "x86_64"), lempel_portable), path = "without_x86.rs")]
 mod x86;
 
+pub use vector::{Simd128, Vector};
 pub use x86::{Avx2, Avx512, prefetch};
 
 /// Bytes that [`Isa::common_prefix`] compares at once.
@@ -24,6 +30,7 @@ pub struct Cpu(Path);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
     Portable(Portable),
+    Simd128(Simd128),
     Avx2(Avx2),
     Avx512(Avx512),
 }
@@ -40,7 +47,11 @@ impl Cpu {
 
     /// Every instruction set of this machine, from the slowest to the fastest.
     pub fn all() -> impl Iterator<Item = Self> {
-        let others = [Avx2::detect().map(Path::Avx2), Avx512::detect().map(Path::Avx512)];
+        let others = [
+            Simd128::detect().map(Path::Simd128),
+            Avx2::detect().map(Path::Avx2),
+            Avx512::detect().map(Path::Avx512),
+        ];
         [Self::PORTABLE].into_iter().chain(others.into_iter().flatten().map(Self))
     }
 
@@ -54,6 +65,7 @@ impl core::fmt::Display for Cpu {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.write_str(match self.0 {
             Path::Portable(_) => "portable",
+            Path::Simd128(_) => Simd128::NAME,
             Path::Avx2(_) => "AVX2",
             Path::Avx512(_) => "AVX-512",
         })
@@ -83,6 +95,12 @@ pub trait Isa: Copy {
     /// As many of the lowest `bits` as the lowest byte of `count` says, if that is below 64, and
     /// otherwise any number of them. Not caring saves the instructions that would mask `count`.
     fn low_bits(self, bits: u64, count: u32) -> u64;
+
+    /// The operations on vectors of 128 bits, if this instruction set has them.
+    #[inline(always)]
+    fn simd128(self) -> Option<Simd128> {
+        None
+    }
 
     /// The proof that a kernel in AVX2 intrinsics needs, if this instruction set includes AVX2.
     #[inline(always)]
@@ -141,7 +159,8 @@ impl Isa for Portable {
 
     #[inline(always)]
     fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8] {
-        COMPRESS_SHUFFLES[usize::from(mask)].map(|[low, _]| values[usize::from(low) / 2 % 8])
+        let shuffle = &COMPRESS_SHUFFLES[usize::from(mask)];
+        core::array::from_fn(|lane| values[usize::from(shuffle[2 * lane]) / 2 % 8])
     }
 
     #[inline(always)]
@@ -158,13 +177,13 @@ impl Isa for Portable {
 }
 
 /// For each mask, the byte shuffle that does [`Isa::compress`].
-static COMPRESS_SHUFFLES: [[[u8; 2]; 8]; 256] = {
-    let (mut table, mut mask) = ([[[0; 2]; 8]; 256], 0);
+static COMPRESS_SHUFFLES: [[u8; 16]; 256] = {
+    let (mut table, mut mask) = ([[0; 16]; 256], 0);
     while mask < 256 {
         let (mut bits, mut count) = (mask as u8, 0);
         while bits != 0 {
             let low = 2 * bits.trailing_zeros() as u8;
-            table[mask][count] = [low, low + 1];
+            (table[mask][2 * count], table[mask][2 * count + 1]) = (low, low + 1);
             (bits, count) = (bits & (bits - 1), count + 1);
         }
         mask += 1;
@@ -216,6 +235,24 @@ mod tests {
     }
 
     #[test]
+    fn every_path_selects_the_differing_values() {
+        for (cpu, seed) in Cpu::all().flat_map(|cpu| (0..2000_u32).map(move |seed| (cpu, seed))) {
+            let marks = seed.wrapping_mul(0x9E37_79B1);
+            let others: [u16; 32] = core::array::from_fn(|index| 0x8101 + index as u16);
+            let values = core::array::from_fn(|index| match (marks >> index & 1, index % 3) {
+                (0, 0) => 0,
+                (0, _) => others[index],
+                (_, kind) => others[index] ^ [1, 0x100, 0x8000][kind],
+            });
+            assert_eq!(dispatch!(cpu, isa => isa.differing_nonzero(&values, &others)), marks);
+            let front = dispatch!(cpu, isa => isa.compress(&others.as_chunks().0[0], marks as u8));
+            let selected =
+                (0..8).filter(|index| marks >> index & 1 == 1).map(|index| others[index]);
+            assert!(selected.zip(front).all(|(expected, found)| expected == found));
+        }
+    }
+
+    #[test]
     fn every_path_finds_the_first_difference() {
         let a: [u8; COMPARE_LEN] = core::array::from_fn(|index| index as u8 * 7);
         for cpu in Cpu::all() {
@@ -227,6 +264,10 @@ mod tests {
                 b[COMPARE_LEN - 1] = 0xFF;
                 b[first] = a[first] ^ (1 << bit);
                 assert_eq!(dispatch!(cpu, isa => isa.common_prefix(&a, &b)), first);
+                let mut a = a;
+                a.reverse();
+                b.reverse();
+                assert_eq!(dispatch!(cpu, isa => isa.common_suffix(&a, &b)), first);
             }
         }
     }

@@ -1,32 +1,18 @@
 //! What stands in for `x86.rs` on other architectures: the same names, and no values.
 
-macro_rules! absent {
-    ($name:ident) => {
-        /// An instruction set that this target never has.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $name {}
-
-        impl $name {
-            pub(super) fn detect() -> Option<Self> {
-                None
-            }
-        }
-    };
-}
-
-absent!(Avx2);
-absent!(Avx512);
+instruction_set!(Avx2(pub _) is absent);
+instruction_set!(Avx512(pub _) is absent);
 
 /// Does nothing: stable Rust has no portable prefetch.
 #[inline(always)]
 pub fn prefetch<T>(_address: *const T) {}
 
-/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the portable `Isa`.
+/// `dispatch!(cpu, isa => body)` evaluates `body` with `isa` bound to the `Isa` of `cpu`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, $isa:ident => $body:expr) => {
-        $crate::dispatch_among!([Portable], $cpu, $isa => $body)
+        $crate::dispatch_among!([Portable, Simd128], $cpu, $isa => $body)
     };
 }
 
@@ -42,6 +28,6 @@ macro_rules! x86_only {
 #[macro_export]
 macro_rules! x86_kernel {
     ($proof:ident, $call:expr) => {
-        match $proof {}
+        match $proof.0 {}
     };
 }

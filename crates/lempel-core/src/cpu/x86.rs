@@ -1,4 +1,4 @@
-//! The x86-64 paths.
+//! The paths for the wider vectors of x86-64.
 //!
 //! Invariant: an [`Avx2`] or an [`Avx512`] exists only on a machine that has all its features.
 
@@ -7,40 +7,10 @@
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use super::{COMPARE_LEN, Isa};
+use super::{COMPARE_LEN, Isa, Simd128};
 
 // `common_prefix` loads a whole vector from an array of `COMPARE_LEN` bytes.
 const _: () = assert!(COMPARE_LEN == size_of::<__m256i>());
-
-macro_rules! instruction_set {
-    ($(#[$doc:meta])* $name:ident: $($feature:tt),*) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub struct $name(());
-
-        impl $name {
-            pub(super) fn detect() -> Option<Self> {
-                #[cfg(feature = "std")]
-                let present = [$(std::is_x86_feature_detected!($feature)),*];
-                #[cfg(not(feature = "std"))]
-                let present = [$(cfg!(target_feature = $feature)),*];
-                (!present.contains(&false)).then_some(Self(()))
-            }
-
-            #[inline(always)]
-            fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-                $(#[target_feature(enable = $feature)])*
-                // Within another such function it would be inlined, and share its registers.
-                #[inline(never)]
-                fn with_features<R>(body: impl FnOnce() -> R) -> R {
-                    body()
-                }
-                // SAFETY: `self` proves the features.
-                unsafe { with_features(body) }
-            }
-        }
-    };
-}
 
 instruction_set! {
     /// Proof of AVX2 and the bit instructions that came with it: Haswell, Zen and later.
@@ -66,6 +36,11 @@ impl Avx2 {
 }
 
 impl Isa for Avx2 {
+    #[inline(always)]
+    fn simd128(self) -> Option<Simd128> {
+        Some(Simd128(()))
+    }
+
     #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
         Some(self)
@@ -111,12 +86,7 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn compress(self, values: &[u16; 8], mask: u8) -> [u16; 8] {
-        // SAFETY: `self` proves SSSE3, and both sides of each transmute are plain integers.
-        unsafe {
-            let shuffle =
-                transmute::<[[u8; 2]; 8], __m128i>(super::COMPRESS_SHUFFLES[usize::from(mask)]);
-            transmute(_mm_shuffle_epi8(transmute::<[u16; 8], __m128i>(*values), shuffle))
-        }
+        Simd128(()).compress(values, mask)
     }
 
     #[inline(always)]
@@ -138,6 +108,11 @@ impl Isa for Avx2 {
 }
 
 impl Isa for Avx512 {
+    #[inline(always)]
+    fn simd128(self) -> Option<Simd128> {
+        Some(Simd128(()))
+    }
+
     #[inline(always)]
     fn avx2(self) -> Option<Avx2> {
         Some(Avx2(()))
@@ -202,7 +177,7 @@ pub fn prefetch<T>(address: *const T) {
 #[macro_export]
 macro_rules! dispatch {
     ($cpu:expr, $isa:ident => $body:expr) => {
-        $crate::dispatch_among!([Portable, Avx2, Avx512], $cpu, $isa => $body)
+        $crate::dispatch_among!([Portable, Simd128, Avx2, Avx512], $cpu, $isa => $body)
     };
 }
 

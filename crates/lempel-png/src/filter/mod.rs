@@ -10,12 +10,11 @@
 //! the image count as 0.
 
 mod select;
-lempel_core::x86_only! { mod x86; }
+mod vector;
 
 use std::hint::select_unpredictable;
 
 use lempel_core::cpu::Isa;
-use lempel_core::x86_kernel;
 
 pub use self::select::{FilterSelector, Filtering};
 
@@ -118,11 +117,18 @@ impl Filter {
         residuals: &[u8],
         row: &mut [u8],
     ) {
-        let done = match isa.avx2() {
-            Some(avx2) if N > 2 => {
-                x86_kernel!(avx2, x86::unfilter::<N>(avx2, self, above, residuals, row))
+        // Each filter gets a loop of its own.
+        let done = match (isa.simd128().filter(|_| N > 2), self) {
+            (Some(simd), Self::Sub) => {
+                vector::unfilter::<N>(simd, Self::Sub, above, residuals, row)
             }
-            _ => 0_usize,
+            (Some(simd), Self::Average) => {
+                vector::unfilter::<N>(simd, Self::Average, above, residuals, row)
+            }
+            (Some(simd), Self::Paeth) => {
+                vector::unfilter::<N>(simd, Self::Paeth, above, residuals, row)
+            }
+            _ => 0,
         };
         let (above, residuals, row) =
             (above.as_chunks::<N>().0, residuals.as_chunks::<N>().0, row.as_chunks_mut::<N>().0);
