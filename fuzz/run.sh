@@ -14,7 +14,7 @@ mkdir -p logs
 if [ "$seconds" = replay ]; then
   cargo build --locked --bins
   for target in "${targets[@]}"; do
-    find ../corpus -type f -print0 | xargs -0 "${CARGO_TARGET_DIR:-target}/debug/$target" 2>"logs/$target" ||
+    find ../corpus -type f -print0 | xargs -0 "${CARGO_TARGET_DIR:-target}/${CARGO_BUILD_TARGET:-.}/debug/$target" 2>"logs/$target" ||
       { tail -n 30 "logs/$target"; exit 1; }
     echo "$target: $(grep -c '^Executed' "logs/$target") files replayed"
   done

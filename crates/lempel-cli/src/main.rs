@@ -32,10 +32,6 @@ const PANICKED: c_int = 101;
 #[cfg_attr(not(test), unsafe(no_mangle))]
 unsafe extern "C" fn main(argc: c_int, argv: *const *const c_char) -> c_int {
     // SAFETY: the C runtime passes `argc` pointers to strings.
-    let words = unsafe { os::arguments(argc, argv) };
-    if os::reserve_standard_descriptors().is_err() {
-        return 1;
-    }
-    os::catch_signals();
+    let Ok(words) = (unsafe { os::start(argc, argv) }) else { return 1 };
     panic::catch_unwind(|| commands::run(words).into()).unwrap_or(PANICKED)
 }

@@ -56,6 +56,7 @@ enum Cause<F> {
     Truncated,
     OutputFull,
     OutputLimit,
+    OutOfMemory,
     Fault(F),
 }
 
@@ -74,6 +75,10 @@ impl<F: FormatFault> Error<F> {
         Self { cause: Cause::OutputFull, position }
     }
 
+    pub(crate) fn out_of_memory(position: Position) -> Self {
+        Self { cause: Cause::OutOfMemory, position }
+    }
+
     pub(crate) fn output_limit(position: Position) -> Self {
         Self { cause: Cause::OutputLimit, position }
     }
@@ -83,7 +88,7 @@ impl<F: FormatFault> Error<F> {
         match &self.cause {
             Cause::Truncated => ErrorKind::Truncated,
             Cause::OutputFull => ErrorKind::OutputFull,
-            Cause::OutputLimit => ErrorKind::LimitExceeded,
+            Cause::OutputLimit | Cause::OutOfMemory => ErrorKind::LimitExceeded,
             Cause::Fault(fault) => fault.kind(),
         }
     }
@@ -107,6 +112,7 @@ impl<F: FormatFault> Error<F> {
             Cause::Truncated => Cause::Truncated,
             Cause::OutputFull => Cause::OutputFull,
             Cause::OutputLimit => Cause::OutputLimit,
+            Cause::OutOfMemory => Cause::OutOfMemory,
             Cause::Fault(fault) => Cause::Fault(wrap(fault)),
         };
         Error { cause, position: self.position }
@@ -128,6 +134,9 @@ impl<F: FormatFault> fmt::Display for Error<F> {
         match &self.cause {
             Cause::OutputFull => write!(f, "the output buffer of {output} bytes is full"),
             Cause::OutputLimit => write!(f, "the output exceeds the limit of {output} bytes"),
+            Cause::OutOfMemory => {
+                write!(f, "there is no memory for more than {output} bytes of output")
+            }
             Cause::Truncated => write!(f, "unexpected end of input at byte {input}"),
             Cause::Fault(fault) => write!(f, "{fault} at byte {input}"),
         }

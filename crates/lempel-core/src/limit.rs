@@ -2,7 +2,8 @@
 
 use crate::{Codec, Error, Flush, Position, Progress, Status};
 
-/// How much a call that returns a `Vec` decodes unless told otherwise: 2 GiB.
+/// How much a call that returns a `Vec` decodes unless told otherwise: 2 GiB. On a 32-bit target, memory
+/// runs out before that, which is an error of the same kind.
 pub const DEFAULT_MAX_VEC_OUTPUT: u64 = 2 << 30;
 
 /// A codec that delivers at most a given number of bytes, and fails with

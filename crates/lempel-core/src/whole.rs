@@ -35,8 +35,8 @@ pub fn to_slice<C: Codec>(
 ///
 /// # Errors
 ///
-/// The codec's, or [`LimitExceeded`](crate::ErrorKind::LimitExceeded). What came before the error
-/// stays in `output`.
+/// The codec's, or [`LimitExceeded`](crate::ErrorKind::LimitExceeded), also when memory runs out. What came
+/// before the error stays in `output`.
 pub fn append<C: Codec>(
     codec: &mut C,
     mut input: &[u8],
@@ -50,13 +50,21 @@ pub fn append<C: Codec>(
     codec.reset();
     let mut codec = Limited::new(codec, max_output);
     let end = output.len().saturating_add(usize::try_from(max_output).unwrap_or(usize::MAX));
+    let (start, mut read) = (output.len(), 0);
     let mut step = input.len().saturating_mul(4).clamp(MIN_STEP, MAX_STEP);
     loop {
-        let filled = output.len();
+        let (filled, capacity) = (output.len(), output.capacity());
         let wanted = filled.saturating_add(step).min(end);
-        if wanted > output.capacity() {
-            // Doubles as `Vec` would, but never past the limit.
-            output.reserve_exact(filled.saturating_mul(2).clamp(wanted, end) - filled);
+        // Doubles as `Vec` would, but never past the limit. Where the address space is too small for that,
+        // as it is on 32 bits, an eighth more may still fit.
+        let mut can_grow_by = |more: usize| {
+            output.try_reserve_exact(more.clamp(wanted - filled, end - filled)).is_ok()
+        };
+        if wanted > capacity && !can_grow_by(filled) && !can_grow_by(filled / 8) {
+            return Err(Error::out_of_memory(Position {
+                input: read,
+                output: (filled - start) as u64,
+            }));
         }
         output.resize(wanted, 0);
         let result = codec.process(input, &mut output[filled..], Flush::Finish);
@@ -65,7 +73,7 @@ pub fn append<C: Codec>(
         if progress.status == Status::Done {
             return Ok(());
         }
-        input = &input[progress.read..];
+        (input, read) = (&input[progress.read..], read + progress.read as u64);
         step = MAX_STEP.min(step * 2);
     }
 }

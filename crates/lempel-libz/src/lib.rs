@@ -9,6 +9,11 @@
 
 #![cfg(unix)]
 #![allow(unsafe_code, non_snake_case)]
+#![allow(
+    clippy::unnecessary_cast,
+    clippy::useless_conversion,
+    reason = "the width of `long` differs"
+)]
 #![allow(missing_docs, clippy::missing_safety_doc, reason = "`zlib.h` documents each function")]
 
 mod abi;

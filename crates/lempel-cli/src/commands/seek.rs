@@ -16,7 +16,7 @@ use crate::files::input::{InputFile, is_standard_stream};
 use crate::files::output::Output;
 use crate::files::{operands, suffix};
 use crate::flags::{BadValue, parse_size};
-use crate::os::{self, FileState};
+use crate::os::{self, Metadata};
 use crate::report::Escaped;
 use crate::report::{Problem, Reporter, Result, reason};
 
@@ -159,9 +159,7 @@ pub fn extract(args: &ExtractArgs, reporter: &mut Reporter) -> Result<()> {
             let bytes =
                 fs::read(path).map_err(|error| Problem::error(Escaped(path), reason(&error)))?;
             let mut reader = indexed(&source, &bytes).map_err(failed)?;
-            if !fs::metadata(path)
-                .is_ok_and(|index| FileState::of(&index).is_newer_than(source.state()))
-            {
+            if !Metadata::at(path).is_ok_and(|index| index.state.is_newer_than(source.state())) {
                 reader.verify().map_err(failed)?;
             }
             (

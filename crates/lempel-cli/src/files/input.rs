@@ -1,6 +1,6 @@
 //! Reading a file or standard input, with look-ahead.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use lempel::Codec;
 
 use super::magic;
 use super::pending::Attributes;
-use crate::os::{self, Access, DescriptorName, Direction, FileState};
+use crate::os::{self, Access, DescriptorName, FileState, Metadata};
 use crate::report::{Escaped, Problem, Reporter, Result, Severity, reason};
 
 /// Whether `path` is `-`, which stands for standard input or output.
@@ -45,14 +45,14 @@ impl InputFile {
         is_descriptor: impl FnOnce() -> bool,
     ) -> Result<Self> {
         let file = opened.map_err(Problem::of_file(&name))?;
-        let metadata = file.metadata().map_err(Problem::of_file(&name))?;
-        let is_inherited_stream = os::is_stream(&metadata) && is_descriptor();
+        let metadata = Metadata::of(&file).map_err(Problem::of_file(&name))?;
+        let is_inherited_stream = metadata.is_stream() && is_descriptor();
         Ok(Self { name, metadata, is_inherited_stream, file })
     }
 
     /// The state of the file before it was read.
     pub fn state(&self) -> FileState {
-        FileState::of(&self.metadata)
+        self.metadata.state
     }
 
     /// The attributes that an output inherits from this file.
@@ -60,15 +60,15 @@ impl InputFile {
         let access = (!self.is_inherited_stream).then(|| Access::of(&self.file, &self.metadata));
         Ok(Attributes {
             access: access.transpose().map_err(Problem::of_file(&self.name))?,
-            accessed: self.regular().and_then(|file| file.accessed().ok()),
-            modified: self.regular().and_then(|file| file.modified().ok()),
+            accessed: self.regular().and_then(|file| file.accessed),
+            modified: self.regular().and_then(|file| file.modified),
         })
     }
 
     /// Closes a file that is kept, and says so if it was written to while it was open.
     pub fn close(self, reporter: &mut Reporter) -> Result<()> {
-        let now = self.file.metadata().map_err(Problem::of_file(&self.name))?;
-        if now.is_file() && !self.state().has_same_data(FileState::of(&now)) {
+        let now = Metadata::of(&self.file).map_err(Problem::of_file(&self.name))?;
+        if now.is_file() && !self.state().has_same_data(now.state) {
             let what = if now.len() == self.metadata.len() { "file" } else { "file size" };
             let cause = format!("{what} changed while it was being read");
             reporter.report_even_if_quiet(Problem::new(Severity::Notice, &self.name, cause));
@@ -110,7 +110,7 @@ impl InputFile {
 
 impl Read for &InputFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        os::retry(&self.file, Direction::Read, || (&self.file).read(buffer))
+        os::read(&self.file, buffer)
     }
 }
 

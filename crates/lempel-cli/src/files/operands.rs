@@ -7,14 +7,14 @@ use super::input::{InputFile, is_standard_stream};
 use super::output::Output;
 use super::pending::Entry;
 use crate::flags::Files;
-use crate::os::{self, DescriptorName, Existing, FileId, Links};
+use crate::os::{self, DescriptorName, Existing, Links, Metadata};
 use crate::report::{Escaped, Problem, Result};
 
 pub fn open(path: &Path) -> Result<InputFile> {
     let input = if is_standard_stream(path) {
         InputFile::stdin()
     } else {
-        InputFile::new(path, File::open(path))
+        InputFile::new(path, os::open(path, Links::Follow, true))
     }?;
     if input.metadata.is_dir() {
         return Err(Problem::error(input.name, "is a directory"));
@@ -70,12 +70,12 @@ fn create_named(path: &Path, input: &InputFile, force: bool) -> Result<Output> {
         return Output::file(entry, Existing::Keep, input.attributes()?);
     }
 
-    let found = fs::metadata(path).map_err(&failed)?;
-    if os::is_stream(&found) {
+    let found = Metadata::at(path).map_err(&failed)?;
+    if found.is_stream() {
         Output::stream(path, File::options().write(true).open(path))
     } else if !found.is_file() {
         refuse("is not a regular file")
-    } else if FileId::of(&found) == FileId::of(&input.metadata) {
+    } else if found.id() == input.metadata.id() {
         refuse("is the input too")
     } else if !force {
         refuse("already exists; -f replaces it")
@@ -87,8 +87,8 @@ fn create_named(path: &Path, input: &InputFile, force: bool) -> Result<Output> {
 
 /// Makes `output`, which is at `path`, take the data of one more `input`.
 pub fn add_input(output: &mut Output, path: &Path, input: &InputFile) -> Result<()> {
-    let is_input = |found: fs::Metadata| FileId::of(&found) == FileId::of(&input.metadata);
-    if !output.is_stream() && fs::metadata(path).is_ok_and(is_input) {
+    let is_input = |found: Metadata| found.id() == input.metadata.id();
+    if !output.is_stream() && Metadata::at(path).is_ok_and(is_input) {
         return Err(Problem::error(Escaped(path), "is the input too"));
     }
     output.refuse_to_overwrite(input)?;

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use super::input::InputFile;
 use super::pending::{Attributes, Durability, Entry, PendingFile};
-use crate::os::{self, Direction, Existing, FileId};
+use crate::os::{self, Existing, FileId, FileKind, Metadata};
 use crate::report::{Escaped, Problem, Reporter, Result, Severity, reason};
 
 /// Where bytes go. They count as written only after [`commit`](Self::commit).
@@ -75,14 +75,15 @@ impl Output {
 
     /// Whether the bytes may end up on the screen, directly or through a program like a pager.
     pub fn may_be_displayed(&self) -> bool {
-        self.is_terminal() || matches!(&self.sink, Sink::Stream(file) if os::is_pipe(file))
+        self.is_terminal()
+            || matches!(&self.sink, Sink::Stream(file) if Metadata::of(file).is_ok_and(|file| file.kind == FileKind::Pipe))
     }
 
     /// The identity of the file that is written to, if it is one.
     pub fn file_id(&self) -> Result<Option<FileId>> {
         match &self.sink {
             Sink::Nowhere | Sink::Memory { .. } => return Ok(None),
-            Sink::Stream(file) => file.metadata().map(|file| FileId::of(&file)),
+            Sink::Stream(file) => Metadata::of(file).map(|file| file.id()),
             Sink::File(pending) => pending.id(),
         }
         .map(Some)
@@ -92,7 +93,7 @@ impl Output {
     /// Fails if this is a stream into `input`, as after `>> input`. That could grow without end.
     pub fn refuse_to_overwrite(&self, input: &InputFile) -> Result<()> {
         match (&self.sink, input.regular()) {
-            (Sink::Stream(_), Some(file)) if self.file_id()? == Some(FileId::of(file)) => {
+            (Sink::Stream(_), Some(file)) if self.file_id()? == Some(file.id()) => {
                 Err(Problem::error(&input.name, "is the output too"))
             }
             _ => Ok(()),
@@ -180,7 +181,7 @@ impl Output {
 
 fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
-        match os::retry(file, Direction::Write, || { file }.write(bytes))? {
+        match os::write(file, bytes)? {
             0 => return Err(ErrorKind::WriteZero.into()),
             count => bytes = &bytes[count..],
         }

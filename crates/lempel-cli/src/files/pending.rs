@@ -7,7 +7,9 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::os::{self, Access, Directory, Existing, FileId, FileState, Links, TemporaryFile};
+use crate::os::{
+    self, Access, Directory, Existing, FileId, FileState, Links, Metadata, TemporaryFile,
+};
 
 /// A name in an open directory.
 #[derive(Clone)]
@@ -20,7 +22,7 @@ pub struct Entry {
 impl Entry {
     pub fn new(path: &Path) -> io::Result<Self> {
         // With a final slash or dot, the name can only be a directory's.
-        if path.file_name() != Some(os::last_component(path)) {
+        if !os::ends_in_name(path) {
             return Err(ErrorKind::NotFound.into());
         }
         Ok(Self { directory: Directory::of(path)?, path: path.into() })
@@ -32,7 +34,7 @@ impl Entry {
     }
 
     pub fn name(&self) -> &OsStr {
-        os::last_component(&self.path)
+        self.path.file_name().unwrap_or_default()
     }
 
     /// The state of the file that has this name, if one has.
@@ -44,7 +46,7 @@ impl Entry {
 /// What a new file takes over from its input.
 #[derive(Default)]
 pub struct Attributes {
-    /// `None` leaves the access to the umask and the directory.
+    /// `None` leaves the access to the system and the directory.
     pub access: Option<Access>,
     pub accessed: Option<SystemTime>,
     pub modified: Option<SystemTime>,
@@ -83,7 +85,7 @@ impl PendingFile {
         if self.attributes.access.is_none() {
             os::make_private(&self.file)?;
         }
-        self.attributes.access.get_or_insert_with(Access::by_umask).restrict_to(limit);
+        self.attributes.access.get_or_insert_with(Access::by_default).restrict_to(limit);
         Ok(())
     }
 
@@ -96,7 +98,7 @@ impl PendingFile {
     }
 
     pub fn id(&self) -> io::Result<FileId> {
-        Ok(FileId::of(&self.file.metadata()?))
+        Ok(Metadata::of(&self.file)?.id())
     }
 
     pub fn publish(self, durability: Durability) -> io::Result<()> {

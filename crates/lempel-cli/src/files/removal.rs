@@ -3,7 +3,7 @@
 use std::io;
 
 use super::pending::Entry;
-use crate::os::{Existing, FileState, Links, SignalsDeferred, TemporaryName};
+use crate::os::{FileState, Links, Removal};
 use crate::report::{Escaped, Problem, Result, reason};
 
 const CHANGED: &str = "changed while it was being read, so it is kept";
@@ -32,20 +32,11 @@ fn try_to_remove(entry: &Entry, as_read: FileState) -> io::Result<Option<String>
         None => return Ok(Some("was moved or removed while it was being read".into())),
     }
 
-    // No system call removes a name only if it leads to a given file, and another process may
-    // replace the file or write to it right after the check. So the file moves to a name that
-    // nobody else knows, and is checked again there.
-    let (directory, _signals) = (&entry.directory, SignalsDeferred::new());
-    let (aside, ()) = TemporaryName::find(|to| directory.rename(entry.name(), to, Existing::Keep))?;
-    let aside = entry.sibling(entry.path.with_file_name(aside.to_os_string()));
-    let outcome = aside.state(Links::Follow).and_then(|now| match now {
-        Some(now) if as_read.has_same_data(now) => directory.remove(aside.name()).map(|()| None),
-        _ => Ok(Some(CHANGED.into())),
-    });
-    if !matches!(outcome, Ok(None))
-        && directory.rename(aside.name(), entry.name(), Existing::Keep).is_err()
-    {
-        return Ok(Some(format!("is kept as {}", Escaped(&aside.path))));
-    }
-    outcome
+    Ok(match entry.directory.remove_unless_changed(entry.name(), as_read)? {
+        Removal::Removed => None,
+        Removal::Changed => Some(CHANGED.into()),
+        Removal::KeptAs(name) => {
+            Some(format!("is kept as {}", Escaped(&entry.path.with_file_name(name))))
+        }
+    })
 }

@@ -1,16 +1,14 @@
-//! Everything that depends on the operating system.
+//! Everything that depends on the operating system. `unix` and `windows` have the same public names.
 
-#[cfg(not(unix))]
-compile_error!("the lempel program needs a Unix system; the lempel library runs anywhere");
+#[cfg(not(any(unix, windows)))]
+compile_error!("the lempel program needs Unix or Windows; the lempel library runs anywhere");
 
-mod access;
 mod child;
-mod descriptors;
-mod directory;
-mod files;
-mod process;
-mod signals;
+mod metadata;
+mod operations;
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;
 mod temporary;
 
-pub use {access::*, child::*, descriptors::*, directory::*, files::*, process::*};
-pub use {signals::*, temporary::*};
+pub use {child::*, metadata::*, operations::*, system::*, temporary::*};

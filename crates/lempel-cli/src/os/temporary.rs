@@ -1,9 +1,11 @@
 //! The names that files have before they are complete, and just before they are removed.
 
 use std::ffi::{OsStr, OsString};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::OsStrExt;
+
+use super::{Directory, Existing, SignalsDeferred};
 
 const PREFIX: &[u8] = b".lempel-";
 const DIGITS: usize = 8;
@@ -26,7 +28,7 @@ impl TemporaryName {
     }
 
     pub fn to_os_string(self) -> OsString {
-        OsStr::from_bytes(&self.with_nul()[..PREFIX.len() + DIGITS]).into()
+        String::from_utf8_lossy(&self.with_nul()[..PREFIX.len() + DIGITS]).as_ref().into()
     }
 
     /// The name as a C string, made without allocating.
@@ -37,5 +39,39 @@ impl TemporaryName {
             *digit = b"0123456789abcdef"[(self.0 >> (4 * index)) as usize % 16];
         }
         name
+    }
+}
+
+/// The name of a new file. A drop or a terminating signal removes the file, until it is renamed.
+pub struct TemporaryFile {
+    directory: Directory,
+    name: Option<TemporaryName>,
+}
+
+impl TemporaryFile {
+    /// Only its owner can open a file that `is_private`.
+    pub fn create(directory: &Directory, is_private: bool) -> io::Result<(Self, File)> {
+        let mut signals = SignalsDeferred::new();
+        let (name, file) = TemporaryName::find(|name| directory.create(name, is_private))?;
+        signals.set_file(Some((directory, name)));
+        Ok((Self { directory: directory.clone(), name: Some(name) }, file))
+    }
+
+    pub fn rename(mut self, to: &OsStr, existing: Existing) -> io::Result<()> {
+        let (name, mut signals) = (self.name.expect("it is set until now"), SignalsDeferred::new());
+        self.directory.rename(&name.to_os_string(), to, existing)?;
+        signals.set_file(None);
+        self.name = None;
+        Ok(())
+    }
+}
+
+impl Drop for TemporaryFile {
+    fn drop(&mut self) {
+        if let Some(name) = self.name {
+            let mut signals = SignalsDeferred::new();
+            let _ = self.directory.remove(&name.to_os_string());
+            signals.set_file(None);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! An output never gives access that its input did not give.
 
 use std::fs;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use crate::sandbox::{LEMPEL, Outcome, Sandbox};
 
@@ -60,4 +60,14 @@ fn a_named_pipe_limits_access_and_an_unnamed_one_does_not() {
     assert_eq!(mode_after(&sandbox, named, "pipe.gz"), "600");
     assert_eq!(mode_after(&sandbox, "echo a | $LEMPEL compress /dev/stdin -o a", "a"), "644");
     assert_eq!(mode_after(&sandbox, "$LEMPEL compress /dev/null -o b", "b"), "644");
+}
+
+#[test]
+fn the_mode_comes_from_the_input_or_else_the_umask() {
+    let sandbox = Sandbox::with(&[("secret", b"data")]);
+    fs::set_permissions(sandbox.path("secret"), fs::Permissions::from_mode(0o600)).unwrap();
+    let script = "umask 027; $LEMPEL compress secret && echo | $LEMPEL compress - -o piped";
+    sandbox.shell(script).output().unwrap().succeeds();
+    let mode = |name| fs::metadata(sandbox.path(name)).unwrap().mode() & 0o777;
+    assert_eq!((mode("secret.gz"), mode("piped")), (0o600, 0o640));
 }

@@ -2,15 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::process::Output;
-use std::time::{Duration, Instant};
-use std::{fs, thread};
 
 use lempel_conform::Format;
 use serde_json::Value;
 
 use crate::sandbox::{LEMPEL, Outcome, Sandbox};
 
-fn conform(sandbox: &Sandbox, flags: &str, command: &[&str]) -> Output {
+pub fn conform(sandbox: &Sandbox, flags: &str, command: &[&str]) -> Output {
     sandbox
         .lempel(&format!("conform {flags} --"))
         .args(command)
@@ -20,7 +18,7 @@ fn conform(sandbox: &Sandbox, flags: &str, command: &[&str]) -> Output {
 }
 
 /// Each rule that `command` breaks, and how.
-fn broken(flags: &str, command: &[&str]) -> Vec<String> {
+pub fn broken(flags: &str, command: &[&str]) -> Vec<String> {
     let sandbox = Sandbox::new();
     let output =
         conform(&sandbox, &format!("--json {flags}"), command).exits(1, "does not conform");
@@ -53,6 +51,7 @@ fn lempel_passes_both_ways_in_every_format() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_decoder_that_stops_after_one_member_is_caught() {
     let first_member = r#"cat >in
         second=$("$LEMPEL" inspect --brief in | awk '$3 == "number=2" && $2 == "member" { print int($1) }')
@@ -62,6 +61,7 @@ fn a_decoder_that_stops_after_one_member_is_caught() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_decoder_without_a_checksum_is_caught() {
     let lenient = r#""$LEMPEL" gzip -dc 2>error || grep -q '[^ ]* checksum mismatch' error"#;
     assert!(
@@ -71,6 +71,7 @@ fn a_decoder_without_a_checksum_is_caught() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_decoder_that_refuses_the_longest_distance_is_caught() {
     let short_sighted = r#"cat >in
         ! "$LEMPEL" inspect -m deflate --tokens in | grep -q distance=32768 && "$LEMPEL" decompress -m deflate - <in"#;
@@ -82,7 +83,11 @@ fn a_decoder_that_refuses_the_longest_distance_is_caught() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_hang_is_caught_and_leaves_no_process() {
+    use std::time::{Duration, Instant};
+    use std::{fs, thread};
+
     let sandbox = Sandbox::new();
     let table = conform(
         &sandbox,
@@ -102,6 +107,7 @@ fn a_hang_is_caught_and_leaves_no_process() {
 }
 
 #[test]
+#[cfg(unix)]
 fn crashes_floods_and_bad_encoders_are_caught() {
     assert!(
         broken("--format z", &["sh", "-c", "kill -SEGV $$"])
@@ -119,10 +125,14 @@ fn crashes_floods_and_bad_encoders_are_caught() {
 #[test]
 fn a_missing_program_is_no_verdict() {
     let output = conform(&Sandbox::new(), "--format gzip", &["./nothing"]);
-    assert_eq!(output.exits(1, "./nothing: No such file"), b"");
+    assert_eq!(
+        output.exits(1, if cfg!(unix) { "./nothing: No such file" } else { "./nothing: " }),
+        b""
+    );
 }
 
 #[test]
+#[cfg(unix)]
 fn a_decoder_may_reopen_its_output_and_a_sanitizer_aborts() {
     let in_two_parts = r#"case $ASAN_OPTIONS in *abort_on_error=1*) ;; *) exit 3 ;; esac
         "$LEMPEL" decompress -m z - >out || exit 1

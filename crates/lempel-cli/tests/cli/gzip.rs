@@ -1,25 +1,30 @@
 //! `lempel gzip` on its own, with flate2 as the other party.
 
-use std::ffi::OsStr;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+#[cfg(unix)]
+use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 use std::time::{Duration, UNIX_EPOCH};
 
 use flate2::GzBuilder;
 
-use crate::sandbox::{LEMPEL, Outcome, Sandbox, gunzip, member, member_with, text};
+use crate::sandbox::{Outcome, Sandbox, gunzip, member, member_with, not_unicode, text};
 
 #[test]
 fn files_are_replaced_and_come_back_with_mode_and_time() {
     let (large, small) = (text(2 << 20), text(100));
     let sandbox = Sandbox::with(&[("large", &large), ("small", &small)]);
-    let file = File::open(sandbox.path("large")).unwrap();
+    let file = File::options().write(true).open(sandbox.path("large")).unwrap();
     let time = UNIX_EPOCH + Duration::from_secs(1_000_000_000);
     file.set_modified(time).unwrap();
-    file.set_permissions(Permissions::from_mode(0o440)).unwrap();
+    let mut permissions = file.metadata().unwrap().permissions();
+    #[cfg(unix)]
+    permissions.set_mode(0o100440);
+    permissions.set_readonly(true);
+    file.set_permissions(permissions).unwrap();
+    let permissions = file.metadata().unwrap().permissions();
+    drop(file);
 
     sandbox.run("gzip large small").succeeds();
     assert_eq!(sandbox.names(), ["large.gz", "small.gz"]);
@@ -29,16 +34,14 @@ fn files_are_replaced_and_come_back_with_mode_and_time() {
     assert_eq!(sandbox.names(), ["large", "small"]);
     assert!(sandbox.read("large") == large && sandbox.read("small") == small);
     let restored = fs::metadata(sandbox.path("large")).unwrap();
-    assert_eq!((restored.mode() & 0o7777, restored.modified().unwrap()), (0o440, time));
+    assert_eq!((restored.permissions(), restored.modified().unwrap()), (permissions, time));
 }
 
 #[test]
 fn links_to_the_program_are_gzip_gunzip_and_zcat() {
     let (links, sandbox) = (Sandbox::new(), Sandbox::with(&[("a", b"data")]));
-    let run_as = |name: &str| {
-        symlink(LEMPEL, links.path(name)).unwrap();
-        sandbox.command(links.path(name)).arg("a").output().unwrap().succeeds()
-    };
+    let run_as =
+        |name: &str| sandbox.command(links.alias(name)).arg("a").output().unwrap().succeeds();
     run_as("gzip");
     assert_eq!(run_as("zcat"), b"data");
     assert_eq!(sandbox.names(), ["a.gz"]);
@@ -162,9 +165,10 @@ fn a_stored_name_is_escaped_when_shown() {
 #[test]
 #[cfg_attr(target_vendor = "apple", ignore = "needs a file system that takes any bytes")]
 fn names_need_not_be_utf8() {
-    let (sandbox, name) = (Sandbox::new(), OsStr::from_bytes(b"caf\xe9"));
+    let (sandbox, name) = (Sandbox::new(), &not_unicode("caf"));
     fs::write(sandbox.path(name), b"data").unwrap();
-    sandbox.lempel("gzip -v").arg(name).output().unwrap().exits(0, r"replaced with caf\xe9.gz");
+    let message = format!("replaced with {}.gz", name.as_encoded_bytes().escape_ascii());
+    sandbox.lempel("gzip -v").arg(name).output().unwrap().exits(0, &message);
     sandbox.lempel("gzip -dN").arg(name).output().unwrap().succeeds();
     assert_eq!(sandbox.read(name), b"data");
 }

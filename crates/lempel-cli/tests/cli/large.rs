@@ -1,7 +1,7 @@
 //! Long streams in constant memory.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::process::{Child, Stdio};
 use std::thread;
 
@@ -33,6 +33,27 @@ fn one_gib_stream_through_every_lmp_method() {
     for method in LMP_METHODS {
         assert_peaks_below(64, 1 << 10, &format!("compress -m {method} -"), "decompress -");
     }
+}
+
+/// On 32 bits, that is more than a `usize` holds.
+#[test]
+#[ignore = "needs a minute, and 5 GiB on a disk without sparse files"]
+fn five_gib_file_is_compressed_listed_and_sought_in() {
+    const LEN: u64 = 5 << 30;
+    let sandbox = Sandbox::new();
+    let mut file = fs::File::create(sandbox.path("a")).unwrap();
+    file.seek(SeekFrom::Start(LEN - 7)).and_then(|_| file.write_all(b"the end")).unwrap();
+    drop(file);
+
+    sandbox.run("gzip -1 a").succeeds();
+    let listing = String::from_utf8(sandbox.run("gzip -l a.gz").succeeds()).unwrap();
+    assert!(listing.contains(&LEN.to_string()), "{listing}");
+    sandbox.run("index a.gz").succeeds();
+    assert_eq!(sandbox.run(&format!("extract a.gz --offset {}", LEN - 8)).succeeds(), b"\0the end");
+    sandbox.run("gzip -d a.gz").succeeds();
+    let mut file = fs::File::open(sandbox.path("a")).unwrap();
+    assert_eq!(file.seek(SeekFrom::End(-7)).unwrap(), LEN - 7);
+    assert_eq!(read_all(file), b"the end");
 }
 
 fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
@@ -70,6 +91,7 @@ fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_bomb_stops_at_its_limit_in_256_mib_of_address_space() {
     let bomb = crate::sandbox::member(&vec![0; 16 << 20]).repeat(256);
     assert!(bomb.len() * 1000 < 4 << 30);

@@ -1,15 +1,19 @@
 //! The built program, run as users run it.
 
+#[cfg(unix)]
 mod access;
+#[cfg(unix)]
 mod against_gnu;
 mod changing;
 mod conform;
+#[cfg(unix)]
 mod descriptors;
 mod failures;
 mod gzip;
 mod images;
 mod inspect;
 mod large;
+#[cfg(unix)]
 mod limits;
 mod lzw;
 mod methods;
@@ -18,10 +22,17 @@ mod old_formats;
 mod optimize;
 mod pigz;
 mod sandbox;
+#[cfg(unix)]
 mod scenarios;
 mod seek;
+#[cfg(unix)]
+mod signals;
 mod single_file;
 mod stills;
+#[cfg(unix)]
 mod system_calls;
+#[cfg(unix)]
 mod terminal;
 mod threads;
+#[cfg(windows)]
+mod windows;

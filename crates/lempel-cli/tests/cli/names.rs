@@ -1,19 +1,18 @@
 //! Awkward names, wrong kinds of file, and what the program says about itself.
 
-use std::ffi::OsStr;
+use std::ffi::OsString;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 
-use crate::sandbox::{LEMPEL, Outcome, Sandbox, member};
+use crate::sandbox::{LEMPEL, Outcome, Sandbox, member, not_unicode};
 
 const PICTURE: &[u8] = b"P5\n2 1\n255\nab";
 
 #[test]
 fn every_command_takes_any_name() {
-    for stem in [&b"two words"[..], b"-dash", b"caf\xE9 \xFF", b"new\nline"] {
+    let odd = if cfg!(unix) { "new\nline" } else { "圧縮 🗜" };
+    for stem in ["two words".into(), "-dash".into(), not_unicode("café "), odd.into()] {
         let sandbox = Sandbox::new();
-        let named =
-            |ending: &str| OsStr::from_bytes(&[stem, ending.as_bytes()].concat()).to_owned();
+        let named = |ending: &str| OsString::from_iter([&*stem, ending.as_ref()]);
         let run = |words: &str, endings: &[&str]| {
             let names = endings.iter().map(|ending| named(ending));
             sandbox
@@ -48,6 +47,8 @@ fn a_name_at_the_length_limit_is_shortened_and_stored() {
         (long(255, ""), long(255, ".gz")),
         (long(255, ".txt"), long(255, ".txt.gz")),
         (long(255, ".tar"), long(255, ".tgz")),
+        // Windows counts UTF-16 units, and others bytes.
+        #[cfg(unix)]
         (long(253, "é"), long(254, ".gz")),
     ] {
         let sandbox = Sandbox::with(&[(&name, b"data")]);

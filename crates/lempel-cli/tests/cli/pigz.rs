@@ -1,19 +1,22 @@
 //! The program linked as `pigz` and `unpigz`.
 
-use std::os::unix::fs::symlink;
+use std::fs;
 use std::process::Output;
 
 use flate2::read::{DeflateDecoder, GzDecoder, ZlibDecoder};
 
-use crate::sandbox::{LEMPEL, Outcome, Sandbox, gunzip, member, read_all, text};
+use crate::sandbox::{Outcome, Sandbox, gunzip, member, read_all, text};
 
-/// Runs `script` with links to the program first in the search path.
-fn run_linked(sandbox: &Sandbox, script: &str) -> Output {
-    let links = Sandbox::new();
-    for name in ["pigz", "unpigz"] {
-        symlink(LEMPEL, links.path(name)).unwrap();
-    }
-    sandbox.shell(&format!("PATH={}:$PATH; {script}", links.path("").display())).output().unwrap()
+/// Runs `pigz` or `unpigz`. Variables come before the command, and each ends with a semicolon.
+fn run_linked(sandbox: &Sandbox, line: &str) -> Output {
+    let (links, mut parts) = (Sandbox::new(), line.rsplit("; "));
+    let mut words = parts.next().unwrap().split(' ');
+    let mut command = sandbox.command(links.alias(words.next().unwrap()));
+    command
+        .args(words)
+        .envs(parts.map(|variable| variable.split_once('=').unwrap()))
+        .output()
+        .unwrap()
 }
 
 #[test]
@@ -26,16 +29,19 @@ fn flags_and_variables_set_the_level() {
         ("pigz -11", 13),
         ("pigz -1 -1", 1),
         ("pigz --processes 2 -b 64 -k9", 9),
-        ("GZIP=-1 PIGZ='-p 2 -11 -F -J 5 -O' pigz", 13),
-        ("PIGZ=-11 pigz -3", 3),
+        ("GZIP=-1; PIGZ=-p 2 -11 -F -J 5 -O; pigz", 13),
+        ("PIGZ=-11; pigz -3", 3),
     ] {
-        assert!(packed(command) == packed(&format!("$LEMPEL gzip --level {level}")), "{command}");
+        assert!(
+            packed(command) == sandbox.run(&format!("gzip --level {level} -c a")).succeeds(),
+            "{command}"
+        );
     }
     for flags in ["-H", "-U", "-R", "-11 -I 2"] {
         let other = packed(&format!("pigz {flags}"));
         assert!(gunzip(&other) == plain && other != packed("pigz"), "{flags}");
     }
-    for command in ["pigz -10 a", "pigz -b 31 a", "PIGZ=a pigz", "pigz -p0 a"] {
+    for command in ["pigz -10 a", "pigz -b 31 a", "PIGZ=a; pigz", "pigz -p0 a"] {
         run_linked(&sandbox, command).exits(1, "--help");
     }
 }
@@ -66,13 +72,13 @@ fn decoding_can_start_at_each_independent_block() {
 #[test]
 fn zlib_and_zip_files_have_their_own_suffixes() {
     let sandbox = Sandbox::with(&[("a", b"first"), ("b", b"second")]);
-    run_linked(&sandbox, "pigz -z a && pigz -K b").succeeds();
+    run_linked(&sandbox, "pigz -z a").succeeds();
+    run_linked(&sandbox, "pigz -K b").succeeds();
     assert_eq!(sandbox.names(), ["a.zz", "b.zip"]);
     assert_eq!(read_all(ZlibDecoder::new(&sandbox.read("a.zz")[..])), b"first");
-    assert_eq!(
-        run_linked(&sandbox, "mv b.zip c.zip; unpigz -N a.zz c.zip; cat a b").succeeds(),
-        b"firstsecond"
-    );
+    fs::rename(sandbox.path("b.zip"), sandbox.path("c.zip")).unwrap();
+    run_linked(&sandbox, "unpigz -N a.zz c.zip").succeeds();
+    assert_eq!([sandbox.read("a"), sandbox.read("b")].concat(), b"firstsecond");
 }
 
 #[test]
@@ -91,7 +97,9 @@ fn each_reads_and_lists_what_the_other_writes() {
     let plain = text(1 << 20);
     let sandbox = Sandbox::with(&[("a", &plain)]);
     let theirs = |script: &str| sandbox.shell(script).output().unwrap().succeeds();
-    let ours = |script: &str| run_linked(&sandbox, script).succeeds();
+    let links = Sandbox::new();
+    let [_, _] = ["pigz", "unpigz"].map(|name| links.alias(name));
+    let ours = |script: &str| theirs(&format!("PATH={}:$PATH; {script}", links.path("").display()));
     for flags in ["", "-0", "-i", "-R", "-z", "-K", "-K -C note"] {
         let (write, read) = (format!("pigz -c {flags} a > packed"), "unpigz < packed");
         theirs(&write);

@@ -1,9 +1,10 @@
 //! A directory to run the program in, and data to give it.
 
-use std::fs::{self, File};
+use std::ffi::OsString;
+use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -11,7 +12,11 @@ use flate2::read::MultiGzDecoder;
 use flate2::{Compression, GzBuilder};
 use tempfile::TempDir;
 
-pub const LEMPEL: &str = env!("CARGO_BIN_EXE_lempel");
+/// `LEMPEL_TEST_PROGRAM` names a script that starts the program in an emulator.
+pub const LEMPEL: &str = match option_env!("LEMPEL_TEST_PROGRAM") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_lempel"),
+};
 
 pub struct Sandbox(TempDir);
 
@@ -37,8 +42,9 @@ impl Sandbox {
     }
 
     /// A file of zeros that takes no room, and longer to compress than any test runs.
+    #[cfg(unix)]
     pub fn endless_file(&self, name: &str) {
-        File::create(self.path(name)).unwrap().set_len(1 << 37).unwrap();
+        fs::File::create(self.path(name)).unwrap().set_len(1 << 37).unwrap();
     }
 
     /// Every name at the top, hidden ones too, sorted.
@@ -58,6 +64,24 @@ impl Sandbox {
             assert!(start.elapsed() < Duration::from_secs(60), "no temporary file appeared");
             thread::sleep(Duration::from_millis(1));
         }
+    }
+
+    /// Starts `command`, which compresses standard input to a file, and leaves it waiting for more.
+    pub fn stall(&self, command: &mut Command, data: &[u8]) -> Child {
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(data).unwrap();
+        self.await_draft();
+        child
+    }
+
+    /// The program under another `name`.
+    pub fn alias(&self, name: &str) -> PathBuf {
+        let path = self.path(name).with_extension(std::env::consts::EXE_EXTENSION);
+        #[cfg(unix)]
+        std::os::unix::fs::symlink(LEMPEL, &path).unwrap();
+        #[cfg(windows)]
+        fs::hard_link(LEMPEL, &path).or_else(|_| fs::copy(LEMPEL, &path).map(drop)).unwrap();
+        path
     }
 
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
@@ -118,6 +142,16 @@ impl Outcome for Output {
         assert!(stderr.contains(message), "{message:?} is not in {stderr:?}");
         self.stdout
     }
+}
+
+/// `name`, and then what no Unicode text has: a stray byte, or on Windows half of a surrogate pair.
+pub fn not_unicode(name: &str) -> OsString {
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec([name.as_bytes(), b"\xE9"].concat());
+    #[cfg(windows)]
+    return std::os::windows::ffi::OsStringExt::from_wide(&Vec::from_iter(
+        name.encode_utf16().chain([0xD800]),
+    ));
 }
 
 /// `len` bytes of words in no particular order, which compress to about a quarter.

@@ -1,8 +1,5 @@
 //! `lempel compress` and `lempel decompress`, with flate2 as the other party.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
-
 use flate2::Compression;
 use flate2::read::{DeflateDecoder, DeflateEncoder, ZlibDecoder, ZlibEncoder};
 
@@ -106,23 +103,14 @@ fn only_force_replaces_a_file_and_never_the_input() {
 }
 
 #[test]
+#[cfg(unix)]
 fn links_and_pipes_are_written_through() {
     let sandbox = Sandbox::with(&[("a.gz", &member(b"data")), ("real", b"old")]);
-    symlink("real", sandbox.path("link")).unwrap();
+    std::os::unix::fs::symlink("real", sandbox.path("link")).unwrap();
     sandbox.run("decompress -f a.gz -o link").succeeds();
     assert!(sandbox.path("link").is_symlink());
     assert_eq!(sandbox.read("real"), b"data");
 
     let script = "mkfifo pipe; cat pipe & $LEMPEL decompress a.gz -o pipe && wait";
     assert_eq!(sandbox.shell(script).output().unwrap().succeeds(), b"data");
-}
-
-#[test]
-fn the_mode_comes_from_the_input_or_else_the_umask() {
-    let sandbox = Sandbox::with(&[("secret", b"data")]);
-    fs::set_permissions(sandbox.path("secret"), Permissions::from_mode(0o600)).unwrap();
-    let script = "umask 027; $LEMPEL compress secret && echo | $LEMPEL compress - -o piped";
-    sandbox.shell(script).output().unwrap().succeeds();
-    let mode = |name| fs::metadata(sandbox.path(name)).unwrap().mode() & 0o777;
-    assert_eq!((mode("secret.gz"), mode("piped")), (0o600, 0o640));
 }

@@ -101,6 +101,7 @@ fn inspect_lists_chunks_and_markers_and_analyze_gives_true_sizes() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_header_that_claims_a_huge_image_is_refused_in_256_mib() {
     let sandbox = Sandbox::with(&[("in", &netpbm(3, 65535))]);
     for format in FORMATS {
@@ -192,6 +193,7 @@ fn a_jpeg_in_another_colour_space_is_named() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_image_that_memory_cannot_hold_is_an_error_and_leaves_no_file() {
     let bitmap = [&b"P4 6000 6000\n"[..], &vec![0; 6000 * 750]].concat();
     let wide = b"\xFF\xD8\xFF\xF7\0\x0B\x08\0\0\0\0\x01\x01\x11\0\

@@ -38,6 +38,7 @@ impl Drop for Slot {
 }
 
 /// What the calling thread finds at a boundary.
+#[allow(clippy::large_enum_variant, reason = "it is only returned, once for each chunk")]
 pub enum Handover {
     /// A worker has decoded from exactly that boundary.
     Decoded(DecodedChunk),

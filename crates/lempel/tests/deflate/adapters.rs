@@ -112,6 +112,7 @@ fn a_sink_that_takes_nothing_is_write_zero_and_drop_stays_quiet() {
 }
 
 #[test]
+#[cfg_attr(not(panic = "unwind"), ignore = "needs unwinding")]
 fn drop_ends_the_stream_unless_a_panic_cut_it_short() {
     let mut packed = Vec::new();
     Writer::new(&mut packed, gzip::Compressor::default()).write_all(b"data").unwrap();

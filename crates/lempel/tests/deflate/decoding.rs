@@ -235,3 +235,17 @@ proptest! {
         prop_assert!(split.output == stream.plain);
     }
 }
+
+#[test]
+#[cfg(target_pointer_width = "32")]
+#[ignore = "needs 3 GiB of memory"]
+fn two_gib_in_a_vec_are_refused_on_32_bits() {
+    let bomb = lempel::gzip::Compressor::default().compress(&vec![0; 16 << 20]).repeat(130);
+    let mut plain = Vec::new();
+    let error = lempel::gzip::Decompressor::new().decompress_append(&bomb, &mut plain).unwrap_err();
+    assert_eq!(
+        (error.kind(), error.position().output),
+        (ErrorKind::LimitExceeded, plain.len() as u64)
+    );
+    assert!(plain.len() >= 512 << 20);
+}

@@ -1,7 +1,5 @@
 //! What the compressor promises beyond being readable.
 
-use std::thread;
-
 use lempel::deflate::{
     BlockType, CompressOptions, Compressor, Decompressor, Format, Level, NiceLength, Parsing,
     SearchDepth, WindowSize,
@@ -253,7 +251,7 @@ fn codecs_cross_threads_and_run_on_a_small_stack() {
             assert!(decompressor.clone().decompress(&packed).unwrap() == plain);
         }
     };
-    thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+    crate::support::on_small_stack(work);
 }
 
 #[test]

@@ -9,6 +9,8 @@ mod oracle;
 mod properties;
 mod seeking;
 mod size_fields;
+// zlib is C, which would need another compiler there.
+#[cfg(not(target_family = "wasm"))]
 mod sizes;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,6 +1,6 @@
 //! Particular streams: the conformance data, and those that broke other codecs.
 
-use std::{fs, thread};
+use std::fs;
 
 use lempel::lzw::{
     self, CompressOptions, Compressor, DecompressOptions, Decompressor, Dialect, Fault, WhenFull,
@@ -209,7 +209,7 @@ fn it_runs_on_a_small_stack() {
             );
         }
     };
-    thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+    crate::support::on_small_stack(work);
 }
 
 #[test]

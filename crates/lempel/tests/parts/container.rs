@@ -1,19 +1,15 @@
 //! `.lmp` files.
 
-use std::thread;
-
 use lempel::entropy::arithmetic::ByteModel;
 use lempel::entropy::golomb::Residual;
 use lempel::lmp::{Compressor, Decompressor, Fault, Method, PrefixMethod};
-use lempel::lz::{lz77, lz78, lzss};
-use lempel::lzw::WhenFull;
 use lempel::{ErrorKind, Flush};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::dictionary::{lz77_options, lz78_options, lzss_options, policies};
 use crate::support::{
-    Sample, Splits, config, drive, finish, mixture, noise, prose, samples, splits,
+    Sample, Splits, config, drive, finish, lmp_methods, mixture, noise, prose, samples, splits,
 };
 
 fn methods() -> impl Strategy<Value = Method> {
@@ -25,22 +21,7 @@ fn methods() -> impl Strategy<Value = Method> {
         (8..=31_u8).prop_map(|max_len| Method::Prefix(PrefixMethod::huffman(max_len).unwrap())),
         (0..=3_u8).prop_map(|order| Method::Arithmetic(ByteModel::adaptive(order).unwrap())),
         select(&[Method::Golomb(Residual::Value), Method::Arithmetic(ByteModel::STATIC)]),
-        select(defaults()),
-    ]
-}
-
-fn defaults() -> Vec<Method> {
-    vec![
-        Method::Lz77(lz77::Options::default()),
-        Method::Lzss(lzss::Options::default()),
-        Method::Lz78(lz78::Options::default()),
-        Method::lzw(16, WhenFull::Adaptive).unwrap(),
-        Method::Prefix(PrefixMethod::HUFFMAN),
-        Method::Prefix(PrefixMethod::SHANNON),
-        Method::Prefix(PrefixMethod::SHANNON_FANO),
-        Method::Golomb(Residual::Difference),
-        Method::RunLength,
-        Method::Arithmetic(ByteModel::default()),
+        select(lmp_methods()),
     ]
 }
 
@@ -69,7 +50,7 @@ fn a_small_file_is_laid_out_as_specified() {
 #[test]
 fn every_flipped_bit_and_every_cut_is_detected_before_wrong_data_is_delivered() {
     let plain = [prose(1, 200), vec![0; 100]].concat();
-    for method in defaults() {
+    for method in lmp_methods() {
         let mut compressor = Compressor::new(method);
         let file = [
             drive(&mut compressor, &plain[..150], Flush::Sync, Splits::WHOLE).output,
@@ -124,7 +105,7 @@ fn a_newer_version_or_method_gets_a_clear_message() {
 fn several_blocks_are_coded_or_stored_on_a_small_stack() {
     let work = || {
         let plain = [noise(1, 1 << 20), mixture(2, 1_200_000)].concat();
-        for method in defaults() {
+        for method in lmp_methods() {
             let file = Compressor::new(method).compress(&plain);
             assert!(file[21..].starts_with(&plain[..1 << 20]), "{method:?} did not store noise");
             let mut decompressor = Decompressor::new();
@@ -134,7 +115,7 @@ fn several_blocks_are_coded_or_stored_on_a_small_stack() {
             );
         }
     };
-    thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+    crate::support::on_small_stack(work);
 }
 
 proptest! {

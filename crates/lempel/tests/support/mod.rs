@@ -6,6 +6,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use lempel::entropy::arithmetic::ByteModel;
+use lempel::entropy::golomb::Residual;
+use lempel::lmp::{Method, PrefixMethod};
+use lempel::lz::{lz77, lz78, lzss};
+use lempel::lzw::WhenFull;
 use lempel::{Codec, Error, Flush, Status};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -219,4 +224,28 @@ impl Row {
 
 pub fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Runs `work` on a stack of 128 KiB, where there are threads.
+pub fn on_small_stack(work: impl FnOnce() + Send + 'static) {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+/// Every method of `.lmp`, with its defaults.
+pub fn lmp_methods() -> Vec<Method> {
+    vec![
+        Method::Lz77(lz77::Options::default()),
+        Method::Lzss(lzss::Options::default()),
+        Method::Lz78(lz78::Options::default()),
+        Method::lzw(16, WhenFull::Adaptive).unwrap(),
+        Method::Prefix(PrefixMethod::HUFFMAN),
+        Method::Prefix(PrefixMethod::SHANNON),
+        Method::Prefix(PrefixMethod::SHANNON_FANO),
+        Method::Golomb(Residual::Difference),
+        Method::RunLength,
+        Method::Arithmetic(ByteModel::default()),
+    ]
 }

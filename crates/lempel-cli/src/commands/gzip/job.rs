@@ -42,7 +42,7 @@ impl Job<'_> {
 
     /// A pipe's or a device's time says nothing about the data.
     pub fn modified(&self) -> Option<SystemTime> {
-        self.file.regular()?.modified().ok()
+        self.file.regular()?.modified
     }
 
     /// The time that `-l` shows in place of one from a header.

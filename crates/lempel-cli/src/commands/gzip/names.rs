@@ -7,7 +7,7 @@ use std::{fs, iter};
 use super::options::{Action, Options, Program};
 use crate::files::input::InputFile;
 use crate::files::suffix::{self, Suffixed};
-use crate::os::{self, FileId};
+use crate::os::{self, Metadata};
 
 /// The suffixes of compressed files, besides the one given with `-S` and those of tarballs.
 const KNOWN_SUFFIXES: [&str; 5] = [".gz", ".z", "-gz", "-z", "_z"];
@@ -50,7 +50,7 @@ pub fn original(path: &Path, options: &Options) -> PathBuf {
 /// back to `input`.
 pub fn stored(name: &CStr, compressed: &Path, input: &InputFile) -> Option<PathBuf> {
     let path = compressed.with_file_name(os::path_from_bytes(name.to_bytes()).file_name()?);
-    let is_input = fs::metadata(&path).is_ok_and(|found| FileId::of(&found) == input.state().id);
+    let is_input = Metadata::at(&path).is_ok_and(|found| found.id() == input.state().id);
     (!is_input).then_some(path)
 }
 

@@ -3,7 +3,7 @@
 //! Those threads only read. Every message and every change to a file is still made in turn, so the
 //! number of threads changes nothing but the time.
 
-use std::fs::{self, Metadata};
+use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ use super::summary::Contents;
 use crate::coding::transfer::{Buffers, Transfer};
 use crate::files::input::{Input, is_standard_stream};
 use crate::files::output::Output;
-use crate::os::FileState;
+use crate::os::Metadata;
 use crate::report::Result;
 
 /// The largest file that is coded ahead. A larger one keeps the threads busy by itself.
@@ -50,7 +50,7 @@ impl WorkItem {
     /// The result that was made ahead for `job`, if its file is still the same.
     pub fn coded_for(self, job: &mut Job) -> Option<CodedFile> {
         let (before, coded) = self.ticket?.wait().ok()??;
-        if FileState::of(&before) != job.file.state() {
+        if before.state != job.file.state() {
             return None;
         }
         // Reading the file has changed its time of access.
@@ -117,7 +117,7 @@ impl Task for ReadAhead {
 
     fn run(self, scratch: &mut Self::Scratch) -> Option<Attempt> {
         // Only regular files: even opening a pipe or a device has side effects.
-        let is_small = |file: &Metadata| file.is_file() && file.len() <= MAX_INPUT;
+        let is_small = |file: &fs::Metadata| file.is_file() && file.len() <= MAX_INPUT;
         if is_standard_stream(&self.path) || !is_small(&fs::symlink_metadata(&self.path).ok()?) {
             return None;
         }

@@ -1,7 +1,7 @@
 //! Which files gzip works on, and which it leaves alone.
 
 use std::fmt::Display;
-use std::fs::{self, Metadata};
+use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use super::job::Job;
 use super::names;
 use super::options::{Action, Options, Program};
 use crate::files::input::{InputFile, is_standard_stream};
-use crate::os::{self, DescriptorName, Links};
+use crate::os::{self, DescriptorName, Links, Metadata};
 use crate::report::{Escaped, Problem, Result, Severity};
 
 /// What an argument turned out to be.
@@ -101,12 +101,12 @@ fn irreplaceable(path: &Path, file: &Metadata, options: &Options) -> Option<Stri
     if options.force && matches!(DescriptorName::resolve(path), Ok(Some(_))) {
         return Some("stands for an open descriptor".into());
     }
-    if let Some(set_id_bit) = os::set_id_bit(file) {
+    if let Some(set_id_bit) = file.permissions.set_id_bit() {
         return Some(set_id_bit.into());
     }
-    match os::other_links(file) {
+    match file.other_links() {
         _ if options.force || options.program == Program::Pigz => None,
-        _ if os::is_sticky(file) => Some("has the sticky bit set".into()),
+        _ if file.permissions.is_sticky() => Some("has the sticky bit set".into()),
         0 => None,
         1 => Some("has 1 other link".into()),
         links => Some(format!("has {links} other links")),

@@ -4,8 +4,7 @@ use lempel::jpeg::{self, Segment};
 
 use super::findings::Findings;
 use super::items::{BitCategory, Fault, Item};
-use crate::os;
-use crate::report::Escaped;
+use crate::report::EscapedBytes;
 
 const MAX_TEXT: usize = 200;
 
@@ -59,10 +58,9 @@ fn describe(segment: &Segment<'_>, frame: &str) -> Item {
         }
         ("DRI", fields) => item.with("interval", number(fields)),
         ("DNL", fields) => item.with("height", number(fields)),
-        ("COM", text) => item.with(
-            "text",
-            Escaped(&os::path_from_bytes(&text[..text.len().min(MAX_TEXT)])).to_string(),
-        ),
+        ("COM", text) => {
+            item.with("text", EscapedBytes(&text[..text.len().min(MAX_TEXT)]).to_string())
+        }
         (_, fields) => item.with("bytes", fields.len()),
     };
     item.with("coded", Some(segment.coded.len()).filter(|&len| len > 0))

@@ -6,8 +6,7 @@ use lempel::png::{self, ChunkRef, Decoder, Header};
 
 use super::findings::Findings;
 use super::items::{BitCategory, Fault, Item};
-use crate::os;
-use crate::report::Escaped;
+use crate::report::EscapedBytes;
 
 const SIGNATURE_LEN: u64 = 8;
 const MAX_TEXT: usize = 200;
@@ -45,9 +44,7 @@ fn describe(chunk: &ChunkRef<'_>, header: Option<Header>) -> Item {
         .with("name", chunk.kind.to_string())
         .with("bytes", chunk.data.len());
     let item = if chunk.is_intact { item } else { item.with("crc", "wrong") };
-    let text = |bytes: &[u8]| {
-        Escaped(&os::path_from_bytes(&bytes[..bytes.len().min(MAX_TEXT)])).to_string()
-    };
+    let text = |bytes: &[u8]| EscapedBytes(&bytes[..bytes.len().min(MAX_TEXT)]).to_string();
     let (keyword, rest) =
         chunk.data.split_at(chunk.data.iter().position(|&byte| byte == 0).unwrap_or(0));
     match (&chunk.kind.0, header, chunk.data.first_chunk()) {

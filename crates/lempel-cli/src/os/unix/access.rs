@@ -1,12 +1,36 @@
 //! Who may use a file. An output never gives access that its input did not give.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
 use rustix::fs::Mode;
 
+use crate::os::Metadata;
+
 const OWNER_BITS: u32 = 0o700;
+
+/// What [`Metadata`] says about access.
+#[derive(Clone, Copy)]
+pub struct Permissions {
+    pub(super) owner: u32,
+    pub(super) group: u32,
+    pub(super) mode: u32,
+}
+
+impl Permissions {
+    /// A description of the set-user-ID or set-group-ID bit, if there is one. Such a file is not
+    /// replaced even with `-f`.
+    pub fn set_id_bit(self) -> Option<&'static str> {
+        [(0o4000, "is set-user-ID"), (0o2000, "is set-group-ID")]
+            .into_iter()
+            .find_map(|(bit, description)| (self.mode & bit != 0).then_some(description))
+    }
+
+    pub fn is_sticky(self) -> bool {
+        self.mode & 0o1000 != 0
+    }
+}
 
 /// The owner, group, mode and access control list that a new file is to have.
 #[derive(Clone)]
@@ -20,8 +44,8 @@ pub struct Access {
 }
 
 impl Access {
-    /// What any new file gets.
-    pub fn by_umask() -> Self {
+    /// What any new file gets, by the umask.
+    pub fn by_default() -> Self {
         // Reading the mask takes setting it. No other thread creates files.
         let umask = rustix::process::umask(Mode::all());
         rustix::process::umask(umask);
@@ -33,10 +57,15 @@ impl Access {
     /// The access for a copy of `file`. The access of a device is only an upper limit: anyone may
     /// write to `/dev/zero`, but not to its copy.
     pub fn of(file: &File, metadata: &Metadata) -> io::Result<Self> {
-        let (owner, group) = (Some(metadata.uid()), Some(metadata.gid()));
-        let mut access = Self { owner, group, mode: metadata.mode() & 0o777, acl: acl::get(file)? };
+        let Permissions { owner, group, mode } = metadata.permissions;
+        let mut access = Self {
+            owner: Some(owner),
+            group: Some(group),
+            mode: mode & 0o777,
+            acl: acl::get(file)?,
+        };
         if !metadata.is_file() {
-            access.restrict_to(&Self::by_umask());
+            access.restrict_to(&Self::by_default());
         }
         Ok(access)
     }
@@ -74,7 +103,7 @@ impl Access {
             None if has_group => self.mode,
             None => for_any_group(self.mode),
         };
-        let set_mode = |mode| file.set_permissions(Permissions::from_mode(mode));
+        let set_mode = |mode| file.set_permissions(fs::Permissions::from_mode(mode));
 
         // The default list of the directory may name users whom the input kept out.
         acl::remove(file)?;
@@ -89,7 +118,7 @@ impl Access {
 
 /// Keeps the file from all but its owner.
 pub fn make_private(file: &File) -> io::Result<()> {
-    file.set_permissions(Permissions::from_mode(0o600))
+    file.set_permissions(fs::Permissions::from_mode(0o600))
 }
 
 /// In a file of another group, users move between the classes "group" and "others". So both

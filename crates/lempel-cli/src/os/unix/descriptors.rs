@@ -1,15 +1,15 @@
 //! Open descriptors: waiting for them, closing them, and names such as `/dev/stdout` for them.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{IntoRawFd, RawFd};
 use std::path::Path;
 use std::process;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::directory::parent_of;
 use super::process::{Direction, inherited};
+use crate::os::parent_of;
 
 /// The longest chain of symbolic links that Linux follows.
 const MAX_LINKS: usize = 40;
@@ -61,9 +61,17 @@ impl DescriptorName {
     }
 }
 
+pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    retry(file, Direction::Read, || file.read(buffer))
+}
+
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    retry(file, Direction::Write, || file.write(bytes))
+}
+
 /// Repeats the read or write `call` on `file` until it neither is interrupted nor would block.
 /// Clearing `O_NONBLOCK` instead would affect every process that shares the descriptor.
-pub fn retry(
+fn retry(
     file: &File,
     direction: Direction,
     mut call: impl FnMut() -> io::Result<usize>,

@@ -6,26 +6,18 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::OwnedFd;
 use std::path::Path;
 use std::rc::Rc;
 
 use rustix::fs::{self as sys, AtFlags, Mode, OFlags};
 use rustix::io::Errno;
 
-use super::files::{FileState, Links};
 use super::signals::SignalsDeferred;
-use super::temporary::TemporaryName;
-
-/// What a rename does about a file that already has the new name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Existing {
-    Keep,
-    Replace,
-}
+use crate::os::{Existing, FileState, Links, Removal, TemporaryName, parent_of};
 
 #[derive(Clone)]
-pub struct Directory(Rc<OwnedFd>);
+pub struct Directory(pub(super) Rc<OwnedFd>);
 
 impl Directory {
     /// The directory that holds `path`.
@@ -47,6 +39,13 @@ impl Directory {
             Err(Errno::NOENT) => Ok(None),
             result => Ok(Some(FileState::from_stat(&result?))),
         }
+    }
+
+    /// Creates a file that does not exist yet. Only its owner can open one that `is_private`.
+    pub fn create(&self, name: &OsStr, is_private: bool) -> io::Result<File> {
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+        let mode = Mode::from_raw_mode(if is_private { 0o600 } else { 0o666 });
+        Ok(sys::openat(&self.0, name, flags, mode)?.into())
     }
 
     pub fn rename(&self, from: &OsStr, to: &OsStr, existing: Existing) -> io::Result<()> {
@@ -77,6 +76,28 @@ impl Directory {
         Ok(sys::unlinkat(&self.0, name, AtFlags::empty())?)
     }
 
+    /// Removes `name` if it leads to a file with the data of `as_read`.
+    ///
+    /// No system call does that, and another process may replace the file or write to it right after a
+    /// check. So the file moves to a name that nobody else knows, and is checked there.
+    pub fn remove_unless_changed(&self, name: &OsStr, as_read: FileState) -> io::Result<Removal> {
+        let _signals = SignalsDeferred::new();
+        let (aside, ()) = TemporaryName::find(|to| self.rename(name, to, Existing::Keep))?;
+        let aside = aside.to_os_string();
+        let outcome = self.state(&aside, Links::Follow).and_then(|now| match now {
+            Some(now) if as_read.has_same_data(now) => {
+                self.remove(&aside).map(|()| Removal::Removed)
+            }
+            _ => Ok(Removal::Changed),
+        });
+        if !matches!(outcome, Ok(Removal::Removed))
+            && self.rename(&aside, name, Existing::Keep).is_err()
+        {
+            return Ok(Removal::KeptAs(aside));
+        }
+        outcome
+    }
+
     /// Makes the names in the directory survive a crash.
     pub fn sync(&self) -> io::Result<()> {
         match sys::openat(&self.0, ".", OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty()) {
@@ -96,45 +117,4 @@ pub fn sync(file: &File) -> io::Result<()> {
         }
         result => result,
     }
-}
-
-/// The name of a new file. A drop or a terminating signal removes the file, until it is renamed.
-pub struct TemporaryFile {
-    directory: Directory,
-    name: Option<TemporaryName>,
-}
-
-impl TemporaryFile {
-    /// Only its owner can open a file that `is_private`.
-    pub fn create(directory: &Directory, is_private: bool) -> io::Result<(Self, File)> {
-        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-        let mode = Mode::from_raw_mode(if is_private { 0o600 } else { 0o666 });
-        let signals = SignalsDeferred::new();
-        let (name, file) =
-            TemporaryName::find(|name| Ok(sys::openat(&directory.0, name, flags, mode)?))?;
-        signals.set_file(Some((directory.0.as_fd(), name)));
-        Ok((Self { directory: directory.clone(), name: Some(name) }, file.into()))
-    }
-
-    pub fn rename(mut self, to: &OsStr, existing: Existing) -> io::Result<()> {
-        let (name, signals) = (self.name.expect("it is set until now"), SignalsDeferred::new());
-        self.directory.rename(&name.to_os_string(), to, existing)?;
-        signals.set_file(None);
-        self.name = None;
-        Ok(())
-    }
-}
-
-impl Drop for TemporaryFile {
-    fn drop(&mut self) {
-        if let Some(name) = self.name {
-            let signals = SignalsDeferred::new();
-            let _ = self.directory.remove(&name.to_os_string());
-            signals.set_file(None);
-        }
-    }
-}
-
-pub(super) fn parent_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -8,27 +8,31 @@ use std::os::fd::{FromRawFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::{io, mem};
 
+use super::signals::catch_signals;
+
 /// Which way data flows through a descriptor.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
+pub(super) enum Direction {
     Read,
     Write,
 }
 
-/// The words of the command line.
+/// Prepares the process, and returns the words of its command line.
 ///
 /// # Safety
 ///
 /// `argv` must point to `argc` pointers to C strings.
-pub unsafe fn arguments(argc: c_int, argv: *const *const c_char) -> Vec<OsString> {
+pub unsafe fn start(argc: c_int, argv: *const *const c_char) -> io::Result<Vec<OsString>> {
+    reserve_standard_descriptors()?;
+    catch_signals();
     // SAFETY: by the caller's promise.
     let word = |index| unsafe { CStr::from_ptr(*argv.add(index as usize)) };
-    (0..argc).map(|index| OsStr::from_bytes(word(index).to_bytes()).into()).collect()
+    Ok((0..argc).map(|index| OsStr::from_bytes(word(index).to_bytes()).into()).collect())
 }
 
 /// Fills each closed standard descriptor, so that no file of ours takes its number and receives
 /// our messages. The filler cannot be written to, and [`inherited`] refuses it.
-pub fn reserve_standard_descriptors() -> io::Result<()> {
+fn reserve_standard_descriptors() -> io::Result<()> {
     for number in 0..=libc::STDERR_FILENO {
         if fcntl(number, libc::F_GETFD).is_err() {
             mem::forget(File::open("/")?);

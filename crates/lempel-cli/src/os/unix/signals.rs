@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::AsRawFd;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32};
 use std::{io, mem, ptr, thread};
@@ -15,7 +15,8 @@ use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU,
 use libc::{SIGUSR1, SIGUSR2};
 use rustix::process::Pid;
 
-use super::temporary::TemporaryName;
+use super::directory::Directory;
+use crate::os::TemporaryName;
 
 const TERMINATING: [c_int; 9] =
     [SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGALRM, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
@@ -33,7 +34,7 @@ static FILE_NAME: AtomicU32 = AtomicU32::new(0);
 static PROCESS_GROUP: AtomicI32 = AtomicI32::new(0);
 static EXITS_ON_CLOSED_PIPE: AtomicBool = AtomicBool::new(false);
 
-pub fn catch_signals() {
+pub(super) fn catch_signals() {
     for signal in TERMINATING {
         catch(signal, on_terminating);
     }
@@ -66,9 +67,9 @@ impl SignalsDeferred {
     }
 
     /// Records the file that a signal removes. Its directory must stay open until the next call.
-    pub(super) fn set_file(&self, file: Option<(BorrowedFd, TemporaryName)>) {
+    pub fn set_file(&mut self, file: Option<(&Directory, TemporaryName)>) {
         FILE_NAME.store(file.map_or(0, |(_, name)| name.0), SeqCst);
-        DIRECTORY.store(file.map_or(-1, |(directory, _)| directory.as_raw_fd()), SeqCst);
+        DIRECTORY.store(file.map_or(-1, |(directory, _)| directory.0.as_raw_fd()), SeqCst);
     }
 
     /// Records the process group that a signal kills.
