@@ -33,6 +33,8 @@ pub struct Reader {
     expecting: Expecting,
     has_seen_gzip: bool,
     file_has_ended: bool,
+    /// Whether the file has ended within a member, and the decoder has given all that it held.
+    is_cut_short: bool,
     /// Whether a read has asked for more than there is.
     pub is_past_end: bool,
 }
@@ -50,6 +52,7 @@ impl Reader {
             expecting: Expecting::Unknown,
             has_seen_gzip: false,
             file_has_ended: false,
+            is_cut_short: false,
             is_past_end: false,
         }
     }
@@ -87,11 +90,13 @@ impl Reader {
     }
 
     pub fn clear_end(&mut self) {
-        (self.file_has_ended, self.is_past_end) = (false, false);
+        (self.file_has_ended, self.is_cut_short, self.is_past_end) = (false, false, false);
     }
 
     fn is_exhausted(&self) -> bool {
-        self.file_has_ended && self.unused.is_empty()
+        self.file_has_ended
+            && self.unused.is_empty()
+            && (self.expecting != Expecting::Member || self.is_cut_short)
     }
 
     /// Like [`unread`](Self::unread), but empty only at the end.
@@ -234,10 +239,6 @@ impl Reader {
                     room[..count].write_copy_of_slice(&input[..count]);
                     (count, count)
                 }
-                _ if input.is_empty() => {
-                    file.fail(Code::BUF_ERROR, c"unexpected end of file");
-                    break;
-                }
                 _ => {
                     let progress = self.inflate.decode(input, Output::Uninit(room), Pause::Never);
                     if let Some(fault) = self.inflate.fault() {
@@ -245,6 +246,10 @@ impl Reader {
                     }
                     if progress.status == Status::Done {
                         self.expecting = Expecting::Unknown;
+                    } else if input.is_empty() && progress.written == 0 {
+                        self.is_cut_short = true;
+                        file.fail(Code::BUF_ERROR, c"unexpected end of file");
+                        break;
                     }
                     (progress.read, progress.written)
                 }

@@ -37,6 +37,37 @@ unsafe fn error(Open(library, file): &Open) -> (Code, String) {
     (code, message.split_once(": ").map_or("", |(_, reason)| reason).to_owned())
 }
 
+/// What zlib's `inflate` makes of a file's members, its last code, and how many bytes it leaves.
+unsafe fn inflate_members(mut rest: &[u8]) -> (Vec<u8>, Code, usize) {
+    let (mut own, mut plain, mut code) = (Handle::new(&ZLIB), Vec::new(), Code::STREAM_END);
+    (ZLIB.inflateInit2_)(own.stream, 31, VERSION, STREAM_SIZE);
+    while code == Code::OK || (code == Code::STREAM_END && rest.starts_with(b"\x1F\x8B")) {
+        if code == Code::STREAM_END {
+            (ZLIB.inflateReset)(own.stream);
+        }
+        let (read, output);
+        (code, read, output) =
+            own.with_buffers(rest, 1 << 16, |zlib, stream| (zlib.inflate)(stream, NO_FLUSH));
+        rest = &rest[read..];
+        plain.extend(output);
+    }
+    (ZLIB.inflateEnd)(own.stream);
+    (plain, code, rest.len())
+}
+
+/// When the file and the output buffer run out together, zlib's `gzread` drops what `inflate` still holds, and
+/// reports nothing. So at such an end, `inflate` is the oracle.
+unsafe fn check_spoilt_end(rng: &mut Rng, own: Open, expected: &[u8], code: Code) {
+    (own.0.gzbuffer)(own.1, 8 + rng.skewed(16) as c_uint);
+    let (mut plain, mut room) = (Vec::new(), vec![0_u8; 1 + rng.skewed(17)]);
+    while let count @ 1.. = (own.0.gzread)(own.1, room.as_mut_ptr().cast(), room.len() as _) {
+        plain.extend(&room[..count as usize]);
+    }
+    assert!(if code == Code::BUF_ERROR { plain == expected } else { expected.starts_with(&plain) });
+    assert_eq!(error(&own).0, code);
+    (own.0.gzclose)(own.1);
+}
+
 pub unsafe fn reading_case(rng: &mut Rng) {
     let (folder, is_plain) = (tempfile::tempdir().unwrap(), rng.one_in(5));
     let mut contents = Vec::new();
@@ -48,7 +79,10 @@ pub unsafe fn reading_case(rng: &mut Rng) {
         rng.damage(&mut contents);
     }
     let path = folder.path().join("file");
-    fs::write(&path, contents).unwrap();
+    fs::write(&path, &contents).unwrap();
+    if let (plain, code @ (Code::BUF_ERROR | Code::DATA_ERROR), 0) = inflate_members(&contents) {
+        return check_spoilt_end(rng, open(both()[0], &path, "rb"), &plain, code);
+    }
     let pair = &mut both().map(|library| open(library, &path, "rb"));
     macro_rules! each {
         ($name:ident($($argument:expr),*)) => { agree(pair, |Open(library, file)| (library.$name)(*file, $($argument),*)) };
@@ -116,14 +150,13 @@ pub unsafe fn reading_case(rng: &mut Rng) {
 pub unsafe fn writing_case(rng: &mut Rng) {
     let folder = tempfile::tempdir().unwrap();
     let paths = ["ours", "zlib"].map(|name| folder.path().join(name));
+    let is_plain = rng.one_in(6);
     let contents = |paths: &[_; 2]| {
         agree(&mut paths.clone(), |path: &mut std::path::PathBuf| {
-            let (own, mut room) = (open(&ZLIB, path, "r"), vec![0_u8; 1 << 22]);
-            let count = (ZLIB.gzread)(own.1, room.as_mut_ptr().cast(), room.len() as _);
-            ((ZLIB.gzdirect)(own.1), (ZLIB.gzclose)(own.1), room[..count as usize].to_vec())
+            let file = fs::read(path).unwrap();
+            if is_plain { (file, Code::STREAM_END, 0) } else { inflate_members(&file) }
         })
     };
-    let is_plain = rng.one_in(6);
     for access in ["w", rng.pick(&["a", "a", "wx", "w+", ""])] {
         let mode = [
             access,
@@ -175,6 +208,6 @@ pub unsafe fn writing_case(rng: &mut Rng) {
             _ = (each!(gztell64()), agree(pair, |own| error(own)));
         }
         assert_eq!(each!(gzclose()), Code::OK);
-        assert_eq!(contents(&paths).1, Code::OK);
+        assert_eq!(contents(&paths).1, Code::STREAM_END);
     }
 }
