@@ -29,8 +29,8 @@ impl Limits {
     #[doc(hidden)]
     pub fn admit(&self, width: u32, height: u32, total: &mut u64) -> Result<(), OverLimit> {
         let pixels = u64::from(width) * u64::from(height);
-        // The image must also fit the address space at eight bytes a pixel.
-        let limit = self.max_pixels.min(isize::MAX as u64 / 8);
+        // The image's length must also be a `usize`, at eight bytes a pixel. Allocating it may still fail.
+        let limit = self.max_pixels.min(usize::MAX as u64 / 8);
         *total = total.saturating_add(pixels);
         if pixels > limit {
             Err(OverLimit::Pixels { width, height, limit })

@@ -36,7 +36,13 @@ fn overwrite_and_set_time_back(path: &Path) {
 }
 
 fn replace(path: &Path) {
-    fs::remove_file(path).unwrap();
+    // On Windows, the name of a file that is open may stay taken after its removal.
+    if cfg!(windows) {
+        fs::rename(path, path.with_extension("old"))
+    } else {
+        fs::remove_file(path)
+    }
+    .unwrap();
     fs::write(path, member(b"another file")).unwrap();
 }
 

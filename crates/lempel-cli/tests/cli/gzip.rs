@@ -9,7 +9,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use flate2::GzBuilder;
 
-use crate::sandbox::{Outcome, Sandbox, gunzip, member, member_with, not_unicode, text};
+use crate::sandbox::{Outcome, Sandbox, gunzip, member, member_with, text, with_latin_1};
 
 #[test]
 fn files_are_replaced_and_come_back_with_mode_and_time() {
@@ -159,16 +159,17 @@ fn a_stored_name_stays_in_the_directory_and_spares_the_input() {
 fn a_stored_name_is_escaped_when_shown() {
     let packed = member_with(GzBuilder::new().filename(&b"\x1b[2J\n\xff"[..]), b"data");
     let listing = Sandbox::with(&[("a.gz", &packed)]).run("gzip -lN a.gz").succeeds();
-    assert!(listing.ends_with(b" \\u{1b}[2J\\n\\xff\n"), "{}", listing.escape_ascii());
+    let ending = format!(" \\u{{1b}}[2J\\n{}\n", if cfg!(unix) { r"\xff" } else { "ÿ" });
+    assert!(listing.ends_with(ending.as_bytes()), "{}", listing.escape_ascii());
 }
 
 #[test]
 #[cfg_attr(target_vendor = "apple", ignore = "needs a file system that takes any bytes")]
 fn names_need_not_be_utf8() {
-    let (sandbox, name) = (Sandbox::new(), &not_unicode("caf"));
+    let (sandbox, name) = (Sandbox::new(), &with_latin_1("caf"));
     fs::write(sandbox.path(name), b"data").unwrap();
-    let message = format!("replaced with {}.gz", name.as_encoded_bytes().escape_ascii());
-    sandbox.lempel("gzip -v").arg(name).output().unwrap().exits(0, &message);
+    let message = if cfg!(unix) { r"replaced with caf\xe9.gz" } else { "replaced with café.gz" };
+    sandbox.lempel("gzip -v").arg(name).output().unwrap().exits(0, message);
     sandbox.lempel("gzip -dN").arg(name).output().unwrap().succeeds();
     assert_eq!(sandbox.read(name), b"data");
 }

@@ -129,16 +129,18 @@ fn gif_codes_stand_at_their_bits_across_sub_blocks() {
 fn content_stays_text_and_a_large_file_is_capped() {
     let plain = [b"<script>alert(1)</script>".repeat(2), text(100_000)].concat();
     let file = member_with(GzBuilder::new().filename("<img src=x>\x1B[2J").comment("'\"&"), &plain);
-    let sandbox = Sandbox::with(&[("<b>.gz", &file)]);
-    assert!(!sandbox.run("inspect --tokens <b>.gz").succeeds().contains(&0x1B));
+    let (name, title) = if cfg!(unix) {
+        ("<b>.gz", "<h1>&lt;b&gt;.gz</h1>")
+    } else {
+        ("&b.gz", "<h1>&amp;b.gz</h1>")
+    };
+    let (sandbox, to_html) =
+        (Sandbox::with(&[(name, &file)]), &format!("inspect {name} --html page.html"));
+    assert!(!sandbox.run(&format!("inspect --tokens {name}")).succeeds().contains(&0x1B));
 
-    assert_eq!(sandbox.run("inspect <b>.gz --html page.html").succeeds(), b"");
+    assert_eq!(sandbox.run(to_html).succeeds(), b"");
     let page = String::from_utf8(sandbox.read("page.html")).unwrap();
-    assert!(
-        !page.contains("<script")
-            && !page.contains("<img")
-            && page.contains("<h1>&lt;b&gt;.gz</h1>")
-    );
+    assert!(!page.contains("<script") && !page.contains("<img") && page.contains(title));
     assert!(page.contains(">&lt;</i>") && page.contains("Only the first 65536 of 100050 bytes"));
-    sandbox.run("inspect <b>.gz --html page.html").exits(1, "already exists");
+    sandbox.run(to_html).exits(1, "already exists");
 }

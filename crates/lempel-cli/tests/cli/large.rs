@@ -94,7 +94,7 @@ fn assert_peaks_below(max_mib: u64, blocks: u64, pack: &str, unpack: &str) {
 #[cfg(unix)]
 fn a_bomb_stops_at_its_limit_in_256_mib_of_address_space() {
     let bomb = crate::sandbox::member(&vec![0; 16 << 20]).repeat(256);
-    assert!(bomb.len() * 1000 < 4 << 30);
+    assert!(bomb.len() as u64 * 1000 < 4 << 30);
     let sandbox = Sandbox::with(&[("bomb.gz", &bomb)]);
     let script =
         r#"ulimit -v 262144 && exec "$LEMPEL" decompress --max-output 1G bomb.gz -o /dev/null"#;

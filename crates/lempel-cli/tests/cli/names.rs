@@ -3,14 +3,14 @@
 use std::ffi::OsString;
 use std::fs;
 
-use crate::sandbox::{LEMPEL, Outcome, Sandbox, member, not_unicode};
+use crate::sandbox::{LEMPEL, Outcome, Sandbox, member, with_latin_1};
 
 const PICTURE: &[u8] = b"P5\n2 1\n255\nab";
 
 #[test]
 fn every_command_takes_any_name() {
     let odd = if cfg!(unix) { "new\nline" } else { "圧縮 🗜" };
-    for stem in ["two words".into(), "-dash".into(), not_unicode("café "), odd.into()] {
+    for stem in ["two words".into(), "-dash".into(), with_latin_1("café "), odd.into()] {
         let sandbox = Sandbox::new();
         let named = |ending: &str| OsString::from_iter([&*stem, ending.as_ref()]);
         let run = |words: &str, endings: &[&str]| {

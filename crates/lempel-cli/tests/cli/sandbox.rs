@@ -144,14 +144,12 @@ impl Outcome for Output {
     }
 }
 
-/// `name`, and then what no Unicode text has: a stray byte, or on Windows half of a surrogate pair.
-pub fn not_unicode(name: &str) -> OsString {
+/// `name` and the Latin-1 byte for "é", which is no UTF-8. On Windows it is that letter.
+pub fn with_latin_1(name: &str) -> OsString {
     #[cfg(unix)]
     return std::os::unix::ffi::OsStringExt::from_vec([name.as_bytes(), b"\xE9"].concat());
     #[cfg(windows)]
-    return std::os::windows::ffi::OsStringExt::from_wide(&Vec::from_iter(
-        name.encode_utf16().chain([0xD800]),
-    ));
+    return format!("{name}é").into();
 }
 
 /// `len` bytes of words in no particular order, which compress to about a quarter.

@@ -240,6 +240,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(not(panic = "unwind"), ignore = "needs unwinding")]
     fn a_panic_is_the_outcome_of_its_own_task_alone() {
         for workers in [1, 3] {
             let mut pool = Pool::new(workers);

@@ -285,6 +285,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg_attr(not(panic = "unwind"), ignore = "needs unwinding")]
     fn a_failing_worker_ends_the_stream_with_its_error() {
         let encode: Encode = |job, deflater| {
             assert!(!job.input.contains(&7), "a seven");

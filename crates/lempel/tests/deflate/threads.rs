@@ -118,7 +118,10 @@ fn every_kind_of_file_decodes_alike_and_the_threads_do_the_work() {
         flate2::read::MultiGzDecoder::new(&packed[..]).read_to_end(&mut plain).unwrap();
         for setup in [97, 8000, 30_001, 100_000].into_iter().flat_map(all_counts) {
             let share = assert_agrees(&packed, DecompressOptions::default(), setup, Splits::WHOLE);
-            if setup.threads.get() > 1 && setup.chunk_len == Some(8000) {
+            if !cfg!(target_family = "wasm")
+                && setup.threads.get() > 1
+                && setup.chunk_len == Some(8000)
+            {
                 assert!(share >= least_share, "{name}: {share}");
             }
             assert!(
