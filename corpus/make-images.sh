@@ -14,3 +14,4 @@ for source in netpbm/*; do
   convert "jpeg-lossless/$name.ljpg"
   convert "jpeg-lossless/$name-arithmetic.ljpg" --arithmetic --restart 1
 done
+lempel convert -f netpbm/two-frames.ppm png/two-frames-animated.png

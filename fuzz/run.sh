@@ -29,7 +29,7 @@ fuzz() {
     containers) seeds=(zlib gzip) ;;
     threads) seeds=(deflate gzip) ;;
     index) seeds=(gzip index) ;;
-    png) usual=600 seeds=(png) ;;
+    png | apng) usual=600 seeds=(png) ;;
     jpeg_*) usual=600 seeds=("${target/_/-}") ;;
     lzw_decode) seeds=(lzw-gif z) ;;
     *) [ ! -d "../corpus/$target" ] || seeds=("$target") ;;

@@ -4,29 +4,8 @@
 
 use std::io::{BufReader, Cursor};
 
-use lempel::png::{DecodeOptions, Decoder, EncodeOptions, Level, chunks};
-use lempel::{Cpu, zlib};
-
-/// Gives each chunk its CRC, and takes an IDAT that is no zlib stream for the rows themselves. Few
-/// changes would get past those checks.
-fn mended(data: &[u8]) -> Vec<u8> {
-    let mut file = data[..data.len().min(8)].to_vec();
-    for chunk in chunks(data).map_while(Result::ok) {
-        let is_plain =
-            chunk.kind.0 == *b"IDAT" && chunk.data.first().is_some_and(|&first| first < 5);
-        let packed = is_plain.then(|| zlib::Compressor::new(Level::STORE).compress(chunk.data));
-        let body = [&chunk.kind.0, packed.as_deref().unwrap_or(chunk.data)].concat();
-        file.extend(
-            [
-                &(body.len() as u32 - 4).to_be_bytes(),
-                &body[..],
-                &crc32fast::hash(&body).to_be_bytes(),
-            ]
-            .concat(),
-        );
-    }
-    file
-}
+use lempel::Cpu;
+use lempel::png::{DecodeOptions, Decoder, EncodeOptions, Level};
 
 fn theirs(file: &[u8]) -> Option<Vec<u8>> {
     let mut reader = png::Decoder::new(Cursor::new(file)).read_info().ok()?;
@@ -65,5 +44,5 @@ fn check(file: &[u8]) -> Option<()> {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    check(data).or_else(|| check(&mended(data)));
+    check(data).or_else(|| check(&lempel_fuzz::mended_png(data)));
 });

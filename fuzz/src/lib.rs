@@ -86,3 +86,32 @@ impl<F: lempel::FormatFault> Outcome<F> {
         self.end.as_ref().is_err_and(|error| error.kind() == lempel::ErrorKind::LimitExceeded)
     }
 }
+
+/// Gives each chunk of a PNG its CRC, and takes image data that is no zlib stream for the rows themselves.
+/// Few changes would get past those checks.
+pub fn mended_png(data: &[u8]) -> Vec<u8> {
+    let mut file = data[..data.len().min(8)].to_vec();
+    for chunk in lempel::png::chunks(data).map_while(Result::ok) {
+        let start = match &chunk.kind.0 {
+            b"IDAT" => 0,
+            b"fdAT" => 4,
+            _ => chunk.data.len(),
+        };
+        let mut body = [&chunk.kind.0, chunk.data].concat();
+        if let Some(rows @ [0..5, ..]) = chunk.data.get(start..) {
+            body.splice(
+                4 + start..,
+                lempel::zlib::Compressor::new(lempel::zlib::Level::STORE).compress(rows),
+            );
+        }
+        file.extend(
+            [
+                &(body.len() as u32 - 4).to_be_bytes(),
+                &body[..],
+                &crc32fast::hash(&body).to_be_bytes(),
+            ]
+            .concat(),
+        );
+    }
+    file
+}

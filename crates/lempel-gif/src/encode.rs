@@ -6,8 +6,7 @@ use lempel_core::{Codec, Flush, Status};
 use lempel_lzw::{Compressor, Dialect};
 
 use crate::format::{
-    FULL_COLOUR_RESOLUTION, INTERLACED, MAX_SUB_BLOCK, introducer, label, push_sub_blocks,
-    stored_rows,
+    FULL_COLOUR_RESOLUTION, INTERLACED, MAX_SUB_BLOCK, introducer, push_sub_blocks, stored_rows,
 };
 use crate::{Extension, Fault, Frame, Palette, Screen, Version};
 
@@ -64,7 +63,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// If the sink fails.
     pub fn write_extension(&mut self, extension: &Extension) -> io::Result<()> {
-        self.push_extension(extension);
+        extension.write(&mut self.block);
         self.write_block()
     }
 
@@ -78,9 +77,7 @@ impl<W: Write> Encoder<W> {
         let highest = self
             .check(frame)
             .map_err(|fault| io::Error::new(io::ErrorKind::InvalidInput, fault))?;
-        if frame.control() != [0; 4] {
-            self.push_extension(&Extension::new(label::GRAPHIC_CONTROL, [&frame.control()[..]]));
-        }
+        frame.write_control(&mut self.block);
         self.block.push(introducer::IMAGE);
         self.block.extend(
             [frame.left, frame.top, frame.width, frame.height].map(u16::to_le_bytes).as_flattened(),
@@ -134,12 +131,6 @@ impl<W: Write> Encoder<W> {
                 Ok(transparent.or(opaque).unwrap_or(0))
             }
         }
-    }
-
-    fn push_extension(&mut self, extension: &Extension) {
-        self.block.extend([introducer::EXTENSION, extension.label]);
-        self.block.extend(&extension.body);
-        self.block.push(0);
     }
 
     fn push_pixels(&mut self, frame: &Frame, dialect: Dialect) -> io::Result<()> {

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU16;
 
-use crate::format::{label, push_sub_blocks};
+use crate::format::{introducer, label, push_sub_blocks};
 
 const LOOPING_APPLICATIONS: [&[u8]; 2] = [b"NETSCAPE2.0", b"ANIMEXTS1.0"];
 const LOOP_COUNT_ID: u8 = 1;
@@ -63,6 +63,18 @@ impl Extension {
     /// The text, if this is a comment. The text may hold any bytes, so escape it before display.
     pub fn as_comment(&self) -> Option<Vec<u8>> {
         (self.label == label::COMMENT).then(|| self.sub_blocks().flatten().copied().collect())
+    }
+
+    pub(crate) fn write(&self, bytes: &mut Vec<u8>) {
+        bytes.extend([introducer::EXTENSION, self.label]);
+        bytes.extend(&self.body);
+        bytes.push(0);
+    }
+
+    pub(crate) fn as_profile(&self) -> Option<Vec<u8>> {
+        let mut blocks = self.sub_blocks();
+        (self.label == label::APPLICATION && blocks.next()? == b"ICCRGBG1012")
+            .then(|| blocks.flatten().copied().collect())
     }
 
     /// The loop count, if this is a looping extension.

@@ -14,14 +14,19 @@ pub type Error = lempel_core::Error<Fault>;
 pub enum Fault {
     #[error("not a GIF: it begins with \"{}\"", .0.escape_ascii())]
     NotGif([u8; 6]),
-    /// A warning to a [`Decoder`](crate::Decoder), and an error to a [`Player`](crate::Player).
+    /// A warning, but an error to a [`Player`](crate::Player) if the first frame has no pixels either.
     #[error("the screen of {width}x{height} has no pixels")]
     EmptyScreen { width: u16, height: u16 },
-    /// A warning. After a zero byte decoding goes on; any other ends the file.
+    /// A warning. A [`Player`](crate::Player) enlarges the screen, as browsers do.
+    #[error("the first frame, of {width}x{height}, is larger than the screen")]
+    LargeFirstFrame { width: u16, height: u16 },
+    /// A warning. Decoding goes on at the next block.
     #[error("byte {0:#04x} opens no block")]
     StrayByte(u8),
+    /// A warning. The frame is not drawn.
     #[error("minimum code size {0} is not from 1 to 11")]
     CodeSize(u8),
+    /// A warning. The rest of the frame is not drawn.
     #[error("in a frame's data: {0}")]
     Lzw(lempel_lzw::Fault),
     /// A warning. The rest of the frame is not drawn.

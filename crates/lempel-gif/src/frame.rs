@@ -1,7 +1,7 @@
 //! One image of a GIF, with the graphic control extension that goes before it.
 
-use crate::Palette;
-use crate::format::{DISPOSAL_SHIFT, HAS_TRANSPARENCY, WAITS_FOR_INPUT, stored_rows};
+use crate::format::{DISPOSAL_SHIFT, HAS_TRANSPARENCY, WAITS_FOR_INPUT, label, stored_rows};
+use crate::{Extension, Palette};
 
 /// What happens to a frame's rectangle before the next frame is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,13 +84,16 @@ impl Frame {
         }
     }
 
-    /// The body of the frame's graphic control extension; all zeros if the frame needs none.
-    pub(crate) fn control(&self) -> [u8; 4] {
+    /// Appends the frame's graphic control extension, if it needs one.
+    pub(crate) fn write_control(&self, bytes: &mut Vec<u8>) {
         let flags = (self.disposal as u8) << DISPOSAL_SHIFT
             | if self.waits_for_input { WAITS_FOR_INPUT } else { 0 }
             | if self.transparent.is_some() { HAS_TRANSPARENCY } else { 0 };
         let [low, high] = self.delay.to_le_bytes();
-        [flags, low, high, self.transparent.unwrap_or(0)]
+        let body = [flags, low, high, self.transparent.unwrap_or(0)];
+        if body != [0; 4] {
+            Extension::new(label::GRAPHIC_CONTROL, [&body[..]]).write(bytes);
+        }
     }
 
     pub(crate) fn set_control(&mut self, [flags, low, high, transparent]: [u8; 4]) {

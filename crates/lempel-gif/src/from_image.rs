@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use color_quant::NeuQuant;
+use lempel_core::cpu::Cpu;
 use lempel_pixels::{Image, Shape};
 
 use crate::canvas::{Pixel, TRANSPARENT};
+use crate::quantize::{Ditherer, Histogram, Task};
 use crate::{Frame, Palette};
 
 /// What to do about an image that a GIF cannot hold exactly.
@@ -14,7 +15,7 @@ use crate::{Frame, Palette};
 pub enum Colours {
     /// Fail.
     Exact,
-    /// Round to eight bits, make each pixel opaque or transparent, and choose 256 colours.
+    /// Round to eight bits, make each pixel opaque or transparent, choose 256 colours, and dither.
     Quantize,
 }
 
@@ -31,6 +32,8 @@ pub enum Unfit {
     Depth,
     #[error("the image has partly transparent pixels")]
     Translucency,
+    #[error("an image of {}x{} does not fit an animation of {}x{}", .image[0], .image[1], .animation[0], .animation[1])]
+    OtherSize { image: [u16; 2], animation: [u16; 2] },
 }
 
 impl Frame {
@@ -42,29 +45,61 @@ impl Frame {
     /// If the image is too large, or if `colours` is [`Colours::Exact`] and a GIF cannot hold the
     /// image exactly.
     pub fn from_image(image: &Image, colours: Colours) -> Result<Self, Unfit> {
-        let Shape { width, height, max_value, .. } = image.shape();
-        let (Ok(columns), Ok(rows)) = (width.try_into(), height.try_into()) else {
-            return Err(Unfit::Size { width, height });
-        };
-        if colours == Colours::Exact {
-            image.pixels().try_for_each(|pixel| check_exact(pixel, max_value))?;
+        let ([width, height], pixels) = to_pixels(image, colours)?;
+        if let Some(frame) = Self::exact(width, height, pixels.iter().copied()) {
+            return Ok(frame);
+        } else if colours == Colours::Exact {
+            return Err(Unfit::Colours);
         }
-        let pixels = image.pixels().map(|pixel| to_rgba8(pixel, max_value));
-        let (table, indices) = match (index_exactly(pixels.clone()), colours) {
-            (Some(indexed), _) => indexed,
-            (None, Colours::Quantize) => quantize(&pixels.collect::<Vec<_>>()),
-            (None, Colours::Exact) => return Err(Unfit::Colours),
+        let (mut histogram, cpu, has_alpha) =
+            (Histogram::new(), Cpu::detect(), pixels.contains(&TRANSPARENT));
+        let tasks = Vec::from_iter(pixels.iter().map(|&pixel| Task::new(pixel, TRANSPARENT)));
+        tasks
+            .iter()
+            .filter_map(|task| task.colour_to_draw())
+            .for_each(|colour| histogram.add(colour, 1));
+        let palette = &histogram.fit_palette(Palette::MAX_LEN - usize::from(has_alpha), cpu);
+        let transparent = has_alpha.then_some(palette.colours.len() as u8);
+        let ditherer = Ditherer {
+            palette,
+            transparent,
+            keeps_screen: false,
+            diffuses: true,
+            is_thrifty: false,
+            cpu,
         };
+        Ok(ditherer.frame(&tasks, width, &mut { pixels }))
+    }
+
+    /// The frame that draws `pixels`; `None` if they have more than 256 colours.
+    pub(crate) fn exact(
+        width: u16,
+        height: u16,
+        pixels: impl ExactSizeIterator<Item = Pixel>,
+    ) -> Option<Self> {
+        let (table, indices) = index_exactly(pixels)?;
         let rgb: Vec<_> = table.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        Ok(Self {
+        Some(Self {
             palette: Palette::new(&rgb).ok(),
             transparent: table
                 .iter()
                 .position(|&colour| colour == TRANSPARENT)
                 .map(|index| index as u8),
-            ..Self::new(columns, rows, indices)
+            ..Self::new(width, height, indices)
         })
     }
+}
+
+/// The size of `image`, and its pixels in eight bits, each opaque or transparent.
+pub fn to_pixels(image: &Image, colours: Colours) -> Result<([u16; 2], Vec<Pixel>), Unfit> {
+    let Shape { width, height, max_value, .. } = image.shape();
+    let (Ok(columns), Ok(rows)) = (width.try_into(), height.try_into()) else {
+        return Err(Unfit::Size { width, height });
+    };
+    if colours == Colours::Exact {
+        image.pixels().try_for_each(|pixel| check_exact(pixel, max_value))?;
+    }
+    Ok(([columns, rows], image.pixels().map(|pixel| to_rgba8(pixel, max_value)).collect()))
 }
 
 fn to_byte(sample: u16, max_value: u16) -> u8 {
@@ -110,22 +145,4 @@ fn index_exactly(pixels: impl ExactSizeIterator<Item = Pixel>) -> Option<(Vec<Pi
         last = Some((pixel, index));
     }
     Some((table, indices))
-}
-
-fn quantize(pixels: &[Pixel]) -> (Vec<Pixel>, Vec<u8>) {
-    /// NeuQuant trains on about this many pixels: a small image is repeated, a large one sampled.
-    const SAMPLES: usize = 200_000;
-    let opaque: Vec<u8> =
-        pixels.iter().filter(|&&pixel| pixel != TRANSPARENT).flatten().copied().collect();
-    let count = opaque.len() / 4;
-    let colours = Palette::MAX_LEN - usize::from(count < pixels.len());
-    let training = opaque.repeat((SAMPLES / count).max(1));
-    let network = NeuQuant::new((count / SAMPLES).clamp(1, 30) as i32, colours, &training);
-
-    let mut table: Vec<_> =
-        network.color_map_rgb().as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect();
-    table.resize(Palette::MAX_LEN, TRANSPARENT);
-    let index_of =
-        |pixel: &Pixel| if *pixel == TRANSPARENT { u8::MAX } else { network.index_of(pixel) as u8 };
-    (table, pixels.iter().map(index_of).collect())
 }

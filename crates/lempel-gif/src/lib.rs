@@ -7,8 +7,8 @@
 //! [`Disposal`] method.
 //!
 //! A [`Decoder`] returns the blocks one at a time as they are stored, and a [`Player`] returns the
-//! picture that a browser shows after each frame. An [`Encoder`] writes blocks, and [`optimize`]
-//! rewrites a file smaller.
+//! picture that a browser shows after each frame. An [`Encoder`] writes blocks, and an
+//! [`AnimationEncoder`] pictures. [`optimize`] rewrites a file smaller, and [`retime`] with other delays.
 //!
 //! ```
 //! # use lempel_gif as gif;
@@ -34,6 +34,7 @@
 
 #![forbid(unsafe_code)]
 
+mod animation;
 mod canvas;
 mod decode;
 mod encode;
@@ -45,8 +46,11 @@ mod from_image;
 mod optimize;
 mod palette;
 mod player;
+mod quantize;
+mod retime;
 mod screen;
 
+pub use animation::{AnimationEncoder, AnimationOptions, ColourCount};
 pub use decode::{Block, Decoder};
 pub use encode::Encoder;
 pub use extension::{Extension, Repeat};
@@ -58,4 +62,5 @@ pub use lempel_pixels::DecodeOptions;
 pub use optimize::{OptimizeOptions, Optimized, optimize};
 pub use palette::Palette;
 pub use player::{Picture, Player};
+pub use retime::{RetimeOptions, Retimed, retime};
 pub use screen::{Screen, Version};

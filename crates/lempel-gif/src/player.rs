@@ -20,10 +20,13 @@ pub struct Picture<'a> {
 
 /// Draws a [`Decoder`]'s frames as a browser does, holding the screen and one frame.
 ///
-/// The screen starts transparent, frames are clipped to it, and the background colour is not used.
+/// The screen starts transparent, and the background colour is not used. A first frame that is larger than
+/// the screen enlarges it, and other frames are clipped to it.
 #[derive(Debug)]
 pub struct Player<R> {
     decoder: Decoder<R>,
+    /// Whether there is a first frame, until it is drawn. It was read for its size.
+    first: Option<io::Result<bool>>,
     canvas: Canvas,
     total_pixels: u64,
 }
@@ -33,12 +36,19 @@ impl<R: BufRead> Player<R> {
     ///
     /// # Errors
     ///
-    /// If the screen has no pixels, or there is no memory for them.
-    pub fn new(decoder: Decoder<R>) -> io::Result<Self> {
-        const SCREEN_SIZE_AT: Position = Position { input: 6, output: 0 };
-        let canvas =
-            Canvas::new(decoder.screen()).map_err(|fault| Error::new(fault, SCREEN_SIZE_AT))?;
-        Ok(Self { decoder, canvas, total_pixels: 0 })
+    /// If the screen has no pixels, exceeds the limits, or there is no memory for it.
+    pub fn new(mut decoder: Decoder<R>) -> io::Result<Self> {
+        let at_screen_size = |fault| Error::new(fault, Position { input: 6, output: 0 });
+        let is_fresh = decoder.frame_data_offset() == 0;
+        let first = decoder.next_frame().map(|frame| frame.is_some());
+        let screen = match first {
+            Ok(true) if is_fresh => decoder.screen().shown_with(decoder.frame()),
+            _ => decoder.screen().clone(),
+        };
+        let admitted = decoder.limits().admit(screen.width.into(), screen.height.into(), &mut 0);
+        admitted.map_err(Fault::OverLimit).map_err(at_screen_size)?;
+        let canvas = Canvas::new(&screen).map_err(at_screen_size)?;
+        Ok(Self { decoder, first: Some(first), canvas, total_pixels: 0 })
     }
 
     /// The decoder, for the screen, the loop count and the warnings.
@@ -60,7 +70,14 @@ impl<R: BufRead> Player<R> {
     pub fn next_picture(&mut self) -> io::Result<Option<Picture<'_>>> {
         let (limits, input, shape) =
             (self.decoder.limits(), self.decoder.offset(), self.canvas.image().shape());
-        let Some(frame) = self.decoder.next_frame()? else { return Ok(None) };
+        if !self
+            .first
+            .take()
+            .unwrap_or_else(|| self.decoder.next_frame().map(|frame| frame.is_some()))?
+        {
+            return Ok(None);
+        }
+        let frame = self.decoder.frame();
         let admitted = limits.admit(shape.width, shape.height, &mut self.total_pixels);
         admitted
             .map_err(|over| Error::new(Fault::OverLimit(over), Position { input, output: 0 }))?;

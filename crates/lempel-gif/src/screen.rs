@@ -1,6 +1,6 @@
 //! The header and the logical screen descriptor.
 
-use crate::Palette;
+use crate::{Frame, Palette};
 
 /// The version in a file's signature. The decoder treats both versions alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,5 +33,19 @@ impl Screen {
     /// A GIF89a screen without a palette.
     pub fn new(width: u16, height: u16) -> Self {
         Self { version: Version::Gif89a, width, height, palette: None, background: 0, aspect: 0 }
+    }
+
+    pub(crate) fn is_too_small_for(&self, frame: &Frame) -> bool {
+        frame.width > self.width || frame.height > self.height
+    }
+
+    /// The screen that is shown, given the `first` frame.
+    pub(crate) fn shown_with(&self, first: &Frame) -> Self {
+        let mut shown = self.clone();
+        if self.is_too_small_for(first) {
+            shown.width = self.width.max(first.left.saturating_add(first.width));
+            shown.height = self.height.max(first.top.saturating_add(first.height));
+        }
+        shown
     }
 }

@@ -22,6 +22,7 @@ pub enum Fault {
     Lossy(&'static str),
     #[error("{0}, which is not supported")]
     Unsupported(&'static str),
+    /// A warning. Decoding goes on at the next marker.
     #[error("byte {0:#04x} in place of a marker")]
     StrayByte(u8),
     #[error("the {0} marker is out of place")]
@@ -34,6 +35,14 @@ pub enum Fault {
     HuffmanTable,
     #[error("the scan uses Huffman table {0}, which is not defined")]
     MissingTable(u8),
+    #[error("mapping table {0} is not defined")]
+    MissingMapping(u8),
+    /// A warning. Unless those bytes are padding, the samples are wrong.
+    #[error("the scan's data goes on for {len} bytes after its last sample")]
+    LongScan { len: usize },
+    /// A warning. CharLS writes and reads such files without the transform.
+    #[error("the colour transform is not applied, since the components are not interleaved")]
+    UnusedTransform,
     #[error("component {0} has no scan")]
     MissingScan(u8),
     #[error("bits that are no valid code")]

@@ -98,6 +98,8 @@ pub struct Scan<'a> {
     pub restart_interval: u32,
     /// The SOS segment and each RST segment, with the coded data that follows.
     pub intervals: Vec<Segment<'a>>,
+    /// The warning about the first data that decoding did not need.
+    pub surplus: Option<Error>,
 }
 
 impl<'a> Scan<'a> {
@@ -129,21 +131,29 @@ impl<'a> Scan<'a> {
             parameters,
             restart_interval,
             intervals: vec![segment],
+            surplus: None,
         })
     }
 
     /// Restart interval `index`. If it is missing, the error says that the scan ends after `rows`.
-    pub fn interval(&self, index: usize, rows: u32) -> Result<&Segment<'a>, Error> {
+    pub fn interval(&self, index: usize, rows: u32) -> Result<Segment<'a>, Error> {
         let end = self.intervals[self.intervals.len() - 1].end();
-        self.intervals.get(index).ok_or_else(|| Fault::ShortScan { rows }.at(end))
+        self.intervals.get(index).copied().ok_or_else(|| Fault::ShortScan { rows }.at(end))
     }
 
-    /// Refuses data beyond the `count` restart intervals that the image needs. An empty extra
+    /// Notes the bits that are left of restart interval `index` after its last sample.
+    pub fn note_unread(&mut self, index: usize, bits: usize) {
+        if let (len @ 1.., None) = (bits / 8, &self.surplus) {
+            self.surplus = Some(Fault::LongScan { len }.at(self.intervals[index].end() - len));
+        }
+    }
+
+    /// Notes any data beyond the `count` restart intervals that the image needs. An empty extra
     /// interval is common, and passes.
-    pub fn check_no_more(&self, count: u32) -> Result<(), Error> {
-        let extra =
-            self.intervals.iter().skip(count as usize).find(|interval| !interval.coded.is_empty());
-        extra.map_or(Ok(()), |interval| Err(Fault::Misplaced(interval.marker).at(interval.offset)))
+    pub fn note_end(&mut self, count: u32) {
+        for index in count as usize..self.intervals.len() {
+            self.note_unread(index, self.intervals[index].coded.len().saturating_mul(8));
+        }
     }
 
     /// Whether none of the scan's components is subsampled.

@@ -38,10 +38,10 @@ mod raster;
 mod segment;
 mod stuffing;
 
-pub use colour::ColourSpace;
+pub use colour::add_interpretation;
 pub use decode::{Decoded, decode, decode_with};
 pub use fault::{Error, Fault};
-pub use lempel_pixels::DecodeOptions;
+pub use lempel_pixels::{ColourSpace, DecodeOptions};
 pub use marker::Marker;
 pub use segment::{Segment, is_jpeg, segments};
 

@@ -18,6 +18,8 @@ impl Marker {
     pub(crate) const DRI: Self = Self(0xDD);
     pub(crate) const DHP: Self = Self(0xDE);
     pub(crate) const APP0: Self = Self(0xE0);
+    pub(crate) const APP1: Self = Self(0xE1);
+    pub(crate) const APP2: Self = Self(0xE2);
     pub(crate) const APP8: Self = Self(0xE8);
     pub(crate) const APP14: Self = Self(0xEE);
     pub(crate) const SOF55: Self = Self(0xF7);

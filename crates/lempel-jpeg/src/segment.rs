@@ -40,6 +40,15 @@ pub fn is_jpeg(prefix: &[u8]) -> bool {
 
 /// The segments of any JPEG file, lossy ones too, up to its EOI, its end or the first error.
 pub fn segments(file: &[u8]) -> impl Iterator<Item = Result<Segment<'_>, Error>> + Clone {
+    segments_despite_stray_bytes(file).scan(false, |has_failed, segment| {
+        (!std::mem::replace(has_failed, segment.is_err())).then_some(segment)
+    })
+}
+
+/// Like [`segments`], but after the error for stray bytes it goes on at the next marker.
+pub(crate) fn segments_despite_stray_bytes(
+    file: &[u8],
+) -> impl Iterator<Item = Result<Segment<'_>, Error>> + Clone {
     let mut next = Some(0);
     std::iter::from_fn(move || {
         let mut offset = next.take().filter(|&offset| offset == 0 || offset < file.len())?;
@@ -48,8 +57,13 @@ pub fn segments(file: &[u8]) -> impl Iterator<Item = Result<Segment<'_>, Error>>
             offset += 1;
         }
         let segment = segment_at(file, offset);
-        next =
-            segment.as_ref().ok().filter(|segment| segment.marker != Marker::EOI).map(Segment::end);
+        next = match &segment {
+            Ok(segment) if segment.marker != Marker::EOI => Some(segment.end()),
+            Err(Stop::Fault(Fault::StrayByte(_))) => {
+                Some(offset + 1 + next_marker(&file[offset + 1..]))
+            }
+            _ => None,
+        };
         Some(segment.map_err(|stop| {
             let position = if stop == Stop::Truncated { file.len() } else { offset };
             stop.at(position, 0)
@@ -107,6 +121,10 @@ impl<'a> Fields<'a> {
 
     pub fn is_empty(&self) -> bool {
         self.rest.is_empty()
+    }
+
+    pub fn rest(self) -> &'a [u8] {
+        self.rest
     }
 
     pub fn take(&mut self, len: usize) -> Result<&'a [u8], Fault> {

@@ -103,6 +103,10 @@ impl BitCursor<'_> {
         value as u32
     }
 
+    pub fn unread_bits(&self) -> usize {
+        self.len.saturating_sub(self.position)
+    }
+
     pub fn has_overrun(&self) -> bool {
         self.position > self.len
     }

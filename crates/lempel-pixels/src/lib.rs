@@ -17,8 +17,10 @@
 #![forbid(unsafe_code)]
 
 mod image;
+mod interpretation;
 mod limits;
 pub mod netpbm;
 
 pub use image::{Channels, Image, InvalidImage, Loss, Shape};
+pub use interpretation::{ColourSpace, Interpretation, Orientation};
 pub use limits::{DecodeOptions, Limits, OverLimit, grow};

@@ -105,3 +105,29 @@ fn bad_files_name_their_cause_and_place() {
         assert_eq!((error.kind(), error.to_string().as_str()), (kind, message));
     }
 }
+
+#[test]
+fn damage_between_images_and_cr_lf_are_warnings() {
+    for (file, expected) in [
+        (&b"P5\r\n2 1\r\n255\r\nab"[..], &["ab"][..]),
+        (b"P5 2 1 255\r\na", &["\na"]),
+        (b"P5 2 1 255 ab\0\0junk", &["ab"]),
+        (b"P5 2 1 255 abP5 2 1 255 c", &["ab"]),
+        (b"P5 2 x 255 abP5 2 1 255 cd", &["cd"]),
+        (b"P5 2 1 255 abP5 2 1 9 zzP5 2 1 255 cd", &["ab", "cd"]),
+    ] {
+        let mut decoder = netpbm::Decoder::new(file);
+        let images = std::iter::from_fn(|| decoder.next_image().unwrap());
+        assert!(
+            images.map(Image::into_bytes).eq(expected.iter().map(|text| text.as_bytes())),
+            "{}",
+            file.escape_ascii()
+        );
+        assert_eq!(decoder.warnings().len(), 1);
+
+        let mut options = lempel_pixels::DecodeOptions::default();
+        options.strict = true;
+        let mut decoder = netpbm::Decoder::with_options(file, options);
+        assert!(decoder.next_image().and_then(|_| decoder.next_image()).is_err());
+    }
+}

@@ -32,6 +32,11 @@ impl Kind {
         }
     }
 
+    /// Writes `data` in as many chunks as it needs.
+    pub(crate) fn write_split(self, data: &[u8], sink: &mut impl Write) -> io::Result<()> {
+        data.chunks(MAX_LEN).try_for_each(|data| self.write(data, sink))
+    }
+
     pub(crate) fn write(self, data: &[u8], sink: &mut impl Write) -> io::Result<()> {
         let mut crc = self.crc();
         crc.update(data);
@@ -39,6 +44,15 @@ impl Kind {
         sink.write_all(data)?;
         sink.write_all(&crc.finalize().to_be_bytes())
     }
+}
+
+/// Whether `bytes` are the length and the type of a chunk at which reading can go on after stray bytes.
+pub fn begins_known_chunk(bytes: [u8; 8]) -> bool {
+    Kind::parse(bytes).is_ok_and(|(kind, _)| {
+        kind.is_about_colour()
+            || kind.is_about_frames()
+            || [Kind::PLTE, Kind::TRNS, Kind::IDAT, Kind::IEND, Kind::EXIF].contains(&kind)
+    })
 }
 
 /// A chunk as it is stored. Compressed text and ICC profiles are not inflated.
@@ -67,12 +81,23 @@ pub struct ChunkRef<'a> {
     pub data: &'a [u8],
     /// Whether the stored CRC is correct.
     pub is_intact: bool,
+    /// The stored and the computed CRC.
+    crcs: [u32; 2],
 }
 
 impl ChunkRef<'_> {
     /// The file offset just past the chunk's CRC.
     pub fn end(&self) -> usize {
         self.offset + 12 + self.data.len()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        let [stored, computed] = self.crcs;
+        if self.is_intact {
+            Ok(())
+        } else {
+            Err(Fault::Checksum { kind: self.kind, stored, computed })
+        }
     }
 }
 
@@ -88,7 +113,7 @@ pub fn chunks(file: &[u8]) -> impl Iterator<Item = Result<ChunkRef<'_>, Error>> 
     })
 }
 
-fn chunk_at(file: &[u8], offset: usize) -> Result<ChunkRef<'_>, Error> {
+pub fn chunk_at(file: &[u8], offset: usize) -> Result<ChunkRef<'_>, Error> {
     let truncated = || Stop::Truncated.at(file.len(), 0);
     match *file.first_chunk().ok_or_else(truncated)? {
         SIGNATURE => {}
@@ -101,5 +126,6 @@ fn chunk_at(file: &[u8], offset: usize) -> Result<ChunkRef<'_>, Error> {
         rest.get(..len + 4).and_then(<[u8]>::split_last_chunk).ok_or_else(truncated)?;
     let mut crc = kind.crc();
     crc.update(data);
-    Ok(ChunkRef { offset, kind, data, is_intact: crc.finalize().to_be_bytes() == stored })
+    let crcs = [u32::from_be_bytes(stored), crc.finalize()];
+    Ok(ChunkRef { offset, kind, data, is_intact: crcs[0] == crcs[1], crcs })
 }

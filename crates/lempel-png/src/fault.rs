@@ -18,6 +18,7 @@ pub type Error = lempel_core::Error<Fault>;
 pub enum Fault {
     #[error("not a PNG: it begins with \"{}\"", .0.escape_ascii())]
     NotPng([u8; 8]),
+    /// A warning if a known chunk follows, or all pixels came before.
     #[error("\"{0}\" is not the type of a chunk")]
     NotAChunk(Kind),
     /// A warning for an ancillary chunk, which is dropped.
@@ -51,6 +52,20 @@ pub enum Fault {
     /// A warning. Pixels with this index are opaque black.
     #[error("index {index} lies outside a palette of {colours} colours")]
     IndexOutsidePalette { index: u8, colours: usize },
+    /// A warning of [`optimize`](crate::optimize).
+    #[error(
+        "the file stays as it is, since its {0} chunk may depend on the bytes of the image data"
+    )]
+    UnsafeToCopy(Kind),
+    /// A warning. The screen stays as it was for the time of that frame.
+    #[error("in frame {number}: {cause}")]
+    Frame { number: u32, cause: Box<Fault> },
+    /// A warning.
+    #[error("{found} frames in place of {expected}")]
+    FrameCount { found: u32, expected: u32 },
+    /// A warning. The profile is dropped.
+    #[error("the ICC profile does not inflate, or is too long")]
+    Profile,
     #[error("{len} bytes of pixels in place of {expected}")]
     PixelsLength { len: usize, expected: usize },
     #[error(transparent)]
@@ -70,6 +85,7 @@ impl FormatFault for Fault {
             Self::UnknownChunk(_) => ErrorKind::Unsupported,
             Self::MissingPixels { .. } => ErrorKind::Truncated,
             Self::OverLimit(_) => ErrorKind::LimitExceeded,
+            Self::UnsafeToCopy(_) => ErrorKind::Unsupported,
             _ => ErrorKind::Corrupt,
         }
     }

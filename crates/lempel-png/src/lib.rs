@@ -7,6 +7,7 @@
 //!
 //! [`decode`] and [`encode`] go between files and images. A [`Png`] is a file as it is stored, with
 //! all its chunks; a [`Decoder`] and an [`Encoder`] stream its rows; and [`optimize`] rewrites it smaller.
+//! A [`Player`] and an [`AnimationEncoder`] read and write animated PNG.
 //!
 //! ```
 //! # use lempel_png as png;
@@ -25,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod animation;
 mod chunk;
 mod decode;
 mod encode;
@@ -33,12 +35,14 @@ mod fault;
 mod filter;
 mod header;
 mod interlace;
+mod interpretation;
 mod kind;
 mod optimize;
 mod order;
 mod reduce;
 mod stored;
 
+pub use animation::{AnimationEncoder, Delay, Picture, Player, Plays};
 pub use chunk::{Chunk, ChunkRef, chunks, is_png};
 pub use decode::{Decoder, Row, decode};
 pub use encode::{EncodeOptions, Encoder, encode};

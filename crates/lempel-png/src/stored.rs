@@ -70,9 +70,9 @@ impl Png {
         )
     }
 
-    /// Whether this is an APNG, whose other frames lie in its chunks.
+    /// Whether this is an APNG, whose other frames lie in its chunks. A [`Player`](crate::Player) shows them.
     pub fn is_animated(&self) -> bool {
-        chunk::find(&self.before, Kind(*b"acTL")).is_some()
+        chunk::find(&self.before, Kind::ANIMATION_CONTROL).is_some()
     }
 
     pub(crate) fn check(&self) -> Result<(), Fault> {

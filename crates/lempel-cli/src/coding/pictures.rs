@@ -1,17 +1,19 @@
 //! The pictures of an image file in any format.
 
+use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Read};
+use std::num::NonZeroU32;
 
-use lempel::gif::{self, Player, Repeat};
-use lempel::jpeg::ColourSpace;
-use lempel::pixels::{Image, netpbm};
+use lempel::gif::{self, Repeat};
+use lempel::pixels::{DecodeOptions, Image, Interpretation, netpbm};
+use lempel::png::{Delay, Plays};
 use lempel::{jpeg, png};
 
 use crate::coding::progress::Meter;
 use crate::coding::transfer::BUFFER_SIZE;
 use crate::files::input::InputFile;
 use crate::files::magic;
-use crate::report::{Problem, Reporter, Result, Severity};
+use crate::report::{Problem, Reporter, Result};
 
 const SIGNATURE_LEN: u64 = 12;
 
@@ -35,161 +37,185 @@ impl InputFormat {
     }
 }
 
-/// How often an animation repeats; `None` plays it once.
-#[derive(Clone, Copy)]
-pub struct Looping(pub Option<Repeat>);
+/// PNG counts all runs of an animation, and GIF those after the first.
+pub fn plays_of(repeat: Option<Repeat>) -> Plays {
+    match repeat {
+        None => Plays::Times(NonZeroU32::MIN),
+        Some(Repeat::Forever) => Plays::Forever,
+        Some(Repeat::Times(times)) => Plays::Times(NonZeroU32::from(times).saturating_add(1)),
+    }
+}
 
+#[derive(Clone, Copy)]
 pub struct Picture<'a> {
     pub image: &'a Image,
     pub origin: InputFormat,
-    /// The delay in hundredths of a second, if the input has timing.
-    pub delay: Option<u16>,
-    pub looping: Option<Looping>,
+    pub interpretation: &'a Interpretation,
+    /// `None` if the input has no timing.
+    pub timing: Option<(Delay, Plays)>,
 }
 
-impl<'a> Picture<'a> {
-    fn still(image: &'a Image, origin: InputFormat) -> Self {
-        Self { image, origin, delay: None, looping: None }
+/// What to take from an animated PNG.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AnimatedPng {
+    Frames,
+    DefaultImage,
+    DefaultImageWithWarning,
+}
+
+pub struct PictureReader<'a> {
+    pub source: &'a InputFile,
+    pub reporter: &'a mut Reporter,
+    pub options: DecodeOptions,
+    pub animated_png: AnimatedPng,
+    /// Whether the pictures of other files go into the same output.
+    pub has_other_inputs: bool,
+}
+
+/// What gets the pictures.
+type Receiver<'a> = &'a mut dyn FnMut(Picture) -> Result<()>;
+
+impl<'a> PictureReader<'a> {
+    /// Gives `receive` at least one picture from the `bytes` of the source.
+    pub fn for_each(mut self, mut bytes: impl Read, receive: Receiver) -> Result<()> {
+        let mut signature = Vec::new();
+        (&mut bytes).take(SIGNATURE_LEN).read_to_end(&mut signature).map_err(self.unreadable())?;
+        let (mut reader, mut file) =
+            (BufReader::with_capacity(BUFFER_SIZE, signature.chain(bytes)), Vec::new());
+        let Some(format) = InputFormat::detect(&signature) else {
+            return Err(Problem::error(
+                &self.source.name,
+                magic::explain(&signature, "not a GIF, PNG, JPEG or Netpbm image"),
+            ));
+        };
+        if matches!(format, InputFormat::Png | InputFormat::Jpeg) {
+            reader.read_to_end(&mut file).map_err(self.unreadable())?;
+        }
+        match format {
+            InputFormat::Gif => self.read_gif(reader, receive),
+            InputFormat::Png => self.read_png(&file, receive),
+            InputFormat::Jpeg => self.read_jpeg(&file, receive),
+            InputFormat::Netpbm => self.read_netpbm(reader, receive),
+        }
+    }
+
+    fn unreadable(&self) -> impl Fn(io::Error) -> Problem + use<'a> {
+        Problem::of_file(&self.source.name)
+    }
+
+    fn warn(&mut self, causes: impl IntoIterator<Item: Display>) -> Result<()> {
+        let mut warnings =
+            causes.into_iter().map(|cause| Problem::warning(&self.source.name, cause));
+        warnings.try_for_each(|warning| self.reporter.tolerate(warning, self.options.strict))
+    }
+
+    fn read_png(&mut self, file: &[u8], receive: Receiver) -> Result<()> {
+        let (failed, origin) = (self.unreadable(), InputFormat::Png);
+        let mut decoder = png::Decoder::with_options(file, self.options).map_err(&failed)?;
+        let is_animated = decoder.chunks_before().iter().any(|chunk| chunk.kind.0 == *b"acTL");
+        if is_animated && self.animated_png == AnimatedPng::Frames {
+            // Exif may follow the frames. Their damage is the player's to find.
+            let (known, _) = (decoder.warnings().len(), decoder.interpretation().map_err(&failed)?);
+            self.warn(&decoder.warnings()[known..])?;
+            while let Ok(Some(_)) = decoder.next_row() {}
+            return self.play_png(file, &decoder.interpretation().map_err(&failed)?, receive);
+        }
+        let (png, interpretation) =
+            (decoder.read_png().map_err(&failed)?, &decoder.interpretation().map_err(&failed)?);
+        self.warn(decoder.warnings())?;
+        if is_animated && self.animated_png == AnimatedPng::DefaultImageWithWarning {
+            self.warn(["is an animated PNG, of which only the default image is taken"])?;
+        }
+        receive(Picture {
+            image: &png.into_image().map_err(&failed)?,
+            origin,
+            interpretation,
+            timing: None,
+        })
+    }
+
+    fn play_png(
+        &mut self,
+        file: &[u8],
+        interpretation: &Interpretation,
+        receive: Receiver,
+    ) -> Result<()> {
+        let mut player =
+            png::Player::with_options(file, self.options).map_err(self.unreadable())?;
+        let (plays, mut meter, mut count) = (player.plays(), Meter::start(), 0);
+        while let Some(png::Picture { image, delay, .. }) =
+            player.next_picture().map_err(self.unreadable())?
+        {
+            receive(Picture {
+                image,
+                origin: InputFormat::Png,
+                interpretation,
+                timing: Some((delay, plays)),
+            })?;
+            count += 1;
+            meter.count(&self.source.name, count);
+        }
+        drop(meter);
+        self.warn(player.warnings())
+    }
+
+    fn read_jpeg(&mut self, file: &[u8], receive: Receiver) -> Result<()> {
+        let decoded = jpeg::decode_with(file, self.options)
+            .map_err(io::Error::from)
+            .map_err(self.unreadable())?;
+        let jpeg::Decoded { image, interpretation, warnings, len, .. } = &decoded;
+        self.warn(warnings)?;
+        self.warn(
+            (*len < file.len())
+                .then(|| format!("data after the end of the image ignored at byte {len}")),
+        )?;
+        receive(Picture { image, origin: InputFormat::Jpeg, interpretation, timing: None })
+    }
+
+    fn read_gif(&mut self, mut reader: impl BufRead, receive: Receiver) -> Result<()> {
+        let (failed, origin) = (self.unreadable(), InputFormat::Gif);
+        let mut player = gif::Decoder::with_options(&mut reader, self.options)
+            .and_then(gif::Player::new)
+            .map_err(&failed)?;
+        let (mut meter, mut is_blank, mut interpretation) =
+            (Meter::start(), true, Interpretation::default());
+        interpretation.profile = player.decoder().profile().map(Vec::from);
+        let interpretation = &interpretation;
+        while let Some(delay) = player.next_picture().map_err(&failed)?.map(|picture| picture.delay)
+        {
+            // A still says nothing about the timing of an animation that it becomes part of.
+            let repeat = player.decoder().repeat();
+            let is_timed = delay > 0 || repeat.is_some() || !is_blank || !self.has_other_inputs;
+            let timing = is_timed.then(|| (Delay::centiseconds(delay), plays_of(repeat)));
+            receive(Picture { image: player.image(), origin, interpretation, timing })?;
+            meter.update(self.source, player.decoder().offset());
+            is_blank = false;
+        }
+        drop(meter);
+        self.warn(player.decoder().warnings())?;
+        if is_blank {
+            receive(Picture { image: player.image(), origin, interpretation, timing: None })?;
+        }
+        let end = player.decoder().offset();
+        drop(player);
+        let has_more = !reader.fill_buf().map_err(&failed)?.is_empty();
+        self.warn(has_more.then(|| after_gif(end)))
+    }
+
+    fn read_netpbm(&mut self, reader: impl BufRead, receive: Receiver) -> Result<()> {
+        let (mut decoder, mut meter) =
+            (netpbm::Decoder::with_options(reader, self.options), Meter::start());
+        let interpretation = &Interpretation::default();
+        while let Some(image) = &decoder.next_image().map_err(self.unreadable())? {
+            receive(Picture { image, origin: InputFormat::Netpbm, interpretation, timing: None })?;
+            meter.update(self.source, decoder.offset());
+        }
+        drop(meter);
+        self.warn(decoder.warnings())
     }
 }
 
-/// Gives `receive` at least one picture from the `bytes` of `source`. `has_other_inputs` says that
-/// the pictures of other files go into the same output.
-pub fn for_each_picture(
-    source: &InputFile,
-    mut bytes: impl Read,
-    has_other_inputs: bool,
-    reporter: &mut Reporter,
-    mut receive: impl FnMut(Picture) -> Result<()>,
-) -> Result<()> {
-    let mut signature = Vec::new();
-    (&mut bytes).take(SIGNATURE_LEN).read_to_end(&mut signature).map_err(unreadable(source))?;
-    let reader = BufReader::with_capacity(BUFFER_SIZE, signature.chain(bytes));
-    match InputFormat::detect(&signature) {
-        Some(InputFormat::Gif) => read_gif(source, has_other_inputs, reader, reporter, receive),
-        Some(InputFormat::Png) => receive(Picture::still(
-            &read_png(source, reader, reporter).map_err(unreadable(source))?,
-            InputFormat::Png,
-        )),
-        Some(InputFormat::Jpeg) => receive(Picture::still(
-            &read_jpeg(source, reader, reporter).map_err(unreadable(source))?,
-            InputFormat::Jpeg,
-        )),
-        Some(InputFormat::Netpbm) => read_netpbm(source, reader, receive),
-        None => Err(Problem::error(
-            &source.name,
-            magic::explain(&signature, "not a GIF, PNG, JPEG or Netpbm image"),
-        )),
-    }
-}
-
-fn read_png(
-    source: &InputFile,
-    reader: impl BufRead,
-    reporter: &mut Reporter,
-) -> io::Result<Image> {
-    let mut decoder = png::Decoder::new(reader)?;
-    let png = decoder.read_png()?;
-    decoder
-        .warnings()
-        .iter()
-        .for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
-    if png.is_animated() {
-        reporter.report(Problem::warning(
-            &source.name,
-            "is an animated PNG, of which only the default image is taken",
-        ));
-    }
-    png.into_image()
-}
-
-fn read_jpeg(
-    source: &InputFile,
-    mut reader: impl BufRead,
-    reporter: &mut Reporter,
-) -> io::Result<Image> {
-    let mut file = Vec::new();
-    reader.read_to_end(&mut file)?;
-    let jpeg::Decoded { image, colour_space, warnings, len, .. } = jpeg::decode(&file)?;
-    warnings.iter().for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
-    let other_space = match colour_space {
-        ColourSpace::Plain => None,
-        ColourSpace::YCbCr => Some("YCbCr"),
-        ColourSpace::Cmyk => Some("CMYK"),
-        _ => Some("YCCK"),
-    };
-    if let Some(name) = other_space {
-        let text = format!("its samples are {name} and stay so; viewers will take them for RGB");
-        reporter.report(Problem::new(Severity::Notice, &source.name, text));
-    }
-    // DICOM pads a file to an even length.
-    if file[len..].iter().any(|&byte| byte != 0 && byte != 0xFF) {
-        reporter.report(Problem::warning(
-            &source.name,
-            format!("data after the end of the image ignored at byte {len}"),
-        ));
-    }
-    Ok(image)
-}
-
-fn unreadable(source: &InputFile) -> impl Fn(io::Error) -> Problem {
-    Problem::of_file(&source.name)
-}
-
-fn read_gif(
-    source: &InputFile,
-    has_other_inputs: bool,
-    mut reader: impl BufRead,
-    reporter: &mut Reporter,
-    mut receive: impl FnMut(Picture) -> Result<()>,
-) -> Result<()> {
-    let mut player =
-        gif::Decoder::new(&mut reader).and_then(Player::new).map_err(unreadable(source))?;
-    let (mut meter, mut is_blank) = (Meter::start(), true);
-    while let Some(delay) =
-        player.next_picture().map_err(unreadable(source))?.map(|picture| picture.delay)
-    {
-        // A still says nothing about the timing of an animation that it becomes part of.
-        let repeat = player.decoder().repeat();
-        let is_timed = delay > 0 || repeat.is_some() || !is_blank || !has_other_inputs;
-        let (delay, looping) =
-            (Some(delay).filter(|_| is_timed), Some(Looping(repeat)).filter(|_| is_timed));
-        receive(Picture { image: player.image(), origin: InputFormat::Gif, delay, looping })?;
-        meter.update(source, player.decoder().offset());
-        is_blank = false;
-    }
-    drop(meter);
-    player
-        .decoder()
-        .warnings()
-        .iter()
-        .for_each(|warning| reporter.report(Problem::warning(&source.name, warning)));
-    if is_blank {
-        receive(Picture::still(player.image(), InputFormat::Gif))?;
-    }
-    let end = player.decoder().offset();
-    drop(player);
-    let rest = reader.fill_buf().map_err(unreadable(source))?;
-    if !rest.is_empty() {
-        let severity = if gif::is_gif(rest) { Severity::Warning } else { Severity::Notice };
-        reporter.report(Problem::new(
-            severity,
-            &source.name,
-            format!("data after the end of the GIF ignored at byte {end}"),
-        ));
-    }
-    Ok(())
-}
-
-fn read_netpbm(
-    source: &InputFile,
-    reader: impl BufRead,
-    mut receive: impl FnMut(Picture) -> Result<()>,
-) -> Result<()> {
-    let (mut decoder, mut meter) = (netpbm::Decoder::new(reader), Meter::start());
-    while let Some(image) = decoder.next_image().map_err(unreadable(source))? {
-        receive(Picture::still(&image, InputFormat::Netpbm))?;
-        meter.update(source, decoder.offset());
-    }
-    Ok(())
+/// The warning about what follows a GIF that ends at the offset `end`.
+pub fn after_gif(end: impl Display) -> String {
+    format!("data after the end of the GIF ignored at byte {end}")
 }

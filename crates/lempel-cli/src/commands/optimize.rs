@@ -27,9 +27,13 @@ pub struct OptimizeArgs {
     #[arg(long, value_name = "N", default_value = "13", value_parser = parse_level)]
     level: Level,
 
-    /// For PNG: drop text, times and the other chunks that do not change what is shown
+    /// For PNG: drop text, times, all of Exif but the orientation, and whatever else does not change what is shown
     #[arg(long)]
     strip: bool,
+
+    /// Fail where there would be a warning
+    #[arg(long)]
+    strict: bool,
 
     /// Replace OUT if it exists; allow output to a terminal
     #[arg(short, long)]
@@ -44,7 +48,10 @@ pub fn run(args: &OptimizeArgs, reporter: &mut Reporter) -> Result<()> {
 
     let (bytes, messages) =
         progress::while_busy(&source, &output, || optimize(&file, &source.name, args))?;
-    messages.into_iter().for_each(|message| reporter.report(message));
+    for message in messages {
+        let is_strict = args.strict && message.severity == Severity::Warning;
+        reporter.tolerate(message, is_strict)?;
+    }
     output.write(&bytes)?;
     source.close(reporter)?;
     output.commit(reporter)
@@ -66,10 +73,12 @@ fn optimize(file: &[u8], name: &str, args: &OptimizeArgs) -> Result<(Vec<u8>, Ve
         let gif::Optimized { bytes, warnings, trailing_bytes, .. } =
             gif::optimize(file, gif::OptimizeOptions::default())
                 .map_err(|error| Problem::error(name, reason(&error)))?;
-        let left_out = notice(
-            trailing_bytes as u64,
-            format!("left out {trailing_bytes} bytes that follow the end of the GIF"),
-        );
+        let left_out = (trailing_bytes > 0).then(|| {
+            Problem::warning(
+                name,
+                format!("left out {trailing_bytes} bytes that follow the end of the GIF"),
+            )
+        });
         Ok((
             bytes,
             warnings

@@ -103,6 +103,15 @@ impl Reporter {
         self.report_from(if is_error { Verbosity::ErrorsOnly } else { Verbosity::Normal }, problem);
     }
 
+    /// Reports `problem`, unless `strict` makes it an error.
+    pub fn tolerate(&mut self, problem: Problem, strict: bool) -> Result<()> {
+        if strict {
+            return Err(problem.with_severity(Severity::Error));
+        }
+        self.report(problem);
+        Ok(())
+    }
+
     /// Prints `problem` even where only errors are asked for.
     pub fn report_even_if_quiet(&mut self, problem: Problem) {
         self.report_from(Verbosity::ErrorsOnly, problem);

@@ -4,6 +4,7 @@
 mod access;
 #[cfg(unix)]
 mod against_gnu;
+mod animated_png;
 mod changing;
 mod conform;
 #[cfg(unix)]

@@ -52,6 +52,7 @@ pub struct Decoder<R> {
     pixels: PixelReader,
     total_pixels: u64,
     repeat: Option<Repeat>,
+    profile: Option<Vec<u8>>,
     /// The graphic control extension that waits for its frame.
     control: Option<[u8; 4]>,
     frame: Frame,
@@ -89,6 +90,7 @@ impl<R: BufRead> Decoder<R> {
             pixels: PixelReader::new(cpu),
             total_pixels: 0,
             repeat: None,
+            profile: None,
             control: None,
             frame: Frame::default(),
             frame_data_offset: 0,
@@ -96,7 +98,7 @@ impl<R: BufRead> Decoder<R> {
         })
     }
 
-    /// The logical screen.
+    /// The logical screen, as it is stored.
     pub fn screen(&self) -> &Screen {
         &self.screen
     }
@@ -132,8 +134,8 @@ impl<R: BufRead> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// If a frame's data is corrupt. The frame is returned first, with the pixels decoded so far,
-    /// and the next call fails.
+    /// If the file exceeds a limit, or if it is damaged and the decoder is strict. A damaged frame is
+    /// returned first, with the pixels decoded so far, and the next call fails.
     pub fn next_block(&mut self) -> io::Result<Option<Block<'_>>> {
         Ok(self.advance()?.map(|kind| match kind {
             BlockKind::Frame => Block::Frame(&self.frame),
@@ -153,6 +155,16 @@ impl<R: BufRead> Decoder<R> {
             }
         }
         Ok(None)
+    }
+
+    /// The frame that was returned last.
+    pub(crate) fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// The file's ICC profile, once its extension has been read.
+    pub fn profile(&self) -> Option<&[u8]> {
+        self.profile.as_deref()
     }
 
     pub(crate) fn limits(&self) -> Limits {
@@ -189,24 +201,58 @@ impl<R: BufRead> Decoder<R> {
     }
 
     fn read_block(&mut self) -> Result<Option<BlockKind>, ReadError> {
+        // Among stray bytes other than padding, an introducer may be chance, and must prove itself.
+        let mut is_lost = false;
         loop {
-            match self.input.byte()? {
-                introducer::IMAGE => return self.read_frame().map(|()| Some(BlockKind::Frame)),
-                introducer::EXTENSION if self.read_extension()? => {
-                    return Ok(Some(BlockKind::Extension));
+            let byte = self.input.byte()?;
+            let next = if is_lost { self.input.source.peek()? } else { None };
+            match byte {
+                introducer::IMAGE => {
+                    if let Some(descriptor) = self.read_descriptor(is_lost)? {
+                        return self.read_frame(descriptor).map(|()| Some(BlockKind::Frame));
+                    }
                 }
-                introducer::EXTENSION => {}
-                introducer::TRAILER => break,
+                introducer::EXTENSION
+                    if matches!(
+                        next,
+                        None | Some(label::GRAPHIC_CONTROL | label::COMMENT | label::APPLICATION)
+                    ) =>
+                {
+                    if self.read_extension()? {
+                        return Ok(Some(BlockKind::Extension));
+                    }
+                    is_lost = false;
+                }
+                introducer::TRAILER if next.is_none() => break,
                 stray => {
                     self.input.warn(Fault::StrayByte(stray), 1)?;
-                    if stray != 0 {
-                        break;
-                    }
+                    is_lost |= stray != 0;
                 }
             }
         }
         self.state = State::Ended;
         Ok(None)
+    }
+
+    /// Reads an image descriptor. One that `is_doubtful` must describe a frame that suits the screen.
+    fn read_descriptor(&mut self, is_doubtful: bool) -> Result<Option<[u8; 9]>, ReadError> {
+        let (mut descriptor, Screen { width, height, .. }) = (self.input.array()?, &self.screen);
+        let suits = |[left, top, across, down]: [u16; 4]| {
+            left < *width
+                && top < *height
+                && (1..=*width).contains(&across)
+                && (1..=*height).contains(&down)
+        };
+        while is_doubtful && !suits(words(&descriptor)) {
+            let Some(found) = descriptor.iter().position(|&byte| byte == introducer::IMAGE) else {
+                return Ok(None);
+            };
+            for _ in 0..=found {
+                descriptor.rotate_left(1);
+                descriptor[8] = self.input.byte()?;
+            }
+        }
+        Ok(Some(descriptor))
     }
 
     /// Reads an extension. Returns `false` for a graphic control extension, which is kept for the
@@ -227,6 +273,7 @@ impl<R: BufRead> Decoder<R> {
 
         let behind = input.source.offset() - start;
         self.repeat = self.repeat.or_else(|| extension.as_repeat());
+        self.profile = self.profile.take().or_else(|| extension.as_profile());
         if extension.label == label::GRAPHIC_CONTROL {
             let body = extension.sub_blocks().next().unwrap_or_default();
             match body.first_chunk() {
@@ -247,13 +294,16 @@ impl<R: BufRead> Decoder<R> {
         Ok(true)
     }
 
-    fn read_frame(&mut self) -> Result<(), ReadError> {
+    fn read_frame(&mut self, [sizes @ .., flags]: [u8; 9]) -> Result<(), ReadError> {
         let (input, frame) = (&mut self.input, &mut self.frame);
-        let [sizes @ .., flags] = input.array::<9>()?;
+        let is_first = self.frame_data_offset == 0;
         [frame.left, frame.top, frame.width, frame.height] = words(&sizes);
         let admitted =
             self.limits.admit(frame.width.into(), frame.height.into(), &mut self.total_pixels);
         admitted.map_err(|over| input.fault(Fault::OverLimit(over), 5))?;
+        if is_first && self.screen.is_too_small_for(frame) {
+            input.warn(Fault::LargeFirstFrame { width: frame.width, height: frame.height }, 5)?;
+        }
         frame.is_interlaced = flags & INTERLACED != 0;
         frame.set_control(self.control.take().unwrap_or_default());
         frame.palette = input.palette(flags)?;

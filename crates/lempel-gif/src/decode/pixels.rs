@@ -50,32 +50,42 @@ impl PixelReader {
         if frame.is_interlaced && frame.is_complete() {
             self.deinterlace(frame);
         }
-        result?;
-        if frame.is_complete() {
-            Ok(())
-        } else {
-            input.warn(Fault::MissingPixels { decoded, expected: frame.area() }, 1)
+        match result? {
+            Some(damage) => input.add_warning(damage).map_err(ReadError::Fault),
+            None if frame.is_complete() => Ok(()),
+            None => input.warn(Fault::MissingPixels { decoded, expected: frame.area() }, 1),
         }
     }
 
+    /// Returns the damage that ended the frame early, if any.
     fn decode(
         &mut self,
         input: &mut Input<impl BufRead>,
         frame: &mut Frame,
         decoded: &mut usize,
-    ) -> Result<(), ReadError> {
+    ) -> Result<Option<Error>, ReadError> {
         let code_size = input.byte()?;
-        self.lzw.reset_to(
-            Dialect::gif(code_size).map_err(|_| input.fault(Fault::CodeSize(code_size), 1))?,
-        );
-        let mut wants_more = true;
+        let mut wants_more = match Dialect::gif(code_size) {
+            Ok(dialect) => {
+                self.lzw.reset_to(dialect);
+                Ok(true)
+            }
+            Err(_) => Err(input.source.error(Fault::CodeSize(code_size), 1)),
+        };
         loop {
             let more = self.read_batch(input);
-            if wants_more {
-                wants_more = self.decode_batch(frame, decoded)?;
+            if wants_more == Ok(true) {
+                wants_more = self.decode_batch(frame, decoded);
             }
-            if !more? {
-                return Ok(());
+            match (more, &wants_more) {
+                (Ok(true), _) => {}
+                (Err(error), Ok(_)) => return Err(error),
+                (Err(error), Err(damage)) => {
+                    return Err(input
+                        .add_warning(damage.clone())
+                        .map_or_else(ReadError::Fault, |()| error));
+                }
+                (Ok(false), _) => return Ok(wants_more.err()),
             }
         }
     }
@@ -98,7 +108,7 @@ impl PixelReader {
 
     /// Decodes the batch, and returns whether the frame needs more data. Codes after the frame's
     /// last pixel are ignored.
-    fn decode_batch(&mut self, frame: &mut Frame, decoded: &mut usize) -> Result<bool, ReadError> {
+    fn decode_batch(&mut self, frame: &mut Frame, decoded: &mut usize) -> Result<bool, Error> {
         let (area, batch_start, mut rest) =
             (frame.area(), self.lzw.position().input, &self.batch[..]);
         while *decoded < area {
@@ -116,10 +126,7 @@ impl PixelReader {
                 let input =
                     sub_block.map_or(0, |&(start, offset)| offset + (in_batch - start) as u64);
                 let fault = error.fault().expect("only a fault stops an unfinished stream");
-                ReadError::Fault(Error::new(
-                    Fault::Lzw(fault.clone()),
-                    Position { input, output: 0 },
-                ))
+                Error::new(Fault::Lzw(fault.clone()), Position { input, output: 0 })
             })?;
             rest = &rest[progress.read..];
             *decoded += progress.written;

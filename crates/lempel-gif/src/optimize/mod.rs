@@ -71,11 +71,21 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> 
     let warnings = player.decoder().warnings().to_vec();
     drop(player);
 
-    // Such files stay unchanged: another reader may find frames after a stray byte, and plain text
-    // refers to the global palette.
-    let must_stay =
-        |warning: &Error| matches!(warning.fault(), Some(Fault::StrayByte(1..) | Fault::PlainText));
-    if warnings.iter().any(must_stay) {
+    // Such files stay unchanged: readers differ on what follows a stray byte or a bad code, and on a first
+    // frame that reaches outside the screen; and plain text refers to the global palette.
+    let must_stay = |warning: &Error| {
+        matches!(
+            warning.fault(),
+            Some(Fault::StrayByte(1..) | Fault::Lzw(_) | Fault::CodeSize(_) | Fault::PlainText)
+        )
+    };
+    let mut start = open(file)?;
+    let Screen { width, height, .. } = *start.screen();
+    let reaches_outside = |frame: &Frame| {
+        frame.left.saturating_add(frame.width) > width
+            || frame.top.saturating_add(frame.height) > height
+    };
+    if warnings.iter().any(must_stay) || start.next_frame()?.is_some_and(reaches_outside) {
         return Ok(Optimized { bytes: [file, trailing].concat(), warnings, trailing_bytes: 0 });
     }
     let usage = ColourUsage::count(open(file)?)?;

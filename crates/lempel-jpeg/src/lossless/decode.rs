@@ -214,7 +214,7 @@ impl Reconstructor {
 
 pub fn decode_scan(
     frame: &Frame,
-    scan: &Scan<'_>,
+    scan: &mut Scan<'_>,
     tables: &Tables,
     cpu: Cpu,
     output: &mut ImageBuilder,
@@ -264,11 +264,16 @@ pub fn decode_scan(
             if bits.has_overrun() {
                 return Err(Fault::ShortScan { rows: row }.at(interval.end()));
             }
-            result.map_err(error_at(interval))?;
+            result.map_err(error_at(&interval))?;
             for group in &mut groups {
-                dispatch!(cpu, _isa => reconstructor.reconstruct(group, row, row == first, &differences, output)).map_err(error_at(interval))?;
+                dispatch!(cpu, _isa => reconstructor.reconstruct(group, row, row == first, &differences, output)).map_err(error_at(&interval))?;
             }
         }
+        scan.note_unread(
+            index,
+            if is_huffman { bits.unread_bits() } else { qm_decoder.unread_bits() },
+        );
     }
-    scan.check_no_more(rows.div_ceil(rows_per_interval)).map(|()| reconstructor.samples)
+    scan.note_end(rows.div_ceil(rows_per_interval));
+    Ok(reconstructor.samples)
 }

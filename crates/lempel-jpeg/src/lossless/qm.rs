@@ -149,6 +149,11 @@ impl<'a> Decoder<'a> {
     pub fn new(mut bits: BitCursor<'a>) -> Self {
         Self { offset: bits.read(16), bits, width: 2 * HALF }
     }
+
+    /// The bits beyond those that an encoder may have written to end its data.
+    pub fn unread_bits(&self) -> usize {
+        self.bits.unread_bits().saturating_sub(8)
+    }
 }
 
 impl BinaryCoder for Decoder<'_> {

@@ -10,7 +10,7 @@ use super::parameters::Parameters;
 /// The Golomb parameter k (A.5.1): the least `k` with `count << k >= magnitude`.
 #[inline(always)]
 fn rice_bits(count: u32, magnitude: u32) -> u32 {
-    let nearly = count.leading_zeros().saturating_sub(magnitude.leading_zeros());
+    let nearly = count.leading_zeros() - (magnitude | count).leading_zeros();
     nearly + u32::from(count << nearly < magnitude)
 }
 
@@ -29,7 +29,7 @@ pub struct RegularContext {
     /// N: how many errors the sums cover.
     count: i32,
     /// C: the correction that is added to the prediction.
-    pub correction: i16,
+    pub correction: i8,
     /// The Golomb parameter k, computed at the update so that the next sample need not wait for it.
     pub rice_bits: u8,
 }
@@ -50,7 +50,8 @@ impl RegularContext {
     /// (A.5.2).
     #[inline(always)]
     fn has_inverted_mapping(&self, near: i32) -> bool {
-        (near == 0) & (self.rice_bits == 0) & (2 * self.bias <= -self.count)
+        // Both are negative just when k = 0 and 2B ≤ −N.
+        (near == 0) & ((i32::from(self.rice_bits) - 1) & (2 * self.bias + self.count - 1) < 0)
     }
 
     /// Maps an error to the non-negative number MErrval.
@@ -77,12 +78,10 @@ impl RegularContext {
         count += 1;
         let step = i32::from(bias > 0) - i32::from(bias <= -count);
         let bias = (bias - step * count).min(0).max(1 - count);
-        let correction = i32::from(self.correction) + step;
-        let correction = select_unpredictable(
-            correction == i32::from(correction as i8),
-            correction as i16,
-            self.correction,
-        );
+        let correction = self.correction.checked_add(step as i8).unwrap_or_else(|| {
+            cold_path();
+            self.correction
+        });
         *self = Self {
             magnitude,
             bias,

@@ -21,7 +21,7 @@ const MAX_PIXELS_PER_BYTE: u32 = 8 << 15;
 
 pub fn decode_scan(
     frame: &Frame,
-    scan: &Scan<'_>,
+    scan: &mut Scan<'_>,
     presets: Presets,
     cpu: Cpu,
     output: &mut ImageBuilder,
@@ -44,8 +44,6 @@ fn read_header(
         Fault::check("the interleave mode", interleave, u8::from(count > 1)..=2)? == 2 && count > 1;
     if point_transform != 0 {
         return Err(Fault::Unsupported("a point transform in JPEG-LS"));
-    } else if scan.components.iter().any(|&(_, table)| table != 0) {
-        return Err(Fault::Unsupported("a mapping table"));
     } else if is_by_sample && !scan.is_full_size(frame) {
         return Err(Fault::Unsupported("interleaving subsampled components by sample"));
     }
@@ -69,7 +67,7 @@ struct ComponentGroup<const N: usize> {
 
 fn decode_lines<const N: usize>(
     frame: &Frame,
-    scan: &Scan<'_>,
+    scan: &mut Scan<'_>,
     mut model: Model,
     cpu: Cpu,
     output: &mut ImageBuilder,
@@ -116,16 +114,18 @@ fn decode_lines<const N: usize>(
                     if reader.bits.has_overrun() {
                         return Err(Fault::ShortScan { rows: y }.at(interval.end()));
                     } else if reader.is_invalid {
-                        return Err(error_at(interval)(Fault::InvalidCode));
+                        return Err(error_at(&interval)(Fault::InvalidCode));
                     }
                     dispatch!(cpu, _isa => output.put_line(components, y, lines.samples()))
                         .map_err(Fault::OverLimit)
-                        .map_err(error_at(interval))?;
+                        .map_err(error_at(&interval))?;
                 }
             }
         }
+        scan.note_unread(index, reader.bits.unread_bits());
     }
-    scan.check_no_more(mcus.div_ceil(per_interval))
+    scan.note_end(mcus.div_ceil(per_interval));
+    Ok(())
 }
 
 /// The decoding [`Coder`]. After an invalid code it sets `is_invalid` and continues harmlessly to

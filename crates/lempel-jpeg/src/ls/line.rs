@@ -1,9 +1,10 @@
 //! Coding one line of samples (T.87, Annex A). The encoder and the decoder share this loop, and
 //! differ only in their [`Coder`].
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 use std::{array, mem};
 
+use super::block::{BLOCK, Block, median_edge};
 use super::context::{InterruptionContext, RegularContext, RunIndex};
 use super::parameters::{GradientQuantizer, Parameters};
 
@@ -34,6 +35,8 @@ pub struct Model {
 pub struct Lines<const N: usize> {
     above: Vec<[u16; N]>,
     current: Vec<[u16; N]>,
+    /// The index of the right border. A block of padding follows.
+    end: usize,
     run_index: RunIndex,
 }
 
@@ -42,11 +45,16 @@ impl<const N: usize> Lines<N> {
     pub fn new(width: u32) -> Option<Self> {
         let line = || {
             let mut line = Vec::new();
-            line.try_reserve_exact(width as usize + 2).ok()?;
-            line.resize(width as usize + 2, [0; N]);
+            line.try_reserve_exact(width as usize + 2 + BLOCK).ok()?;
+            line.resize(width as usize + 2 + BLOCK, [0; N]);
             Some(line)
         };
-        Some(Self { above: line()?, current: line()?, run_index: RunIndex::default() })
+        Some(Self {
+            above: line()?,
+            current: line()?,
+            end: width as usize + 1,
+            run_index: RunIndex::default(),
+        })
     }
 
     pub fn restart(&mut self) {
@@ -59,14 +67,13 @@ impl<const N: usize> Lines<N> {
     #[inline(always)]
     pub fn advance(&mut self) {
         mem::swap(&mut self.above, &mut self.current);
-        let last = self.above.len() - 1;
+        let last = self.end;
         (self.current[0], self.above[last]) = (self.above[1], self.above[last - 1]);
     }
 
     #[inline(always)]
     pub fn samples(&mut self) -> &mut [u16] {
-        let end = self.current.len() - 1;
-        self.current[1..end].as_flattened_mut()
+        self.current[1..self.end].as_flattened_mut()
     }
 }
 
@@ -110,62 +117,80 @@ impl Model {
             near: if LOSSLESS_POW2 { 0 } else { self.parameters.near },
             ..self.parameters
         };
-        let (end, mut x) = (lines.current.len() - 1, 1);
-        let (above, current, run_index) =
-            (&lines.above[..=end], &mut lines.current[..=end], &mut lines.run_index);
-        let mut left = current[0].map(i32::from);
+        // A lossless encoder reconstructs nothing.
+        let is_known = C::IS_ENCODER && LOSSLESS_POW2;
+        let Lines { above, current, end, run_index } = lines;
+        let (above, current, end) = (&above[..], &mut current[..], *end);
+        let (mut x, mut left, mut block) = (1, current[0].map(i32::from), Block::EMPTY);
         while x < end {
-            let [corner, top, top_right] =
-                [above[x - 1], above[x], above[x + 1]].map(|pixel| pixel.map(i32::from));
-            let region = |gradient| self.quantizer.quantize(gradient);
-            let contexts: [i32; N] = array::from_fn(|i| {
-                81 * region(top_right[i] - top[i])
-                    + 9 * region(top[i] - corner[i])
-                    + region(corner[i] - left[i])
-            });
-            if contexts.iter().fold(0, |any, context| any | context) != 0 {
-                for i in 0..N {
-                    let predicted = median_edge(left[i], top[i], corner[i]);
-                    left[i] = self.code_regular::<LOSSLESS_POW2, C>(
-                        coder,
-                        &parameters,
-                        contexts[i],
-                        predicted,
-                        current[x][i].into(),
+            let (start, stop) = (x, end.min(x + BLOCK));
+            let window: &[[u16; N]; BLOCK + 2] =
+                above[x - 1..].first_chunk().expect("it is padded");
+            block.prepare(&parameters, window, current[x - 1..].first_chunk().filter(|_| is_known));
+            while x < stop {
+                let offset = (x - start) % BLOCK;
+                let [corner, top] =
+                    [window[offset], window[offset + 1]].map(|pixel| pixel.map(i32::from));
+                let contexts: [i32; N] = array::from_fn(|i| {
+                    let partial = i32::from(block.contexts[offset][i]);
+                    if is_known {
+                        partial
+                    } else {
+                        partial + self.quantizer.quantize(corner[i] - left[i])
+                    }
+                });
+                if contexts.iter().fold(0, |any, context| any | context) != 0 {
+                    let pixel = current[x];
+                    for_each_component::<N>(
+                        #[inline(always)]
+                        |i| {
+                            let predicted = if is_known {
+                                block.predictions[offset][i].into()
+                            } else {
+                                median_edge(left[i], top[i], corner[i])
+                            };
+                            left[i] = self.code_regular::<LOSSLESS_POW2, C>(
+                                coder,
+                                &parameters,
+                                contexts[i],
+                                predicted,
+                                pixel[i].into(),
+                            );
+                        },
                     );
-                }
-            } else {
-                let value = left.map(|sample| sample as u16);
-                let len = if C::IS_ENCODER {
-                    run_len::<N, LOSSLESS_POW2>(&current[x..end], value, parameters.near)
                 } else {
-                    0
-                };
-                let len = coder.run_length(len, end - x, run_index);
-                if !(C::IS_ENCODER && LOSSLESS_POW2) {
-                    fill(&mut current[x..x + len], value);
-                }
-                x += len;
-                if x == end {
-                    return;
-                }
-                let limit = parameters.limit - run_index.bits() - 1;
-                for i in 0..N {
-                    let neighbours = [left[i], above[x][i].into()];
-                    left[i] = self.code_interruption::<N, LOSSLESS_POW2, C>(
+                    if is_known {
+                        left = current[x - 1].map(i32::from);
+                    }
+                    x += code_run::<N, LOSSLESS_POW2, C>(
                         coder,
-                        &parameters,
-                        limit,
-                        neighbours,
-                        current[x][i].into(),
+                        parameters.near,
+                        left,
+                        &mut current[x..end],
+                        run_index,
                     );
+                    if x == end {
+                        return;
+                    }
+                    let limit = parameters.limit - run_index.bits() - 1;
+                    for i in 0..N {
+                        let (neighbours, sample) =
+                            ([left[i], above[x][i].into()], current[x][i].into());
+                        left[i] = self.code_interruption::<N, LOSSLESS_POW2, C>(
+                            coder,
+                            &parameters,
+                            limit,
+                            neighbours,
+                            sample,
+                        );
+                    }
+                    run_index.decrement();
                 }
-                run_index.decrement();
+                if !is_known {
+                    current[x] = left.map(|sample| sample as u16);
+                }
+                x += 1;
             }
-            if !(C::IS_ENCODER && LOSSLESS_POW2) {
-                current[x] = left.map(|sample| sample as u16);
-            }
-            x += 1;
         }
     }
 
@@ -180,12 +205,22 @@ impl Model {
         predicted: i32,
         sample: i32,
     ) -> i32 {
-        let (near, signed) =
-            (parameters.near, |value: i32| (value ^ context >> 31) - (context >> 31));
-        let context = &mut self.regular[signed(context) as usize % 512];
-        let predicted =
-            (predicted + signed(context.correction.into())).min(parameters.max_value).max(0);
-        let mut error = parameters.reduce::<LOSSLESS_POW2>(signed(sample - predicted));
+        // Mirroring the range of samples negates every difference.
+        let (near, max_value, sign) = (parameters.near, parameters.max_value, context >> 31);
+        let mirrored = |value: i32| {
+            if LOSSLESS_POW2 {
+                value ^ sign & max_value
+            } else {
+                (value ^ sign) + (sign & (max_value + 1))
+            }
+        };
+        let context = &mut self.regular[context.unsigned_abs() as usize % 512];
+        let mut predicted = mirrored(predicted) + i32::from(context.correction);
+        if predicted.cast_unsigned() > max_value.cast_unsigned() {
+            cold_path();
+            predicted = predicted.max(0).min(max_value);
+        }
+        let mut error = parameters.reduce::<LOSSLESS_POW2>(mirrored(sample) - predicted);
         let mapped = coder.golomb(
             context.map_error(error, near),
             context.rice_bits.into(),
@@ -199,7 +234,7 @@ impl Model {
         if C::IS_ENCODER && LOSSLESS_POW2 {
             sample
         } else {
-            parameters.reconstruct::<LOSSLESS_POW2>(predicted, signed(error))
+            mirrored(parameters.reconstruct::<LOSSLESS_POW2>(predicted, error))
         }
     }
 
@@ -232,11 +267,31 @@ impl Model {
     }
 }
 
-/// The median edge detector (A.4.1). At an edge it predicts the neighbour along the edge, and
-/// elsewhere `left + top - corner`.
+/// Codes how many of the `pixels` repeat `left`, reconstructs them, and returns their number.
 #[inline(always)]
-fn median_edge(left: i32, top: i32, corner: i32) -> i32 {
-    (left + top - corner).max(left.min(top)).min(left.max(top))
+fn code_run<const N: usize, const LOSSLESS_POW2: bool, C: Coder>(
+    coder: &mut C,
+    near: i32,
+    left: [i32; N],
+    pixels: &mut [[u16; N]],
+    run_index: &mut RunIndex,
+) -> usize {
+    let value = left.map(|sample| sample as u16);
+    let len = if C::IS_ENCODER { run_len::<N, LOSSLESS_POW2>(pixels, value, near) } else { 0 };
+    let len = coder.run_length(len, pixels.len(), run_index);
+    if !(C::IS_ENCODER && LOSSLESS_POW2) {
+        fill(&mut pixels[..len], value);
+    }
+    len
+}
+
+/// The compiler would leave a loop with so long a body rolled, and keep its state in memory.
+#[inline(always)]
+fn for_each_component<const N: usize>(mut body: impl FnMut(usize)) {
+    macro_rules! unrolled {
+        ($($index:literal),*) => { $(if $index < N { body($index) })* };
+    }
+    unrolled!(0, 1, 2, 3);
 }
 
 /// This many pixels fill whole vectors, for any number of components.

@@ -17,17 +17,23 @@
 //! has the error −2. The errors 0, −1, 1, −2 … map to 0, 1, 2, 3 …, and with k = 1 the number 3 is
 //! written `01` (3 >> 1 in unary) and `1` (its low bit).
 
+mod block;
 mod context;
 mod decode;
 mod encode;
 mod line;
 mod parameters;
+mod transform;
 
 pub(crate) use decode::decode_scan;
 pub use encode::{EncodeOptions, Interleave, encode};
 pub use parameters::Presets;
+pub(crate) use transform::{ColourTransform, MappingTable, MappingTables, map_samples};
 
 /// The ID, in an LSE segment's first byte, of preset coding parameters.
 pub(crate) const PRESETS_ID: u8 = 1;
+/// The IDs of a mapping table, and of its continuation.
+pub(crate) const TABLE_ID: u8 = 2;
+pub(crate) const MORE_TABLE_ID: u8 = 3;
 /// The ID of an LSE segment with a width or height above 65,535.
 pub(crate) const LARGE_SIZE_ID: u8 = 4;

@@ -14,7 +14,7 @@ pub use read::Decoder;
 
 use crate::{Channels, Image, InvalidImage, OverLimit, Shape};
 
-/// An error in a Netpbm file. It is the payload of the `io::Error` that a [`Decoder`] returns.
+/// An error or warning about a Netpbm file. It is the payload of the `io::Error` that a [`Decoder`] returns.
 pub type Error = lempel_core::Error<Fault>;
 
 /// The rule that a file broke, with the offending values.
@@ -32,6 +32,9 @@ pub enum Fault {
     Depth(u32),
     #[error("the tuple type \"{}\" is neither grey nor RGB", .0.escape_ascii())]
     TupleType(Vec<u8>),
+    /// A warning. The samples are taken to begin after the LF.
+    #[error("the header's line ends are CR LF, which may also have changed the samples")]
+    CarriageReturn,
     #[error(transparent)]
     Invalid(InvalidImage),
     #[error(transparent)]

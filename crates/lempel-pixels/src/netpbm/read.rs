@@ -2,16 +2,23 @@
 
 use std::io::{self, BufRead};
 
+use lempel_core::ErrorKind;
+
 use super::tokenizer::Tokenizer;
-use super::{Fault, TUPLE_TYPES, is_netpbm};
-use crate::{Channels, DecodeOptions, Image, InvalidImage, Limits, Shape};
+use super::{Error, Fault, TUPLE_TYPES, is_netpbm};
+use crate::{Channels, DecodeOptions, Image, InvalidImage, Shape};
 
 /// Reads the images of a Netpbm file. PBM becomes grey with a maximum value of 1.
+///
+/// A damaged image, or whatever else lies between images, is passed over with a warning. Only a file
+/// without any good image is an error.
 #[derive(Debug)]
 pub struct Decoder<R> {
     tokenizer: Tokenizer<R>,
-    limits: Limits,
+    options: DecodeOptions,
     total_pixels: u64,
+    has_image: bool,
+    warnings: Vec<Error>,
 }
 
 impl<R: BufRead> Decoder<R> {
@@ -20,10 +27,20 @@ impl<R: BufRead> Decoder<R> {
         Self::with_options(source, DecodeOptions::default())
     }
 
-    /// A decoder with these options. `strict` has no effect: all damage in a Netpbm file is an
-    /// error.
+    /// A decoder with these options.
     pub fn with_options(source: R, options: DecodeOptions) -> Self {
-        Self { tokenizer: Tokenizer::new(source), limits: options.limits, total_pixels: 0 }
+        Self {
+            tokenizer: Tokenizer::new(source),
+            options,
+            total_pixels: 0,
+            has_image: false,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The first few warnings.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
     }
 
     /// The bytes read so far.
@@ -38,20 +55,68 @@ impl<R: BufRead> Decoder<R> {
     /// The source's I/O error, or an `io::Error` whose payload is a
     /// [`netpbm::Error`](super::Error).
     pub fn next_image(&mut self) -> io::Result<Option<Image>> {
-        if self.total_pixels > 0 && !self.tokenizer.skip_whitespace()? {
+        if self.has_image && !self.tokenizer.skip_whitespace()? {
             return Ok(None);
         }
-        let magic @ [_, kind] = [self.tokenizer.byte()?, self.tokenizer.byte()?];
-        if !is_netpbm(&magic) {
-            return Err(self.fault(Fault::NotNetpbm(magic), 2));
+        let damage = match self.magic().and_then(|kind| self.image(kind)) {
+            Ok(image) => return Ok(Some(image)),
+            Err(error) => error.downcast::<Error>()?,
+        };
+        let is_foreign = !self.has_image && matches!(damage.fault(), Some(Fault::NotNetpbm(_)));
+        if self.options.strict || is_foreign || damage.kind() == ErrorKind::LimitExceeded {
+            return Err(damage.into());
         }
+        let next = self.next_good_image()?;
+        if !self.has_image {
+            return Err(damage.into());
+        }
+        self.options.tolerate(damage, &mut self.warnings)?;
+        Ok(next)
+    }
+
+    fn next_good_image(&mut self) -> io::Result<Option<Image>> {
+        while let Some(kind) = self.tokenizer.skip_to_magic()? {
+            match self.image(kind) {
+                Ok(image) => return Ok(Some(image)),
+                Err(error) => drop(error.downcast::<Error>()?),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reads the magic number, and returns its digit.
+    fn magic(&mut self) -> io::Result<u8> {
+        let first = self.tokenizer.byte()?;
+        let magic @ [_, kind] =
+            [first, self.tokenizer.source.peek()?.ok_or_else(|| self.tokenizer.truncated())?];
+        if is_netpbm(&magic) {
+            self.tokenizer.byte().map(|_| kind)
+        } else {
+            Err(self.fault(Fault::NotNetpbm(magic), 1))
+        }
+    }
+
+    fn image(&mut self, kind: u8) -> io::Result<Image> {
         let shape = if kind == b'7' { self.pam_header()? } else { self.pnm_header(kind)? };
-        let admitted = self.limits.admit(shape.width, shape.height, &mut self.total_pixels);
+        let is_cr_lf = kind != b'7' && self.tokenizer.end_header()? && kind >= b'4';
+        let admitted = self.options.limits.admit(shape.width, shape.height, &mut self.total_pixels);
         admitted.map_err(|over| self.fault(Fault::OverLimit(over), 0))?;
 
-        let bytes = self.raster(kind, shape)?;
+        let (start, mut bytes) = (self.offset(), Vec::new());
+        match self.raster(kind, shape, &mut bytes) {
+            // With one byte too few, the LF was the first sample after all.
+            Err(_) if is_cr_lf && kind != b'4' && Some(bytes.len() + 1) == shape.byte_len() => {
+                bytes.insert(0, b'\n')
+            }
+            result => result?,
+        }
+        if is_cr_lf {
+            let warning =
+                self.tokenizer.source.error(Fault::CarriageReturn, self.offset() - start + 2);
+            self.options.tolerate(warning, &mut self.warnings)?;
+        }
         let len = bytes.len();
-        Image::new(shape, bytes).map(Some).map_err(|invalid| {
+        Image::new(shape, bytes).inspect(|_| self.has_image = true).map_err(|invalid| {
             let behind = match invalid {
                 InvalidImage::Sample { index, .. } => len - index * shape.sample_len(),
                 _ => 0,
@@ -76,7 +141,6 @@ impl<R: BufRead> Decoder<R> {
         let (width, height) = (self.size()?, self.size()?);
         let max_value = if matches!(kind, b'1' | b'4') { 1 } else { self.max_value()? };
         let channels = if matches!(kind, b'3' | b'6') { Channels::Rgb } else { Channels::Grey };
-        self.tokenizer.end_header()?;
         Ok(Shape { width, height, channels, max_value })
     }
 
@@ -116,9 +180,9 @@ impl<R: BufRead> Decoder<R> {
     }
 
     /// Reads the samples into a buffer that grows as they arrive.
-    fn raster(&mut self, kind: u8, shape: Shape) -> io::Result<Vec<u8>> {
+    fn raster(&mut self, kind: u8, shape: Shape, bytes: &mut Vec<u8>) -> io::Result<()> {
         let len = shape.byte_len().expect("the limits keep it within the address space");
-        let (tokenizer, mut bytes) = (&mut self.tokenizer, Vec::new());
+        let tokenizer = &mut self.tokenizer;
         while bytes.len() < len {
             match kind {
                 // In PBM, 1 is black.
@@ -135,10 +199,10 @@ impl<R: BufRead> Decoder<R> {
                         .number(0..=shape.max_value.into(), "a sample within the maximum value")?;
                     bytes.extend_from_slice(&sample.to_be_bytes()[4 - shape.sample_len()..]);
                 }
-                _ if tokenizer.source.append(len, &mut bytes)? => {}
+                _ if tokenizer.source.append(len, bytes)? => {}
                 _ => return Err(tokenizer.truncated()),
             }
         }
-        Ok(bytes)
+        Ok(())
     }
 }

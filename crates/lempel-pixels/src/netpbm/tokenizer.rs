@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use lempel_core::io::Source;
 
-use super::Fault;
+use super::{Fault, is_netpbm};
 
 /// Longer than any keyword or number.
 const MAX_WORD: usize = 64;
@@ -14,11 +14,13 @@ const MAX_WORD: usize = 64;
 pub struct Tokenizer<R> {
     pub source: Source<R>,
     word: Vec<u8>,
+    /// Whether a line has ended in a CR without an LF.
+    has_bare_cr: bool,
 }
 
 impl<R: BufRead> Tokenizer<R> {
     pub fn new(reader: R) -> Self {
-        Self { source: Source::new(reader), word: Vec::new() }
+        Self { source: Source::new(reader), word: Vec::new(), has_bare_cr: false }
     }
 
     pub fn byte(&mut self) -> io::Result<u8> {
@@ -38,17 +40,34 @@ impl<R: BufRead> Tokenizer<R> {
                 return Ok(true);
             }
             self.byte()?;
+            self.has_bare_cr |= byte == b'\r' && self.source.peek()? != Some(b'\n');
         }
         Ok(false)
     }
 
-    /// Reads the one white-space byte between a header and its raster, or a comment up to its line
-    /// end.
-    pub fn end_header(&mut self) -> io::Result<()> {
-        if self.byte()? == b'#' {
-            while !matches!(self.byte()?, b'\n' | b'\r') {}
+    /// Skips to the next `P`, digit and white space, and returns the digit, having read it.
+    pub fn skip_to_magic(&mut self) -> io::Result<Option<u8>> {
+        let mut last = 0;
+        while let Some(byte) = self.source.byte()? {
+            if is_netpbm(&[last, byte]) && self.source.peek()?.is_some_and(is_whitespace) {
+                return Ok(Some(byte));
+            }
+            last = byte;
         }
-        Ok(())
+        Ok(None)
+    }
+
+    /// Reads the one white-space byte between a header and its raster, or a comment up to its line
+    /// end. Returns whether that was CR LF, as a file written in text mode has it.
+    pub fn end_header(&mut self) -> io::Result<bool> {
+        let mut last = self.byte()?;
+        if last == b'#' {
+            while !matches!(last, b'\n' | b'\r') {
+                last = self.byte()?;
+            }
+        }
+        let is_cr_lf = last == b'\r' && !self.has_bare_cr && self.source.peek()? == Some(b'\n');
+        if is_cr_lf { self.byte().map(|_| true) } else { Ok(false) }
     }
 
     /// Reads the rest of the line, and returns its first [`MAX_WORD`] bytes, trimmed.

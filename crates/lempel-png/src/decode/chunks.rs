@@ -21,6 +21,23 @@ struct CurrentChunk {
     crc: crc32fast::Hasher,
 }
 
+impl CurrentChunk {
+    /// The chunk whose first `bytes` were just read.
+    fn new(source: &Source<impl BufRead>, bytes: [u8; 8]) -> Result<Self, Error> {
+        let (kind, remaining) = Kind::parse(bytes).map_err(|fault| source.error(fault, 8))?;
+        Ok(Self { offset: source.offset() - 8, kind, remaining, crc: kind.crc() })
+    }
+}
+
+/// Whether `error` casts no doubt on the image data before it.
+pub fn is_spoilt_ending(error: &Error) -> bool {
+    match error.fault() {
+        Some(Fault::Checksum { kind, .. }) => *kind != Kind::IDAT,
+        Some(Fault::NotAChunk(_) | Fault::Length { .. } | Fault::Misplaced(_)) => true,
+        _ => error.kind() == ErrorKind::Truncated,
+    }
+}
+
 #[derive(Debug)]
 pub struct ChunkReader<R> {
     source: Source<R>,
@@ -37,7 +54,8 @@ impl<R: BufRead> ChunkReader<R> {
             SIGNATURE => {}
             other => return Err(source.error(Fault::NotPng(other), 8).into()),
         }
-        let current = Self::read_chunk_header(&mut source)?;
+        let bytes = Self::read_chunk_header(&mut source)?;
+        let current = CurrentChunk::new(&source, bytes)?;
         let mut reader = Self { source, options, current, warnings: Vec::new() };
         let (header, mut chunks) = (reader.read_header()?, Vec::new());
         let mut order = ChunkOrder::default();
@@ -88,26 +106,33 @@ impl<R: BufRead> ChunkReader<R> {
         Ok(())
     }
 
-    /// Turns a truncation into a warning, unless strict. For use once all pixels are decoded.
-    pub fn tolerate_truncation(&mut self, error: io::Error) -> io::Result<()> {
-        match error.downcast::<Error>() {
-            Ok(truncation) if truncation.kind() == ErrorKind::Truncated => {
-                Ok(self.options.tolerate(truncation, &mut self.warnings)?)
-            }
-            Ok(other) => Err(other.into()),
-            Err(other) => Err(other),
+    /// Turns a file that is cut short or garbled into a warning, unless strict. For use once all pixels
+    /// are decoded.
+    pub fn tolerate_spoilt_ending(&mut self, error: io::Error) -> io::Result<()> {
+        let error = error.downcast::<Error>()?;
+        if !is_spoilt_ending(&error) {
+            return Err(error.into());
         }
+        Ok(self.options.tolerate(error, &mut self.warnings)?)
     }
 
-    fn read_chunk_header(source: &mut Source<R>) -> io::Result<CurrentChunk> {
-        let (offset, bytes) =
-            (source.offset(), source.array()?.ok_or_else(|| source.truncated::<Fault>())?);
-        let (kind, remaining) = Kind::parse(bytes).map_err(|fault| source.error(fault, 8))?;
-        Ok(CurrentChunk { offset, kind, remaining, crc: kind.crc() })
+    fn read_chunk_header(source: &mut Source<R>) -> io::Result<[u8; 8]> {
+        Ok(source.array()?.ok_or_else(|| source.truncated::<Fault>())?)
     }
 
+    /// Reads the length and the type of the next chunk, passing over stray bytes before it.
     fn next_chunk(&mut self) -> io::Result<()> {
-        Self::read_chunk_header(&mut self.source).map(|current| self.current = current)
+        let mut bytes = Self::read_chunk_header(&mut self.source)?;
+        if let Err(fault) = Kind::parse(bytes) {
+            let damage = self.source.error(fault, 8);
+            while !chunk::begins_known_chunk(bytes) {
+                bytes.rotate_left(1);
+                bytes[7] = self.source.byte()?.ok_or_else(|| damage.clone())?;
+            }
+            self.options.tolerate(damage, &mut self.warnings)?;
+        }
+        self.current = CurrentChunk::new(&self.source, bytes)?;
+        Ok(())
     }
 
     fn read_data(&mut self, len: usize, bytes: &mut Vec<u8>) -> io::Result<()> {

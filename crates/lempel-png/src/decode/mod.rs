@@ -7,7 +7,7 @@ use std::io::{self, BufRead};
 use std::mem;
 
 use lempel_core::dispatch;
-use lempel_pixels::{DecodeOptions, Image, grow};
+use lempel_pixels::{DecodeOptions, Image, Interpretation, grow};
 
 use self::chunks::ChunkReader;
 use self::rows::RowReader;
@@ -16,6 +16,7 @@ use crate::fault::{Error, Fault};
 use crate::filter::Filter;
 use crate::header::{ColourType, Header, sample};
 use crate::interlace::{Pass, Scanline};
+use crate::interpretation;
 use crate::kind::Kind;
 use crate::stored::Png;
 
@@ -114,6 +115,18 @@ impl<R: BufRead> Decoder<R> {
     /// The chunks between the pixels and the end, once all rows are read.
     pub fn chunks_after(&self) -> &[Chunk] {
         &self.after
+    }
+
+    /// The colour space and the orientation that the chunks so far give. Exif may come after the pixels.
+    ///
+    /// # Errors
+    ///
+    /// If strict, and the ICC profile is damaged.
+    pub fn interpretation(&mut self) -> io::Result<Interpretation> {
+        let (interpretation, damage) =
+            interpretation::read(&self.before, &self.after, self.reader.options.limits);
+        damage.map_or(Ok(()), |fault| self.reader.tolerate(fault))?;
+        Ok(interpretation)
     }
 
     /// The first few warnings.
@@ -257,7 +270,7 @@ impl<R: BufRead> Decoder<R> {
             .rows
             .finish(&mut self.reader)
             .and_then(|()| self.reader.finish(&self.header, &mut self.after));
-        result.or_else(|error| self.reader.tolerate_truncation(error))
+        result.or_else(|error| self.reader.tolerate_spoilt_ending(error))
     }
 }
 

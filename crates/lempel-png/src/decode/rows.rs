@@ -7,7 +7,7 @@ use lempel_core::{Codec, Flush, Status};
 use lempel_deflate::zlib;
 use lempel_pixels::{DecodeOptions, grow};
 
-use super::chunks::ChunkReader;
+use super::chunks::{ChunkReader, is_spoilt_ending};
 use crate::fault::Fault;
 
 /// Each call to inflate costs a copy of its window, so chunks are joined and many rows are inflated
@@ -20,8 +20,8 @@ pub struct RowReader {
     decompressor: zlib::Decompressor,
     input: Vec<u8>,
     used: usize,
-    /// Set at the end of the IDAT chunks, or of a truncated file. The error waits until the rows
-    /// before the truncation are delivered.
+    /// Set at the end of the IDAT chunks, or of a spoilt file. The error waits until the rows
+    /// before it are delivered.
     input_end: Option<io::Result<()>>,
     output: Vec<u8>,
     unread: Range<usize>,
@@ -133,10 +133,10 @@ impl RowReader {
         match chunks.read_image_data(&mut self.input, INPUT_LEN) {
             Ok(true) => {}
             Ok(false) => self.input_end = Some(Ok(())),
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                self.input_end = Some(Err(error))
-            }
-            Err(error) => return Err(error),
+            Err(error) => match error.downcast()? {
+                error if is_spoilt_ending(&error) => self.input_end = Some(Err(error.into())),
+                error => return Err(error.into()),
+            },
         }
         Ok(true)
     }

@@ -8,14 +8,15 @@ mod strip;
 
 use std::io;
 
+use lempel_core::Stop;
 use lempel_deflate::zlib::{Compressor, Level};
 use lempel_pixels::DecodeOptions;
 
-use self::strip::affects_display;
-use crate::chunk::{self, Chunk};
+use self::strip::strip;
+use crate::chunk;
 use crate::decode::Decoder;
 use crate::encode::{write_end, write_start};
-use crate::fault::Error;
+use crate::fault::{Error, Fault};
 use crate::filter::{Filter, FilterSelector, Filtering};
 use crate::interlace::Scanline;
 use crate::kind::Kind;
@@ -33,7 +34,8 @@ const ROUNDS: [(u8, usize); 2] = [(7, 4), (10, 1)];
 pub struct OptimizeOptions {
     /// The level of Deflate; the highest by default.
     pub level: Level,
-    /// Drop the chunks that have no bearing on what is shown, such as text and times.
+    /// Drop the chunks that have no bearing on what is shown, such as text and times, and all of
+    /// Exif but the orientation.
     pub strip: bool,
     /// How the file is read.
     pub decode: DecodeOptions,
@@ -57,7 +59,8 @@ pub struct Optimized {
 
 /// Rewrites `file` with exactly the same pixels, those that are transparent included, and the same
 /// chunks. Interlacing is removed, unless the old data is the smallest or the file is an APNG,
-/// whose other frames stay unchanged.
+/// whose other frames stay unchanged. A file with an unknown chunk that is marked unsafe to copy stays as it is,
+/// with a warning, unless that chunk is stripped.
 ///
 /// The result is decoded and compared before it is returned.
 ///
@@ -77,10 +80,25 @@ pub struct Optimized {
 pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> {
     let mut decoder = Decoder::with_options(file, options.decode)?;
     let mut png = decoder.read_png()?;
-    let is_kept =
-        |chunk: &Chunk| chunk.kind != APPLE_OFFSETS && (!options.strip || affects_display(chunk));
-    png.before.retain(is_kept);
-    png.after.retain(is_kept);
+    let unsafe_chunks = png.before.iter().chain(&png.after).map(|chunk| chunk.kind);
+    let unsafe_chunks = Vec::from_iter(unsafe_chunks.filter(|kind| !kind.survives_rewriting()));
+    let mut warnings = decoder.warnings().to_vec();
+    // Apple's offsets only speed up decoding. Any other such chunk may be a signature of the old bytes.
+    if let Some(&kind) = unsafe_chunks.iter().find(|&&kind| kind != APPLE_OFFSETS)
+        && !options.strip
+    {
+        let found = chunk::chunks(file).map_while(Result::ok).find(|chunk| chunk.kind == kind);
+        let warning =
+            Stop::from(Fault::UnsafeToCopy(kind)).at(found.map_or(0, |chunk| chunk.offset), 0);
+        options.decode.tolerate(warning, &mut warnings)?;
+        return Ok(Optimized { bytes: file.to_vec(), warnings });
+    }
+    for chunks in [&mut png.before, &mut png.after] {
+        chunks.retain(|chunk| chunk.kind.survives_rewriting());
+        if options.strip {
+            strip(chunks);
+        }
+    }
     let old_data: Vec<_> = chunk::chunks(file)
         .map_while(Result::ok)
         .filter(|chunk| chunk.kind == Kind::IDAT)
@@ -102,11 +120,19 @@ pub fn optimize(file: &[u8], options: OptimizeOptions) -> io::Result<Optimized> 
     };
     let mut results = [search(&variants, options), unchanged];
     results.sort_by_key(Vec::len);
+    // What is stripped must go even if the rest does not shrink.
     let bytes = results
         .into_iter()
-        .find(|bytes| bytes.len() <= file.len() && has_same_pixels(bytes))
-        .unwrap_or_else(|| file.to_vec());
-    Ok(Optimized { bytes, warnings: decoder.warnings().to_vec() })
+        .find(|bytes| (options.strip || bytes.len() <= file.len()) && has_same_pixels(bytes));
+    let bytes = match bytes {
+        None if options.strip => {
+            return Err(io::Error::other(
+                "the stripped PNG has other pixels; this is a bug in Lempel",
+            ));
+        }
+        bytes => bytes.unwrap_or_else(|| file.to_vec()),
+    };
+    Ok(Optimized { bytes, warnings })
 }
 
 fn search(variants: &[Png], options: OptimizeOptions) -> Vec<u8> {
@@ -151,9 +177,7 @@ fn search(variants: &[Png], options: OptimizeOptions) -> Vec<u8> {
 fn assemble(png: &Png, image_data: &[u8]) -> Vec<u8> {
     let mut file = Vec::new();
     let written = write_start(&mut file, &png.header, &png.before)
-        .and_then(|()| {
-            image_data.chunks(chunk::MAX_LEN).try_for_each(|data| Kind::IDAT.write(data, &mut file))
-        })
+        .and_then(|()| Kind::IDAT.write_split(image_data, &mut file))
         .and_then(|()| write_end(&mut file, &png.after));
     written.expect("a vector takes any bytes");
     file

@@ -15,13 +15,6 @@ use crate::kind::Kind;
 use crate::stored::{Png, SIGNIFICANT_BITS};
 
 const BACKGROUND: Kind = Kind(*b"bKGD");
-const PROFILE: Kind = Kind(*b"iCCP");
-/// The chunks that are marked unsafe to copy, but hold for any pixel format or are converted with
-/// it.
-const UNDERSTOOD: [&[u8; 4]; 13] = [
-    b"PLTE", b"tRNS", b"bKGD", b"sBIT", b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV",
-    b"cLLI", b"sPLT", b"tIME",
-];
 
 /// Red, green, blue and alpha, of 16 bits each.
 type Colour = [u16; 4];
@@ -49,8 +42,12 @@ impl Png {
 /// `png` in each pixel format worth trying: the smallest without a palette, and palettes in a few
 /// orders.
 pub fn reductions(png: &Png) -> io::Result<Vec<Png>> {
-    let is_understood =
-        |chunk: &Chunk| chunk.kind.0[3].is_ascii_lowercase() || UNDERSTOOD.contains(&&chunk.kind.0);
+    // Frames, histograms and calibrations are in terms of the old pixel format.
+    let is_understood = |&Chunk { kind, .. }: &Chunk| {
+        kind.survives_rewriting()
+            && !kind.is_about_frames()
+            && !matches!(&kind.0, b"hIST" | b"pCAL")
+    };
     let suggests_palette = png.header.colour_type != ColourType::Indexed
         && chunk::find(&png.before, Kind::PLTE).is_some();
     // After IDAT, bKGD and sBIT are misplaced and would not be converted.
@@ -65,7 +62,8 @@ pub fn reductions(png: &Png) -> io::Result<Vec<Png>> {
     let image = png.clone().into_image()?;
     let (background, stats) = (background(png), ColourStats::of(&image));
     // An ICC profile is either for grey or for colour.
-    let must_be_grey = chunk::find(&png.before, PROFILE).map(|_| png.header.colour_type.is_grey());
+    let must_be_grey =
+        chunk::find(&png.before, Kind::PROFILE).map(|_| png.header.colour_type.is_grey());
 
     let mut formats = vec![stats.direct_format(&image, background, must_be_grey)];
     if must_be_grey != Some(true) {

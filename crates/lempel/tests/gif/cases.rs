@@ -74,6 +74,43 @@ fn code_size_1_is_read_and_at_least_2_is_written() {
 }
 
 #[test]
+fn a_first_frame_that_is_larger_than_the_screen_enlarges_it() {
+    for side in [0, 1] {
+        let file = write(
+            &screen(side, side),
+            &[],
+            &[Frame::new(2, 1, vec![1, 2]), Frame::new(3, 1, vec![3; 3])],
+        );
+        let (pictures, warnings) = shown(&file);
+        assert_eq!(pictures, [[1, 2], [3, 3]]);
+        assert_eq!(
+            warnings.last().unwrap().fault(),
+            Some(&Fault::LargeFirstFrame { width: 2, height: 1 })
+        );
+        assert_eq!(gif::optimize(&file, Default::default()).unwrap().bytes, file);
+    }
+}
+
+#[test]
+fn a_bad_frame_or_stray_bytes_cost_no_other_frame() {
+    let good = write(&screen(2, 1), &[], &[Frame::new(2, 1, vec![3, 3])]);
+    let (start, frame) = good[..good.len() - 1].split_at(25);
+    let bad = |data: &[u8]| [&frame[..10], data].concat();
+    for (damage, middle) in [
+        (bad(&[2, 1, 0x39, 0]), Some(vec![1, 3])),
+        (bad(&[99, 1, 0x11, 0]), Some(vec![3, 3])),
+        (b"q;q!q,junk that is no frame,,".to_vec(), None),
+    ] {
+        let (pictures, warnings) = shown(&[start, frame, &damage, frame, b";"].concat());
+        assert_eq!(
+            pictures,
+            Vec::from_iter([Some(vec![3, 3]), middle, Some(vec![3, 3])].into_iter().flatten())
+        );
+        assert_eq!(warnings.len(), 1);
+    }
+}
+
+#[test]
 fn a_frame_that_reaches_outside_the_screen_is_clipped() {
     let mut frame = Frame::new(2, 2, vec![1, 2, 3, 0]);
     (frame.left, frame.top, frame.disposal) = (1, 1, Disposal::Previous);

@@ -1,5 +1,6 @@
 //! GIF, tested through the public API against the `gif` crate and the public suites.
 
+mod animation;
 mod cases;
 mod conformance;
 mod properties;

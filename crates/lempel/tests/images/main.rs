@@ -1,6 +1,9 @@
 //! PNG, JPEG-LS and lossless JPEG.
 
+mod animation;
+mod interpretation;
 mod jpeg_cases;
+mod jpeg_damage;
 mod png_cases;
 mod png_properties;
 mod suites;

@@ -217,3 +217,16 @@ fn a_background_behind_the_pixels_keeps_their_format() {
     let optimized = png::optimize(&file, OptimizeOptions::default()).unwrap().bytes;
     assert_eq!(Decoder::new(&optimized[..]).unwrap().header().colour_type, ColourType::Rgb);
 }
+
+#[test]
+fn stray_bytes_and_a_garbled_ending_are_warnings() {
+    let file = grey(&[(b"IDAT", &packed(ROWS))]);
+    let (good, end) = (png::Decoder::new(&file[..]).unwrap().read_png().unwrap(), file.len() - 12);
+    for damaged in [
+        [&file[..33], &[0; 5], &file[33..]].concat(),
+        [&file[..end], &[0; 20]].concat(),
+        [&file[..end], b"\0\0\0\0IENE", &file[end + 8..]].concat(),
+    ] {
+        assert_eq!(decode_with_warning(&damaged).0, good);
+    }
+}

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::coding::memory::require_memory;
 use crate::coding::method::{Family, Method};
-use crate::coding::pictures::{self, InputFormat};
+use crate::coding::pictures::{AnimatedPng, InputFormat, PictureReader};
 use crate::coding::progress;
 use crate::coding::tuning::Tuning;
 use crate::files::input::InputFile;
@@ -89,11 +89,18 @@ fn first_picture(
     reporter: &mut Reporter,
 ) -> Option<lempel::pixels::Image> {
     let mut first = None;
-    let outcome =
-        pictures::for_each_picture(source, start.chain(source), false, reporter, |picture| {
-            first.get_or_insert_with(|| picture.image.clone());
-            Ok(())
-        });
+    let animated_png = AnimatedPng::DefaultImageWithWarning;
+    let reader = PictureReader {
+        source,
+        reporter,
+        options: Default::default(),
+        animated_png,
+        has_other_inputs: false,
+    };
+    let outcome = reader.for_each(start.chain(source), &mut |picture| {
+        first.get_or_insert_with(|| picture.image.clone());
+        Ok(())
+    });
     outcome.unwrap_or_else(|problem| reporter.report(problem.with_severity(Severity::Notice)));
     first
 }

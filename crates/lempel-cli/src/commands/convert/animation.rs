@@ -1,114 +1,105 @@
-//! Writing pictures as the frames of a GIF.
+//! Writing pictures as a GIF or an animated PNG.
 
-use std::{io, mem};
+use std::io;
+use std::num::NonZeroU16;
 
-use lempel::gif::{Colours, Disposal, Encoder, Extension, Frame, Palette, Repeat, Screen, Unfit};
-use lempel::pixels::Image;
+use lempel::gif::{self, Colours, Repeat, Unfit};
+use lempel::pixels::{Image, Interpretation};
+use lempel::png::{self, Delay, Plays};
 
-use super::args::ConvertArgs;
-use crate::coding::pictures::{Looping, Picture};
+use super::args::{ConvertArgs, Format};
 
 /// Ten frames a second, which is also what browsers make of no delay.
-const DEFAULT_DELAY: u16 = 10;
+const DEFAULT_DELAY: Delay = Delay::centiseconds(10);
 
 pub struct Animation<'a> {
     args: &'a ConvertArgs,
-    /// The latest frame, held back until it is known whether another follows: a single frame is no
-    /// animation and needs no timing.
-    pending: Option<PendingFrame>,
-    encoder: Option<Encoder<Vec<u8>>>,
-    is_looping: bool,
+    encoder: Encoder,
+    plays: Option<Plays>,
+    /// The hundredths of a second by which a GIF's delays so far fall short of the input's.
+    lag: f64,
+    /// Whether a delay or the loop count had to be rounded.
+    pub is_timing_rounded: bool,
 }
 
-struct PendingFrame {
-    frame: Frame,
-    has_alpha: bool,
-    delay: Option<u16>,
-    looping: Option<Looping>,
+enum Encoder {
+    Gif(Box<gif::AnimationEncoder<Vec<u8>>>),
+    Png(png::AnimationEncoder),
 }
 
 impl<'a> Animation<'a> {
-    pub fn new(args: &'a ConvertArgs) -> Self {
-        Self { args, pending: None, encoder: None, is_looping: false }
-    }
-
-    /// Adds `image` as a frame with the timing of `picture`, and returns the bytes of the file that
-    /// are ready.
-    pub fn add(&mut self, image: &Image, picture: &Picture) -> io::Result<Vec<u8>> {
-        let frame = self.frame_of(image).map_err(io::Error::other)?;
-        let (delay, looping) =
-            (self.args.delay.or(picture.delay), self.args.looping.or(picture.looping));
-        let before = self.pending.replace(PendingFrame {
-            frame,
-            has_alpha: image.shape().channels.has_alpha(),
-            delay,
-            looping,
-        });
-        before.map_or(Ok(Vec::new()), |pending| self.encode(pending, true))
-    }
-
-    /// The rest of the file; nothing if there was no picture.
-    pub fn finish(mut self) -> io::Result<Vec<u8>> {
-        let Some(pending) = self.pending.take() else { return Ok(Vec::new()) };
-        let last = self.encode(pending, self.encoder.is_some())?;
-        Ok([last, self.encoder.expect("it wrote a frame").finish()?].concat())
-    }
-
-    fn frame_of(&self, image: &Image) -> Result<Frame, String> {
-        let colours = if self.args.quantize { Colours::Quantize } else { Colours::Exact };
-        let frame = Frame::from_image(image, colours).map_err(|unfit| match unfit {
-            Unfit::Size { .. } => unfit.to_string(),
-            _ => format!("{unfit}, which a GIF cannot hold; --quantize allows an approximation"),
-        })?;
-        match self.pending.as_ref().map(|pending| (pending.frame.width, pending.frame.height)) {
-            Some((width, height)) if (width, height) != (frame.width, frame.height) => {
-                Err(format!(
-                    "an image of {}x{} does not fit an animation of {width}x{height}",
-                    frame.width, frame.height
-                ))
-            }
-            _ => Ok(frame),
-        }
-    }
-
-    fn encode(
-        &mut self,
-        PendingFrame { mut frame, has_alpha, delay, looping }: PendingFrame,
-        is_animation: bool,
-    ) -> io::Result<Vec<u8>> {
-        if is_animation && has_alpha {
-            add_transparent_index(&mut frame);
-        }
-        let encoder = match &mut self.encoder {
-            Some(encoder) => encoder,
-            None => {
-                let mut screen = Screen::new(frame.width, frame.height);
-                screen.palette = frame.palette.take();
-                self.encoder.insert(Encoder::new(Vec::new(), &screen)?)
-            }
+    pub fn new(args: &'a ConvertArgs, format: Format) -> Self {
+        let encoder = if format == Format::Gif {
+            let mut options = gif::AnimationOptions::default();
+            options.colours = if args.may_quantize() { Colours::Quantize } else { Colours::Exact };
+            (options.max_colours, options.dither) = (args.colors, !args.no_dither);
+            Encoder::Gif(Box::new(gif::AnimationEncoder::new(Vec::new(), options)))
+        } else {
+            Encoder::Png(png::AnimationEncoder::new(args.png_options()))
         };
-        // An input may tell its loop count after its first frame.
-        let repeat = looping.map_or(is_animation.then_some(Repeat::Forever), |looping| looping.0);
-        if let Some(repeat) = repeat.filter(|_| !self.is_looping) {
-            encoder.write_extension(&Extension::looping(repeat))?;
-            self.is_looping = true;
+        Self { args, encoder, plays: None, lag: 0.0, is_timing_rounded: false }
+    }
+
+    /// Adds `image`, and returns the bytes of the file that are ready. One that `is_alone` needs no timing.
+    pub fn add(
+        &mut self,
+        image: &Image,
+        timing: Option<(Delay, Plays)>,
+        is_alone: bool,
+    ) -> io::Result<Vec<u8>> {
+        let (delay, plays) =
+            timing.or((!is_alone).then_some((DEFAULT_DELAY, Plays::Forever))).unzip();
+        let delay =
+            self.args.delay.map(Delay::centiseconds).or(delay).unwrap_or(Delay::centiseconds(0));
+        // A GIF may tell its loop count after its first frame.
+        let plays = self.args.looping.map(|looping| looping.plays()).or(plays);
+        self.plays = self
+            .plays
+            .or(plays.filter(|plays| !matches!(plays, Plays::Times(times) if times.get() == 1)));
+
+        let encoder = match &mut self.encoder {
+            Encoder::Png(encoder) => return encoder.add(image, delay).map(|()| Vec::new()),
+            Encoder::Gif(encoder) => encoder,
+        };
+        if let Some(plays) = self.plays {
+            encoder.set_repeat(match plays {
+                Plays::Forever => Repeat::Forever,
+                Plays::Times(times) => {
+                    let repeats = u16::try_from(times.get() - 1).ok().and_then(NonZeroU16::new);
+                    self.is_timing_rounded |= repeats.is_none();
+                    Repeat::Times(repeats.unwrap_or(NonZeroU16::MAX))
+                }
+            });
         }
-        frame.delay = delay.unwrap_or(if is_animation { DEFAULT_DELAY } else { 0 });
-        if is_animation {
-            // The next picture may be transparent where this one is not.
-            frame.disposal = Disposal::Background;
+        let exact = 100.0 * f64::from(delay.numerator) / f64::from(delay.denominator.get());
+        let mut rounded = exact as u16;
+        if f64::from(rounded) != exact {
+            // Browsers take less than 2 for 10.
+            rounded = ((exact + self.lag).round() as u16).max(2);
+            (self.lag, self.is_timing_rounded) =
+                ((self.lag + exact - f64::from(rounded)).clamp(-1.0, 1.0), true);
         }
-        encoder.write_frame(&frame)?;
-        Ok(mem::take(encoder.get_mut()))
+        encoder.add(image, rounded).map_err(explain)?;
+        Ok(std::mem::take(encoder.get_mut()))
+    }
+
+    /// The rest of the file.
+    pub fn finish(self, interpretation: &Interpretation) -> io::Result<Vec<u8>> {
+        match self.encoder {
+            Encoder::Gif(encoder) => encoder.finish(),
+            Encoder::Png(encoder) => encoder.finish(
+                self.plays.unwrap_or(Plays::Times(std::num::NonZeroU32::MIN)),
+                interpretation,
+            ),
+        }
     }
 }
 
-/// Gives `frame` a transparent index if its palette has room. Without one, viewers other than
-/// browsers clear the frame to the background colour.
-fn add_transparent_index(frame: &mut Frame) {
-    let colours = frame.palette.as_ref().map_or(&[][..], Palette::colours);
-    if let (None, Ok(longer)) = (frame.transparent, Palette::new(&[colours, &[[0; 3]]].concat())) {
-        frame.transparent = Some(colours.len() as u8);
-        frame.palette = Some(longer);
+fn explain(error: io::Error) -> io::Error {
+    match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+        Some(unfit @ (Unfit::Colours | Unfit::Depth | Unfit::Translucency)) => io::Error::other(
+            format!("{unfit}, which a GIF cannot hold; --quantize allows an approximation"),
+        ),
+        _ => error,
     }
 }

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use lempel::deflate::Level;
-use lempel::gif::Repeat;
+use lempel::gif::{ColourCount, Repeat};
 use lempel::jpeg::lossless::Predictor;
+use lempel::pixels::DecodeOptions;
+use lempel::png::{self, Plays};
 
-use crate::coding::pictures::Looping;
+use crate::coding::pictures::plays_of;
 use crate::flags::{BadValue, parse_level};
 use crate::report::{Problem, Result};
 
@@ -26,11 +28,11 @@ pub struct ConvertArgs {
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
 
-    /// Show each frame of a GIF for N hundredths of a second [default: as in the input, or 10]
+    /// Show each frame of an animation for N hundredths of a second [default: as in the input, or 10]
     #[arg(long, value_name = "N")]
     pub delay: Option<u16>,
 
-    /// Repeat a GIF N times after its first run; 0 or "forever" without end, "once" not at all
+    /// Repeat an animation N times after its first run; 0 or "forever" without end, "once" not at all
     /// [default: as in the input, or forever]
     #[arg(long = "loop", value_name = "N", value_parser = parse_looping)]
     pub looping: Option<Looping>,
@@ -71,9 +73,17 @@ pub struct ConvertArgs {
     #[arg(long)]
     pub first_frame: bool,
 
-    /// Allow rounding to a GIF's 256 colours, 8 bits and all-or-nothing transparency
+    /// Allow rounding to a GIF's 256 colours, 8 bits and all-or-nothing transparency, with dithering
     #[arg(long)]
     pub quantize: bool,
+
+    /// For GIF: quantize to one palette of at most N colours, from 2 to 256
+    #[arg(long, alias = "colours", value_name = "N", value_parser = parse_colour_count)]
+    pub colors: Option<ColourCount>,
+
+    /// For GIF: quantize each pixel to its nearest colour, which gives smaller files and visible bands
+    #[arg(long)]
+    pub no_dither: bool,
 
     /// Allow leaving transparency out
     #[arg(long)]
@@ -82,6 +92,10 @@ pub struct ConvertArgs {
     /// Allow turning colour into grey
     #[arg(long, alias = "gray")]
     pub grey: bool,
+
+    /// Fail on any damage, and on whatever else the output would lose
+    #[arg(long)]
+    pub strict: bool,
 
     /// Replace OUT if it exists; allow output to a terminal
     #[arg(short, long)]
@@ -114,13 +128,56 @@ fn parse_predictor(text: &str) -> std::result::Result<Prediction, BadValue> {
     Ok(Prediction(if text == "best" { None } else { Some(Predictor::new(text.parse()?)?) }))
 }
 
+fn parse_colour_count(text: &str) -> std::result::Result<ColourCount, BadValue> {
+    Ok(ColourCount::new(text.parse()?)?)
+}
+
+/// The value of `--loop`; `None` plays once.
+#[derive(Clone, Copy)]
+pub struct Looping(pub Option<Repeat>);
+
+impl Looping {
+    pub fn plays(self) -> Plays {
+        plays_of(self.0)
+    }
+}
+
+impl Format {
+    pub fn holds_several(self) -> bool {
+        !matches!(self, Self::Jls | Self::Ljpg)
+    }
+}
+
 impl ConvertArgs {
+    pub fn may_quantize(&self) -> bool {
+        self.quantize || self.colors.is_some() || self.no_dither
+    }
+
+    /// Whether the flags ask for other pictures than those of the input.
+    pub fn changes_pictures(&self) -> bool {
+        self.first_frame || self.grey || self.drop_alpha || self.colors.is_some()
+    }
+
+    pub fn decode_options(&self) -> DecodeOptions {
+        let mut options = DecodeOptions::default();
+        options.strict = self.strict;
+        options
+    }
+
+    pub fn png_options(&self) -> png::EncodeOptions {
+        let mut options = png::EncodeOptions::default();
+        options.level = self.level.unwrap_or(options.level);
+        options
+    }
+
     /// Refuses a flag that `format` would ignore.
     pub fn check(&self, format: Format) -> Result<()> {
         use Format::*;
         let flags: [(&str, bool, &[Format], &str); _] = [
-            ("--delay", self.delay.is_some(), &[Gif], "a GIF"),
-            ("--loop", self.looping.is_some(), &[Gif], "a GIF"),
+            ("--delay", self.delay.is_some(), &[Gif, Png], "a GIF or a PNG"),
+            ("--loop", self.looping.is_some(), &[Gif, Png], "a GIF or a PNG"),
+            ("--colors", self.colors.is_some(), &[Gif], "a GIF"),
+            ("--no-dither", self.no_dither, &[Gif], "a GIF"),
             ("--level", self.level.is_some(), &[Png], "a PNG"),
             ("--interlace", self.interlace, &[Png], "a PNG"),
             ("--near", self.near.is_some(), &[Jls], "JPEG-LS"),

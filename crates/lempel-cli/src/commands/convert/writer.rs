@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::io;
 use std::num::NonZeroU16;
 
-use lempel::jpeg::{lossless, ls};
-use lempel::pixels::{Channels, Image, Loss, netpbm};
-use lempel::png::{self, Png};
+use lempel::jpeg::{self, lossless, ls};
+use lempel::pixels::{Channels, Image, Interpretation, Loss, netpbm};
+use lempel::png::{Delay, Plays, Png};
 
 use super::animation::Animation;
 use super::args::{ConvertArgs, Format, Interleave};
+use super::carried::carry_over;
 use crate::coding::memory::require_memory;
 use crate::coding::pictures::{InputFormat, Picture};
 use crate::files::output::Output;
@@ -19,9 +20,21 @@ pub struct PictureWriter<'a> {
     args: &'a ConvertArgs,
     format: Format,
     pub output: Output,
-    animation: Animation<'a>,
-    has_picture: bool,
+    /// The first picture of a GIF or a PNG, held back until it is known whether another follows.
+    first: Option<HeldPicture>,
+    animation: Option<Animation<'a>>,
+    /// That of the latest picture, and what the output holds of the first's.
+    interpretations: Option<(Interpretation, Interpretation)>,
+    /// What the output does not hold.
+    losses: Vec<Problem>,
     notice: Option<Problem>,
+}
+
+struct HeldPicture {
+    source_name: String,
+    image: Image,
+    origin: InputFormat,
+    timing: Option<(Delay, Plays)>,
 }
 
 impl<'a> PictureWriter<'a> {
@@ -30,25 +43,24 @@ impl<'a> PictureWriter<'a> {
             args,
             format,
             output,
-            animation: Animation::new(args),
-            has_picture: false,
+            first: None,
+            animation: None,
+            interpretations: None,
+            losses: Vec::new(),
             notice: None,
         }
     }
 
     pub fn write(&mut self, source_name: &str, picture: &Picture) -> Result<()> {
         let refuse = |cause: String| Problem::error(source_name, cause);
-        if std::mem::replace(&mut self.has_picture, true) {
-            match self.format {
-                _ if self.args.first_frame => return Ok(()),
-                Format::Png | Format::Jls | Format::Ljpg => {
-                    return Err(refuse(
-                        "there are several pictures; write .gif or .pam, or give --first-frame"
-                            .into(),
-                    ));
-                }
-                _ => {}
-            }
+        let is_first = self.interpretations.is_none();
+        if !is_first && self.args.first_frame {
+            return Ok(());
+        } else if !is_first && !self.format.holds_several() {
+            return Err(refuse(
+                "there are several pictures; write .png, .gif or .pam, or give --first-frame"
+                    .into(),
+            ));
         }
 
         let channels = self.channels_for(picture);
@@ -76,18 +88,100 @@ impl<'a> PictureWriter<'a> {
         let image = picture.image.to_channels(channels);
         let image =
             if is_widened { image.to_channels(Channels::Rgba) } else { Cow::Borrowed(&*image) };
-        let bytes = self.encode(&image, picture).map_err(|error| refuse(reason(&error)))?;
-        self.output.write(&bytes)
+        self.note_interpretation(source_name, picture.interpretation, channels);
+
+        if !matches!(self.format, Format::Gif | Format::Png) {
+            let bytes =
+                self.encode(&image, picture.origin).map_err(Problem::of_file(source_name))?;
+            return self.output.write(&bytes);
+        } else if is_first {
+            let (source_name, image) = (source_name.into(), image.into_owned());
+            self.first = Some(HeldPicture {
+                source_name,
+                image,
+                origin: picture.origin,
+                timing: picture.timing,
+            });
+            return Ok(());
+        } else if let Some(first) = self.first.take() {
+            self.animate(&first.source_name, &first.image, first.timing, false)?;
+        }
+        self.animate(source_name, &image, picture.timing, false)
     }
 
     pub fn finish(mut self, reporter: &mut Reporter) -> Result<()> {
-        let rest = self
-            .animation
-            .finish()
-            .map_err(|error| Problem::error(&self.output.name, reason(&error)))?;
-        self.output.write(&rest)?;
+        match self.first.take() {
+            Some(only) if self.format == Format::Gif => {
+                self.animate(&only.source_name, &only.image, only.timing, true)?
+            }
+            Some(only) => {
+                let bytes = self
+                    .encode(&only.image, only.origin)
+                    .map_err(Problem::of_file(only.source_name))?;
+                self.output.write(&bytes)?;
+            }
+            None => {}
+        }
+        if let (Some(animation), Some((_, kept))) = (self.animation, &self.interpretations) {
+            let rounded = "the timing is rounded to what a GIF holds";
+            self.losses.extend(
+                animation
+                    .is_timing_rounded
+                    .then(|| Problem::new(Severity::Notice, &self.output.name, rounded)),
+            );
+            self.output
+                .write(&animation.finish(kept).map_err(Problem::of_file(&self.output.name))?)?;
+        }
+        self.losses.into_iter().try_for_each(|loss| reporter.tolerate(loss, self.args.strict))?;
         self.notice.into_iter().for_each(|notice| reporter.report(notice));
         self.output.commit(reporter)
+    }
+
+    fn animate(
+        &mut self,
+        source_name: &str,
+        image: &Image,
+        timing: Option<(Delay, Plays)>,
+        is_alone: bool,
+    ) -> Result<()> {
+        if self.format == Format::Png && self.args.interlace {
+            return Err(Problem::error("--interlace", "applies only to a PNG of one picture"));
+        }
+        let animation =
+            self.animation.get_or_insert_with(|| Animation::new(self.args, self.format));
+        let bytes = animation
+            .add(image, timing, is_alone)
+            .map_err(|error| Problem::error(source_name, reason(&error)))?;
+        self.output.write(&bytes)
+    }
+
+    /// Notes what the output keeps of `given`, and what it loses.
+    fn note_interpretation(
+        &mut self,
+        source_name: &str,
+        given: &Interpretation,
+        channels: Channels,
+    ) {
+        if self.interpretations.as_ref().is_some_and(|(latest, _)| latest == given) {
+            return;
+        }
+        let (kept, messages) = carry_over(given, self.format, channels);
+        self.losses.extend(
+            messages.into_iter().map(|(severity, text)| Problem::new(severity, source_name, text)),
+        );
+        let (latest, first) =
+            self.interpretations.get_or_insert_with(|| (given.clone(), kept.clone()));
+        let is_srgb =
+            |it: &Interpretation| it.profile.is_none() && it.chunks_unlike_srgb().next().is_none();
+        let looks_alike = *first == kept
+            || (is_srgb(first) && is_srgb(&kept) && first.orientation == kept.orientation);
+        if self.format == Format::Png && !looks_alike {
+            self.losses.push(Problem::warning(
+                source_name,
+                "gets the colour space and the orientation of the first picture",
+            ));
+        }
+        latest.clone_from(given);
     }
 
     fn channels_for(&self, picture: &Picture) -> Channels {
@@ -109,21 +203,21 @@ impl<'a> PictureWriter<'a> {
         }
     }
 
-    fn encode(&mut self, image: &Image, picture: &Picture) -> io::Result<Vec<u8>> {
+    fn encode(&mut self, image: &Image, origin: InputFormat) -> io::Result<Vec<u8>> {
+        let kept = self.interpretations.clone().map(|(_, kept)| kept).unwrap_or_default();
         let (args, mut bytes) = (self.args, Vec::new());
         match self.format {
-            Format::Gif => bytes = self.animation.add(image, picture)?,
+            Format::Gif => unreachable!("even one picture goes through an `Animation`"),
             Format::Pam => netpbm::write(&mut bytes, image, netpbm::Format::Pam)?,
             Format::Ppm => netpbm::write(&mut bytes, image, netpbm::Format::Ppm)?,
             Format::Pgm => netpbm::write(&mut bytes, image, netpbm::Format::Pgm)?,
             Format::Png => {
-                let (mut png, mut options) =
-                    (Png::from_image(image), png::EncodeOptions::default());
+                let mut png = Png::from_image(image);
                 self.note_scaling(image, png.header.depth.into());
-                (png.header.is_interlaced, options.level) =
-                    (args.interlace, args.level.unwrap_or(options.level));
-                if picture.origin == InputFormat::Gif { png.reduced()? } else { png }
-                    .write(&mut bytes, options)?;
+                png.header.is_interlaced = args.interlace;
+                png.set_interpretation(&kept);
+                if origin == InputFormat::Gif { png.reduced()? } else { png }
+                    .write(&mut bytes, args.png_options())?;
             }
             Format::Jls => {
                 let mut options = ls::EncodeOptions::default();
@@ -155,6 +249,9 @@ impl<'a> PictureWriter<'a> {
                 bytes = lossless::encode(&image.rescaled(max_value), options)
                     .map_err(io::Error::other)?;
             }
+        }
+        if matches!(self.format, Format::Jls | Format::Ljpg) {
+            jpeg::add_interpretation(&mut bytes, &kept).map_err(io::Error::other)?;
         }
         Ok(bytes)
     }
