@@ -189,10 +189,12 @@ fn stray_zeros_between_blocks_are_passed_over_with_one_warning() {
 }
 
 #[test]
-fn a_corrupt_frame_is_delivered_in_part_and_then_fails_at_its_byte() {
+fn a_corrupt_frame_is_delivered_in_part_and_if_strict_then_fails_at_its_byte() {
     // The codes 4 (clear), 1 and, in a second sub-block, 7.
     let file = with_data(3, &[2, 1, 0b1100_1100, 1, 0b01, 0]);
-    let mut decoder = Decoder::new(&file[..]).unwrap();
+    let mut options = DecodeOptions::default();
+    options.strict = true;
+    let mut decoder = Decoder::with_options(&file[..], options).unwrap();
     assert_eq!(decoder.next_frame().unwrap().unwrap().indices, [1]);
     let message = decoder.next_frame().unwrap_err().to_string();
     assert_eq!(

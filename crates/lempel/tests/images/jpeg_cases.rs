@@ -51,8 +51,11 @@ fn the_worked_example_of_t87_has_its_bytes() {
 fn padding_before_the_end_and_restart_markers_are_read() {
     let image = picture(1, SMALL);
     for mut file in [0, 3].into_iter().flat_map(|lines| encode_all_three(&image, lines)) {
-        file.splice(file.len() - 2..file.len() - 2, [0, 0xFF]);
+        // A fill byte is legal, and a zero byte is a warning.
+        file.insert(file.len() - 2, 0xFF);
         assert_eq!(decode_on_every_path(&file), image);
+        file.insert(file.len() - 3, 0);
+        assert_eq!(jpeg::decode(&file).unwrap().image, image);
     }
 }
 
