@@ -32,7 +32,7 @@ pub fn run(args: &ConvertArgs, reporter: &mut Reporter) -> Result<()> {
     })?;
     args.check(format)?;
 
-    let animated_png = match (args.first_frame, format.holds_several()) {
+    let animated_png = match (args.first_frame, format.holds_several() && !args.interlace) {
         (true, _) => AnimatedPng::DefaultImage,
         (false, true) => AnimatedPng::Frames,
         (false, false) => AnimatedPng::DefaultImageWithWarning,
