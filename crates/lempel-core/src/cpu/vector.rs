@@ -176,12 +176,14 @@ operations! {
     /// A bit for each byte of two comparisons, the first lowest.
     fn to_bits(a, b) -> u32 {
         sse: _mm_movemask_epi8(a.0) | _mm_movemask_epi8(b.0) << 16,
-        // NEON has no such instruction. Each byte keeps its own bit, and neighbours are added up.
+        // NEON has no such instruction. Every eighth byte goes into one 32-bit lane and keeps that lane's
+        // bit, and the lanes are added up. Pairwise additions would each compile to three instructions.
         neon: {
-            let own_bits = cast!([0x8040_2010_0804_0201_u64; 2]);
-            let pairs = vpaddq_u8(vandq_u8(a.0, own_bits), vandq_u8(b.0, own_bits));
-            let fours = vpaddq_u8(pairs, pairs);
-            vgetq_lane_u32::<0>(cast!(vpaddq_u8(fours, fours)))
+            let (bytes, order) = (uint8x16x2_t(a.0, b.0), [0x1810_0800_u32, 0x1911_0901, 0x1A12_0A02, 0x1B13_0B03]);
+            let own_bits = cast!([0x0101_0101_u32, 0x0202_0202, 0x0404_0404, 0x0808_0808]);
+            let low = vandq_u8(vqtbl2q_u8(bytes, cast!(order)), own_bits);
+            let high = vqtbl2q_u8(bytes, vaddq_u8(cast!(order), vdupq_n_u8(4)));
+            vaddvq_u32(cast!(vbslq_u8(vshlq_n_u8::<4>(own_bits), high, low)))
         },
         wasm: u32::from(u8x16_bitmask(a.0)) | u32::from(u8x16_bitmask(b.0)) << 16,
     }
