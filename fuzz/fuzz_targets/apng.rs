@@ -7,8 +7,10 @@ use lempel::png::{
     AnimationEncoder, DecodeOptions, Decoder, Delay, EncodeOptions, Level, Player, Plays,
 };
 
+type Pictures = Vec<(Image, Delay)>;
+
 /// The pictures, the number of runs, and whether there was a warning.
-fn play(file: &[u8], strict: bool) -> Option<(Vec<(Image, Delay)>, Plays, bool)> {
+fn play(file: &[u8], strict: bool) -> Option<(Pictures, Plays, bool)> {
     let mut options = DecodeOptions::default();
     (options.strict, options.limits.max_pixels, options.limits.max_total_pixels) =
         (strict, 1 << 12, 1 << 16);

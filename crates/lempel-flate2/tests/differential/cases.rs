@@ -210,9 +210,8 @@ pub fn unpack(format: Format, mut packed: &[u8], dictionary: &[u8]) -> (Vec<u8>,
     let mut plain = Vec::with_capacity(1 << 20);
     if format == Format::Zlib
         && decoder.decompress_vec(packed, &mut Vec::new(), original::FlushDecompress::None).is_err()
+        || format == Format::Raw
     {
-        decoder.set_dictionary(dictionary).unwrap();
-    } else if format == Format::Raw {
         decoder.set_dictionary(dictionary).unwrap();
     }
     packed = &packed[decoder.total_in() as usize..];
