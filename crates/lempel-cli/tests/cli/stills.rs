@@ -66,7 +66,10 @@ fn nothing_is_dropped_or_rescaled_silently() {
         ("lossy", b"\xFF\xD8\xFF\xC2\0\x02"),
     ]);
     for format in FORMATS {
-        sandbox.run(&format!("convert two a.{format}")).exits(1, "--first-frame");
+        // A PNG holds them both.
+        if format != "png" {
+            sandbox.run(&format!("convert two a.{format}")).exits(1, "--first-frame");
+        }
         sandbox.run(&format!("convert two a.{format} --first-frame")).succeeds();
         sandbox.run(&format!("convert a.{format} a.pgm")).exits(1, "--grey");
     }
