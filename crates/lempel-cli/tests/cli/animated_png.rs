@@ -66,37 +66,39 @@ fn a_colour_space_is_kept_or_named() {
 }
 
 const PILLOW: &str = "
+import sys
 from PIL import Image, ImageSequence
-frames = [frame.convert('RGBA') for frame in ImageSequence.Iterator(Image.open('ours.png'))]
-frames[0].save('pillow.png', save_all=True, append_images=frames[1:], disposal=[0, 1, 2, 0], blend=[0, 1, 0, 1])
-open('pillow.rgba', 'wb').write(b''.join(frame.tobytes() for frame in frames))
+frames = [frame.convert('RGBA') for frame in ImageSequence.Iterator(Image.open(sys.argv[1]))]
+sys.stdout.buffer.write(b''.join(frame.tobytes() for frame in frames))
+if sys.argv[1] == 'ours.png':
+    frames[0].save('pillow.png', save_all=True, append_images=frames[1:], disposal=[0, 1, 2, 0], blend=[0, 1, 0, 1])
 ";
 
 #[test]
 #[ignore = "needs Pillow and ffmpeg"]
 fn pillow_and_ffmpeg_read_our_frames_and_we_read_theirs() {
     let sandbox = Sandbox::with(&[("clip", &clip())]);
+    let python = env::var("LEMPEL_TEST_PYTHON").unwrap_or("python3".into());
+    let ffmpeg = |args: &str| {
+        sandbox.shell(&format!("ffmpeg -y -v error -i {args}")).output().unwrap().succeeds()
+    };
     sandbox.run("convert clip few.gif --colors 64").succeeds();
     for source in ["clip", "few.gif"] {
         sandbox.run(&format!("convert -f {source} ours.png")).succeeds();
-        let python = env::var("LEMPEL_TEST_PYTHON").unwrap_or("python3".into());
-        sandbox.command(python).args(["-c", PILLOW]).output().unwrap().succeeds();
-        let ffmpeg = |args: &str| {
-            sandbox.shell(&format!("ffmpeg -y -v error -i {args}")).output().unwrap().succeeds()
-        };
+        let [before, after] = [source, "ours.png"]
+            .map(|name| sandbox.run(&format!("convert {name} --format ppm -")).succeeds());
+        assert!(before == after);
         ffmpeg("ours.png -f apng ffmpeg.png");
-
-        let expected = sandbox.read("pillow.rgba");
-        assert!(
-            expected.len() == 4 * 4 * 32 * 32
-                && ffmpeg("ours.png -f rawvideo -pix_fmt rgba -") == expected
-        );
-        for name in [source, "ours.png", "pillow.png", "ffmpeg.png"] {
-            let ppm = sandbox.run(&format!("convert {name} --format ppm -")).succeeds();
-            let rgb = ppm
-                .chunks(ppm.len() / 4)
-                .flat_map(|picture| picture[picture.len() - 3 * 32 * 32..].chunks(3));
-            assert!(rgb.eq(expected.chunks(4).map(|pixel| &pixel[..3])), "{name} of {source}");
+        for name in ["ours.png", "pillow.png", "ffmpeg.png"] {
+            let pam = pictures(&sandbox, name);
+            let ours = Vec::from_iter(
+                pam.chunks(pam.len() / 4).map(|picture| &picture[picture.len() - 4 * 32 * 32..]),
+            )
+            .concat();
+            let by_pillow =
+                sandbox.command(&python).args(["-c", PILLOW, name]).output().unwrap().succeeds();
+            let by_ffmpeg = ffmpeg(&format!("{name} -f rawvideo -pix_fmt rgba -"));
+            assert_eq!((by_pillow == ours, by_ffmpeg == ours), (true, true), "{name} of {source}");
         }
     }
 }

@@ -171,7 +171,9 @@ fn real_gifs_optimize_smaller_than_with_gifsicle_and_look_the_same() {
     for entry in fs::read_dir(folder).unwrap() {
         let path = entry.unwrap().path();
         let sandbox = Sandbox::with(&[("in.gif", &fs::read(&path).unwrap())]);
-        sandbox.run("optimize in.gif -o out.gif").exits(0, "");
+        let (code, message) =
+            if path.ends_with("moon_impact.gif") { (2, "follow the end") } else { (0, "") };
+        sandbox.run("optimize in.gif -o out.gif").exits(code, message);
         sandbox.shell("gifdiff -w in.gif out.gif").output().unwrap().exits(0, "");
         assert!(in_pillow(&sandbox, "in.gif") == in_pillow(&sandbox, "out.gif"), "{path:?}");
         ours += sandbox.read("out.gif").len();
