@@ -9,7 +9,6 @@ use super::column::{Column, GROUP};
 use crate::buffer::Buffer;
 use crate::hash::table::HashTable;
 
-#[derive(Clone)]
 pub struct Candidates<const N: usize> {
     /// For each position of the piece: its candidate's distance, or 0.
     by_position: Column<N>,

@@ -10,7 +10,6 @@ pub const GROUP: usize = 32;
 pub const PADDING: usize = 288;
 
 /// A value for each position of a piece of up to `N - PADDING` bytes, or for each of its matches.
-#[derive(Clone)]
 #[repr(align(32))]
 pub struct Column<const N: usize>([u16; N]);
 

@@ -17,7 +17,6 @@ const LONG: u16 = COMPARE_LEN as u16;
 
 /// The matches of a piece. Their ends ascend, and their starts never fall; both are offsets in the piece.
 /// A group of starts that lie beyond every end follows the last.
-#[derive(Clone)]
 pub struct Matches<const N: usize> {
     pub starts: Column<N>,
     pub ends: Column<N>,

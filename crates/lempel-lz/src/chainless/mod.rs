@@ -58,7 +58,6 @@ const ON_STACK: usize = 1024 + PADDING;
 type Scratch<'a, const N: usize> =
     (&'a mut Candidates<N>, &'a mut Matches<N>, &'a mut ShortestPath<N>);
 
-#[derive(Clone)]
 struct HeapScratch {
     candidates: Box<Candidates<ON_HEAP>>,
     matches: Box<Matches<ON_HEAP>>,
@@ -76,11 +75,18 @@ pub struct Task<'a> {
     pub tokens: &'a mut TokenBuffer,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct ChainlessParser {
     chooser: KeyChooser,
     scratch: Option<HeapScratch>,
     has_run: bool,
+}
+
+/// A copy of the scratch would be of no use, and would pass through the stack.
+impl Clone for ChainlessParser {
+    fn clone(&self) -> Self {
+        Self { chooser: self.chooser.clone(), scratch: None, has_run: self.has_run }
+    }
 }
 
 impl ChainlessParser {

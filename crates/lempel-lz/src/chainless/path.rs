@@ -31,7 +31,6 @@ const BARRED: i32 = 1 << 30;
 /// How many of the matches that start inside a match are considered as its successor.
 const SUCCESSORS: usize = 6;
 
-#[derive(Clone)]
 pub struct ShortestPath<const N: usize> {
     costs: ScaledCosts,
     /// For each offset: the cost of all bytes before it as literals.

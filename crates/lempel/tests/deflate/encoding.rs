@@ -248,6 +248,7 @@ fn codecs_cross_threads_and_run_on_a_small_stack() {
             compressor.set_level(level);
             let packed = compressor.compress(&plain);
             assert!(packed == gzip::Compressor::new(level).compress(&plain));
+            assert!(packed == compressor.clone().compress(&plain));
             assert!(decompressor.clone().decompress(&packed).unwrap() == plain);
         }
     };
