@@ -174,6 +174,21 @@ fn a_decompressor_of_messages_stays_light_and_shrinks_to_its_window() {
 }
 
 #[test]
+fn small_calls_leave_a_decompressor_as_light() {
+    let (packed, room) = (Compressor::default().compress(&prose(1, 200_000)), &mut [0; 64]);
+    let (mut decompressor, live) = measure(None, || {
+        let (mut decompressor, mut read) = (Box::new(Decompressor::new()), 0);
+        while read < packed.len() / 2 || decompressor.mark().backlog < 1000 {
+            read += decompressor.process(&packed[read..], room, Flush::None).unwrap().read;
+        }
+        decompressor
+    });
+    let ((), shrinking) = measure(None, || decompressor.shrink());
+    assert!(live.peak as usize <= 64 * KIB, "{}", live.peak);
+    assert!((live.live + shrinking.live) as usize <= 40 * KIB, "{}", live.live + shrinking.live);
+}
+
+#[test]
 fn a_start_costs_in_proportion_to_the_input() {
     let (plain, room) = (prose(1, 200), &mut [0; 1000]);
     for level in 0..=9 {

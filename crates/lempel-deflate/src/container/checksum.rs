@@ -23,6 +23,7 @@ impl Checksum {
         checksum.value
     }
 
+    #[inline]
     pub fn update(&mut self, bytes: &[u8]) {
         self.len = self.len.wrapping_add(bytes.len() as u32);
         match self.format {

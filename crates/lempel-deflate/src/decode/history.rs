@@ -13,6 +13,8 @@ pub struct History {
     /// Grows on demand: a stream decoded in one call never needs it.
     buffer: Vec<u8>,
     len: usize,
+    /// How many of the bytes the caller has not been given yet. They do not count for the window.
+    backlog_len: usize,
     /// The most that the buffer may grow to.
     pub capacity: usize,
 }
@@ -26,21 +28,23 @@ impl History {
     const MIN_ROOM: usize = 512;
 
     pub const fn new(capacity: usize) -> Self {
-        Self { buffer: Vec::new(), len: 0, capacity }
+        Self { buffer: Vec::new(), len: 0, backlog_len: 0, capacity }
     }
 
     pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
         try_reserve_total(&mut self.buffer, self.capacity)
     }
 
-    /// Frees all but the window.
+    /// Frees all but the window and the backlog.
     pub fn shrink(&mut self) {
-        self.buffer = self.window().to_vec();
+        self.buffer = self.buffer
+            [self.len.saturating_sub(MAX_DISTANCE + self.backlog_len)..self.len]
+            .to_vec();
         (self.len, self.capacity) = (self.buffer.len(), Self::COMPACT);
     }
 
     pub fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.backlog_len) = (0, 0);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -49,7 +53,35 @@ impl History {
 
     /// The last window, or all if there is less.
     pub fn window(&self) -> &[u8] {
-        &self.buffer[self.len.saturating_sub(MAX_DISTANCE)..self.len]
+        let end = self.len - self.backlog_len;
+        &self.buffer[end.saturating_sub(MAX_DISTANCE)..end]
+    }
+
+    #[inline]
+    pub fn backlog_len(&self) -> usize {
+        self.backlog_len
+    }
+
+    /// Lets `write` bring the backlog to at most `max_len` bytes. It is called once, as by [`extend`](Self::extend).
+    #[inline]
+    pub fn extend_backlog(
+        &mut self,
+        max_len: usize,
+        write: impl FnOnce(&mut [u8], usize) -> usize,
+    ) {
+        self.make_room(2 * Self::MIN_ROOM);
+        let start = self.len - self.backlog_len;
+        let limit = self.buffer.len().min(start + max_len);
+        self.len = write(&mut self.buffer[..limit], self.len);
+        self.backlog_len = self.len - start;
+    }
+
+    /// Removes up to `max_len` bytes from the backlog.
+    #[inline]
+    pub fn take_backlog(&mut self, max_len: usize) -> &[u8] {
+        let (start, len) = (self.len - self.backlog_len, self.backlog_len.min(max_len));
+        self.backlog_len -= len;
+        &self.buffer[start..start + len]
     }
 
     /// Lets `write` add up to `max_len` new bytes to the history, and says how many. `deliver` gets them in
@@ -88,7 +120,7 @@ impl History {
         self.len += bytes.len();
     }
 
-    /// Makes room for `len` bytes. It keeps a window, unless that would not fit beside them.
+    /// Makes room for `len` bytes. It keeps a window and the backlog, unless they would not fit beside them.
     #[inline]
     fn make_room(&mut self, len: usize) {
         if self.len + len <= self.buffer.len() {
@@ -98,7 +130,7 @@ impl History {
             resize_exactly(&mut self.buffer, (2 * (self.len + len)).min(self.capacity), 0);
         }
         if self.len + len > self.buffer.len() {
-            let kept = MAX_DISTANCE.min(self.capacity - len);
+            let kept = (MAX_DISTANCE + self.backlog_len).min(self.capacity - len);
             self.buffer.copy_within(self.len - kept..self.len, 0);
             self.len = kept;
         }

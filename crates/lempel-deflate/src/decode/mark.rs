@@ -26,6 +26,9 @@ pub struct Mark {
     pub unused_bits: u8,
     /// Whether the latest block is the final one.
     pub is_final_block: bool,
+    /// The bytes before this place that are decoded and wait for room in the output. Only small calls leave any,
+    /// and only with [`Pause::Never`].
+    pub backlog: u16,
 }
 
 /// The part of a stream that a [`Mark`] lies in.
@@ -85,6 +88,11 @@ impl Inflater {
             }
             _ => Place::Framing,
         });
-        Mark { place, unused_bits: self.carry.count as u8, is_final_block: self.blocks.final_block }
+        Mark {
+            place,
+            unused_bits: self.carry.count as u8,
+            is_final_block: self.blocks.final_block,
+            backlog: self.history.backlog_len() as u16,
+        }
     }
 }

@@ -6,8 +6,10 @@
 //! `inflate`.
 //!
 //! Both need the window in one piece with their output. When a stream spans several calls, the first
-//! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there.
+//! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there. For very small
+//! calls, the decoder works [`ahead`].
 
+mod ahead;
 pub mod blocks;
 #[cfg(feature = "seek")]
 mod checkpoint;

@@ -23,7 +23,7 @@ impl<C: Container> Decompressor<C> {
         output: &mut [MaybeUninit<u8>],
         flush: Flush,
     ) -> Result<Progress, Error> {
-        self.inner.process_into(input, Output::Uninit(output), flush == Flush::Finish)
+        self.inner.process_ahead(input, Output::Uninit(output), flush == Flush::Finish)
     }
 
     /// Makes later calls of [`process`](lempel_core::Codec::process) return at these places, even if they
@@ -49,14 +49,16 @@ impl<C: Container> Decompressor<C> {
     }
 
     /// Puts the lowest `count` of `bits` before the next input, so that a raw stream can start within a
-    /// byte. Returns `false` and does nothing for more than 16 bits, or 32 in all, and outside the coded data.
+    /// byte. Returns `false` and does nothing for more than 16 bits, or 32 in all, outside the coded data, and
+    /// while there is a [backlog](Mark::backlog).
     #[must_use]
     pub fn prime(&mut self, bits: u16, count: u8) -> bool {
         self.inner.prime(bits, count)
     }
 
     /// Lets the rest of this stream refer to `dictionary`, as if that were its latest output. Returns `false`
-    /// and does nothing unless the stream is raw, or has just [asked](crate::fault::Fault::DictionaryNeeded) for this one.
+    /// and does nothing unless the stream is raw, or has just [asked](crate::fault::Fault::DictionaryNeeded) for this one,
+    /// and has no [backlog](Mark::backlog).
     #[must_use]
     pub fn insert_dictionary(&mut self, dictionary: &[u8]) -> bool {
         self.inner.insert_dictionary(dictionary)

@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 
 use lempel_core::{Codec, Flush, Position, Progress};
 
-use crate::container::decoder::ContainerDecoder;
+use crate::container::decoder::{ContainerDecoder, Output};
 use crate::container::gzip_header::Header;
 use crate::container::{Container, Detect, Format, Gzip, Raw, Zlib};
 use crate::fault::{Error, Fault};
@@ -164,7 +164,7 @@ impl<C: Container> Codec for Decompressor<C> {
         output: &mut [u8],
         flush: Flush,
     ) -> Result<Progress, Error> {
-        self.inner.process(input, output, flush == Flush::Finish)
+        self.inner.process_ahead(input, Output::Bytes(output), flush == Flush::Finish)
     }
 
     fn reset(&mut self) {

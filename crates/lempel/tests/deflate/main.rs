@@ -5,6 +5,7 @@ mod conformance;
 mod containers;
 mod decoding;
 mod encoding;
+mod mid_stream;
 mod oracle;
 mod properties;
 mod seeking;

@@ -129,9 +129,11 @@ fn inflate_stays_within_its_buffers() {
 
             // Each buffer ends in mid-stream too, at many places.
             decompressor.reset();
-            let (mut room, mut read, mut written) = (vec![0; 300 + 131 * index], 0, 0);
+            let (input_len, room_len) =
+                [(700 + index, 300 + 131 * index), (40 + index % 100, 150 + index)][index % 2];
+            let (mut room, mut read, mut written) = (vec![0; room_len], 0, 0);
             loop {
-                let piece = exact(&packed[read..packed.len().min(read + 700 + index)]);
+                let piece = exact(&packed[read..packed.len().min(read + input_len)]);
                 let progress = decompressor.process(&piece, &mut room, Flush::None).unwrap();
                 assert!(room[..progress.written] == plain[written..][..progress.written]);
                 (read, written) = (read + progress.read, written + progress.written);

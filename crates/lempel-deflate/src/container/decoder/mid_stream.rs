@@ -30,6 +30,9 @@ impl ContainerDecoder {
     }
 
     pub fn prime(&mut self, bits: u16, count: u8) -> bool {
+        if self.inflater.history.backlog_len() > 0 {
+            return false;
+        }
         let is_possible =
             self.enter_body() && count <= 16 && self.inflater.carry.count + u32::from(count) <= 32;
         // A stored block's bytes come straight from the input.
@@ -50,6 +53,7 @@ impl ContainerDecoder {
 
     pub fn insert_dictionary(&mut self, dictionary: &[u8]) -> bool {
         match self.state {
+            _ if self.inflater.history.backlog_len() > 0 => return false,
             State::Dictionary { window, id } if id == Checksum::of(Format::Zlib, dictionary) => {
                 self.state = self.start_body(Format::Zlib, window, false);
             }

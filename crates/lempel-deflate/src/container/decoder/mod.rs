@@ -1,5 +1,6 @@
 //! The container decoder, a state machine around the Deflate decoder: headers, trailers, members and what follows them.
 
+mod ahead;
 #[cfg(feature = "seek")]
 mod checkpoint;
 mod mid_stream;
@@ -62,10 +63,25 @@ pub enum Output<'a> {
 }
 
 impl Output<'_> {
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Bytes(room) => room.len(),
             Self::Uninit(room) => room.len(),
+        }
+    }
+
+    /// Fills the start of the room, and moves past it.
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        let front = ..bytes.len();
+        match self {
+            Self::Bytes(room) => {
+                room.split_off_mut(front).expect("they fit").copy_from_slice(bytes)
+            }
+            Self::Uninit(room) => {
+                _ = room.split_off_mut(front).expect("they fit").write_copy_of_slice(bytes)
+            }
         }
     }
 }

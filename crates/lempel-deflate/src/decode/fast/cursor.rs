@@ -1,44 +1,23 @@
-//! The fast loop. It decodes while both buffers have a margin to spare, and leaves anything
-//! unusual, unread, to the [`slow`](super::slow) path.
-//!
-//! As in zlib, the next bits of input index a root table. Here one [`Entry`] may stand for two
-//! symbols, if both codewords fit the root's 12 bits: two literals, or a length with its distance.
-//! Such entries and single literals are *direct*: they say all that is to be written.
-//!
-//! ```text
-//! next bits (first on the left)   entry               the copy of 32 bytes reads from   advance
-//! 0110 10011 …                    literals `t`, `h`   the entry itself, in the table    2
-//! 00101 111 …                     length 4, 17 to 24  the output, `distance` back       4
-//! ```
-//!
-//! Whether a literal or a match comes next is hard to predict, and a mispredicted branch costs more
-//! than a token. So the branchless [`LoopVariant`] treats all direct entries alike: it selects the
-//! source address, copies 32 bytes, and advances by the entry's length. The next copy overwrites the
-//! excess. Other matches take a branch and a second lookup, in the distance table.
-//!
-//! The branching variant serves blocks in which few matches would be direct. A *round* is what either
-//! variant does between two tests of the margins.
-
-#![allow(unsafe_code)]
+//! The registers of the fast loop, and one round of either variant.
 
 use core::hint::{cold_path, select_unpredictable};
 
-use lempel_core::bits::{BitReader, Carry, low_bits};
+use lempel_core::bits::{Carry, low_bits};
 use lempel_core::cpu::Isa;
 use lempel_lz::copy::{SLACK, STRIDE, copy_match_wide, copy_stride, touched_len};
 
-use super::element::Element;
-use super::entry::Entry;
-use super::pairs::LoopVariant;
-use super::tables::{DISTANCE_ROOT_BITS, MAX_DIRECT_LEN, MAX_ROOT_BITS, Tables};
-use crate::format::{MAX_CODE_LEN, MAX_DISTANCE, MAX_MATCH};
+use crate::decode::element::Element;
+use crate::decode::entry::Entry;
+use crate::decode::pairs::LoopVariant;
+use crate::decode::tables::{DISTANCE_ROOT_BITS, MAX_DIRECT_LEN, MAX_ROOT_BITS, Tables};
+use crate::format::{MAX_CODE_LEN, MAX_MATCH};
 
 /// A round refills twice, each time loading a word and moving on by at most seven bytes.
-const INPUT_MARGIN: usize = 7 + 8;
+pub const INPUT_MARGIN: usize = 7 + 8;
 /// A round writes two direct entries, or one and then a match that tests its own room.
-const EDGE_MARGIN: usize = MAX_DIRECT_LEN + STRIDE;
+pub const EDGE_MARGIN: usize = MAX_DIRECT_LEN + STRIDE;
 /// With this much room, no match needs that test.
-const MIDDLE_MARGIN: usize = MAX_DIRECT_LEN + MAX_MATCH + SLACK;
+pub const MIDDLE_MARGIN: usize = MAX_DIRECT_LEN + MAX_MATCH + SLACK;
 
 const LITERAL_ENTRIES_PER_ROUND: u32 = 3;
 const MAX_LITERAL_BITS: u32 = LITERAL_ENTRIES_PER_ROUND * MAX_ROOT_BITS as u32;
@@ -58,106 +37,9 @@ const _: () = assert!(MAX_MATCH_BITS + MAX_ROOT_BITS as u32 + ENTRY_SHIFT <= 64)
 const _: () = assert!(MAX_LITERAL_BITS + MAX_LENGTH_BITS + DISTANCE_ROOT_BITS as u32 <= 64);
 const _: () = assert!(MAX_DIRECT_BITS <= MAX_LITERAL_BITS);
 
-/// Decodes into `output` from `written` on, and returns how far it got.
-#[inline(always)]
-pub fn decode<E: Element>(
-    isa: impl Isa,
-    tables: &Tables,
-    reader: &mut BitReader<'_>,
-    output: &mut [E],
-    written: usize,
-) -> usize {
-    if reader.rest().len() <= INPUT_MARGIN || output.len() <= written + EDGE_MARGIN {
-        return written;
-    }
-    let is_middle = written >= MAX_DISTANCE && written + MIDDLE_MARGIN < output.len();
-    // Each combination gets a function of its own, and so all the registers.
-    macro_rules! run {
-        ($at_edge:literal, $variant:expr) => {
-            isa.run(
-                #[inline(always)]
-                || run::<_, $at_edge>(isa, tables, $variant, reader, output, written),
-            )
-        };
-    }
-    match (is_middle, tables.variant()) {
-        (false, LoopVariant::Branchless) => run!(true, LoopVariant::Branchless),
-        (false, LoopVariant::Branching) => run!(true, LoopVariant::Branching),
-        (true, LoopVariant::Branchless) => run!(false, LoopVariant::Branchless),
-        (true, LoopVariant::Branching) => run!(false, LoopVariant::Branching),
-    }
-}
-
-/// `AT_EDGE`: within the first window of `output`, where a match may reach too far back, or near
-/// its end, where one may not fit. In between, neither needs a test.
-#[inline(always)]
-fn run<E: Element, const AT_EDGE: bool>(
-    isa: impl Isa,
-    tables: &Tables,
-    variant: LoopVariant,
-    reader: &mut BitReader<'_>,
-    output: &mut [E],
-    written: usize,
-) -> usize {
-    let (input, margin) = (reader.rest(), if AT_EDGE { EDGE_MARGIN } else { MIDDLE_MARGIN });
-    assert!(input.len() > INPUT_MARGIN && output.len() > written + margin);
-    assert!(AT_EDGE || written >= MAX_DISTANCE);
-    let write_limit = match written {
-        ..MAX_DISTANCE => MAX_DISTANCE.min(output.len() - margin),
-        _ => output.len() - margin,
-    };
-    let Carry { bits, count } = reader.carry();
-    let root = tables.padded_root();
-    let output = output.as_mut_ptr_range();
-
-    let mut cursor = Cursor::<_, E, AT_EDGE> {
-        isa,
-        bits,
-        count,
-        next_in: input.as_ptr(),
-        input_end: input.as_ptr_range().end,
-        next_out: output.start.wrapping_add(written),
-        output_start: output.start,
-        output_end: output.end,
-        root: root.as_ptr(),
-        root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
-        distance_root: tables.distance().root().try_into().expect("its width is fixed"),
-        literals: E::literals(tables),
-        offset: 0,
-        entry: root[0],
-    };
-    debug_assert!(
-        cursor.root_mask as usize + Entry::LITERALS_OFFSET + STRIDE <= size_of_val(root),
-        "a copy of the last entry's literals would pass the root's padding"
-    );
-    let input_limit = input[input.len() - INPUT_MARGIN..].as_ptr();
-    let output_limit = output.start.wrapping_add(write_limit);
-
-    // SAFETY: each round starts with both margins, by the test above or the one that ends the
-    // round before. It refills at most twice and before every 56 bits, and steps as the margins
-    // allow.
-    unsafe {
-        cursor.refill();
-        debug_assert!(cursor.can_refill(), "the input margin does not cover a round's two refills");
-        cursor.move_past(0);
-        while match variant {
-            LoopVariant::Branching => cursor.branching_round(tables),
-            LoopVariant::Branchless => cursor.branchless_round(tables),
-        } && cursor.next_in < input_limit
-            && cursor.next_out < output_limit
-        {
-            cursor.refill();
-        }
-    }
-
-    let count = cursor.count % 64;
-    let carry = Carry { bits: low_bits(cursor.bits, count), count };
-    reader.skip_to(cursor.next_in.addr() - input.as_ptr().addr(), carry);
-    cursor.written()
-}
-
-/// The loop's registers.
-struct Cursor<'a, I, E, const AT_EDGE: bool> {
+/// `AT_EDGE`: each match is tested against both ends of the output.
+#[derive(Clone)]
+pub struct Cursor<'a, I, E, const AT_EDGE: bool> {
     isa: I,
     bits: u64,
     /// Only the lowest six bits count the buffer; whole entries are subtracted from it.
@@ -180,7 +62,77 @@ struct Cursor<'a, I, E, const AT_EDGE: bool> {
 
 impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     #[inline(always)]
-    fn written(&self) -> usize {
+    pub fn new(
+        isa: I,
+        tables: &'a Tables,
+        input: &[u8],
+        Carry { bits, count }: Carry,
+        output: &mut [E],
+        written: usize,
+    ) -> Self {
+        let root = tables.padded_root();
+        let output = output.as_mut_ptr_range();
+
+        let cursor = Self {
+            isa,
+            bits,
+            count,
+            next_in: input.as_ptr(),
+            input_end: input.as_ptr_range().end,
+            next_out: output.start.wrapping_add(written),
+            output_start: output.start,
+            output_end: output.end,
+            root: root.as_ptr(),
+            root_mask: (tables.litlen().root().len() as u64 - 1) << ENTRY_SHIFT,
+            distance_root: tables.distance().root().try_into().expect("its width is fixed"),
+            literals: E::literals(tables),
+            offset: 0,
+            entry: root[0],
+        };
+        debug_assert!(
+            cursor.root_mask as usize + Entry::LITERALS_OFFSET + STRIDE <= size_of_val(root),
+            "a copy of the last entry's literals would pass the root's padding"
+        );
+        cursor
+    }
+
+    #[inline(always)]
+    pub fn next_in(&self) -> *const u8 {
+        self.next_in
+    }
+
+    #[inline(always)]
+    pub fn next_out(&self) -> *mut E {
+        self.next_out
+    }
+
+    #[inline(always)]
+    pub fn output_at(&self, index: usize) -> *mut E {
+        self.output_start.wrapping_add(index)
+    }
+
+    /// The bits that were taken from the input and not consumed.
+    #[inline(always)]
+    pub fn carry(&self) -> Carry {
+        let count = self.count % 64;
+        Carry { bits: low_bits(self.bits, count), count }
+    }
+
+    /// Fills the buffer and looks up the first entry.
+    ///
+    /// # Safety
+    ///
+    /// The input's margin is there.
+    #[inline(always)]
+    pub unsafe fn start(&mut self) {
+        // SAFETY: the caller's promise.
+        unsafe { self.refill() };
+        debug_assert!(self.can_refill(), "the input margin does not cover a round's two refills");
+        self.move_past(0);
+    }
+
+    #[inline(always)]
+    pub fn written(&self) -> usize {
         (self.next_out.addr() - self.output_start.addr()) / size_of::<E>()
     }
 
@@ -213,7 +165,7 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     ///
     /// Eight bytes of input remain.
     #[inline(always)]
-    unsafe fn refill(&mut self) {
+    pub unsafe fn refill(&mut self) {
         debug_assert!(self.can_refill(), "a refill would pass the end of the input");
         // SAFETY: the caller's promise.
         let word = unsafe { self.next_in.cast::<[u8; 8]>().read() };
@@ -248,6 +200,22 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         // SAFETY: the caller's promise.
         unsafe { self.next_out.write(element) };
         self.next_out = self.next_out.wrapping_add(1);
+    }
+
+    /// Returns `false` at an entry that is left to the slow path.
+    ///
+    /// # Safety
+    ///
+    /// Both margins are there, the buffer is full, and `variant` is that of the tables.
+    #[inline(always)]
+    pub unsafe fn round(&mut self, tables: &Tables, variant: LoopVariant) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match variant {
+                LoopVariant::Branching => self.branching_round(tables),
+                LoopVariant::Branchless => self.branchless_round(tables),
+            }
+        }
     }
 
     /// Writes up to three entries of literals, or fewer and the match after them. Returns `false` at

@@ -1,0 +1,39 @@
+//! Calls that may leave decoded bytes for the next one, which is faster where the output is small.
+
+use lempel_core::{Progress, Status};
+
+use super::{ContainerDecoder, Output, State};
+use crate::fault::Error;
+
+impl ContainerDecoder {
+    /// Like [`process_into`](Self::process_into), which must not be called on the same stream: it does not know
+    /// of the backlog.
+    #[inline(always)]
+    pub fn process_ahead(
+        &mut self,
+        input: &[u8],
+        mut output: Output<'_>,
+        is_last: bool,
+    ) -> Result<Progress, Error> {
+        if !matches!(self.state, State::Body) {
+            return self.process_into(input, output, is_last);
+        }
+        let read = self.inflater.decode_ahead(input, output.len());
+        let plain = self.inflater.history.take_backlog(output.len());
+        let written = plain.len();
+        output.write(plain);
+        if self.verifies {
+            self.checksum.update(plain);
+        }
+        self.position.advance(read, written);
+        if self.inflater.history.backlog_len() > 0 {
+            return Ok(Progress { read, written, status: Status::NeedsOutput });
+        }
+        match self.process_into(&input[read..], output, is_last) {
+            Ok(rest) => {
+                Ok(Progress { read: read + rest.read, written: written + rest.written, ..rest })
+            }
+            Err(error) => Progress::report(read, written, Err(error)),
+        }
+    }
+}
