@@ -15,7 +15,7 @@ pub const STRIDE: usize = 32;
 pub const SLACK: usize = 4 * STRIDE;
 
 /// Bytes that [`copy_match_wide`] may touch in all for a match of `length`. A short match needs less
-/// than the whole [`SLACK`].
+/// than the whole [`SLACK`]. It is never above `2 * (length + STRIDE)`.
 #[inline(always)]
 pub fn touched_len(length: usize) -> usize {
     length + SLACK.min(length + 2 * STRIDE)

@@ -11,10 +11,10 @@ use super::element::Element;
 use super::header::DynamicHeader;
 use super::mark::{Pause, Place};
 use super::slow::{self, Token};
-use super::tables::{TableKind, Tables};
+use super::tables::{TableKind, Tables, Tallies};
 use super::{Interrupt, fast};
 use crate::fault::{Error, Fault};
-use crate::format::{MAX_DISTANCE, block_type};
+use crate::format::{LITLEN_SYMBOLS, MAX_DISTANCE, block_type};
 
 #[derive(Clone, Copy, Debug)]
 pub enum State {
@@ -151,8 +151,15 @@ impl BlockDecoder {
         if self.tables.are_fixed() {
             return self.tables.assign_fixed(self.window);
         }
-        let (kind, codes) = (TableKind::for_block(u64::MAX, u8::DIRECT_LEN), self.header.codes());
-        self.tables.assign(codes, self.window, kind).expect("these codes were accepted before");
+        self.assign_tables_from_header().expect("these codes were accepted before");
+    }
+
+    /// For a block that is under way, and whose header is at hand.
+    pub(super) fn assign_tables_from_header(&mut self) -> Result<(), Fault> {
+        let (mut tallies, kind) =
+            (Tallies::EMPTY, TableKind::for_block(u64::MAX, LITLEN_SYMBOLS, u8::DIRECT_LEN));
+        self.header.tally(&mut tallies);
+        self.tables.assign(self.header.lengths().0, &tallies, self.window, kind)
     }
 
     /// Begins a stream whose matches should stay within `window`.
@@ -234,18 +241,21 @@ impl BlockDecoder {
         if self.final_block { State::Done } else { State::BlockStart }
     }
 
+    // Its large frame stays out of the state machine's.
+    #[inline(never)]
     fn read_dynamic_header<E: Element>(
         &mut self,
         call: &mut Call<'_, '_, E>,
     ) -> Result<State, Interrupt> {
-        self.header.read(&mut call.reader, self.rules == Rules::AsZlib)?;
+        let mut tallies = Tallies::EMPTY;
+        self.header.read(&mut call.reader, self.rules == Rules::AsZlib, &mut tallies)?;
         let here = call.position().input;
         let expected_size = match self.last_dynamic_block.replace(here) {
             Some(previous) => here - previous,
             None => call.reader.rest().len() as u64,
         };
-        let kind = TableKind::for_block(expected_size, E::DIRECT_LEN);
-        self.tables.assign(self.header.codes(), self.window, kind)?;
+        let kind = TableKind::for_block(expected_size, tallies.litlen.used(), E::DIRECT_LEN);
+        self.tables.assign(self.header.lengths().0, &tallies, self.window, kind)?;
         Ok(State::Tokens)
     }
 

@@ -5,9 +5,7 @@ use alloc::vec::Vec;
 use lempel_core::bits::{Carry, low_bits};
 
 use super::Inflater;
-use super::blocks::{BlockDecoder, State};
-use super::element::Element;
-use super::tables::TableKind;
+use super::blocks::State;
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_CODE_LEN, MAX_DISTANCE, block_type,
 };
@@ -49,6 +47,7 @@ impl Inflater {
             [0, 2].map(|at| usize::from(u16::from_le_bytes([rest[at], rest[at + 1]])));
         let mut state =
             if remaining == 0 { State::Tokens } else { State::Copying { remaining, distance } };
+        self.begin(MAX_DISTANCE);
         match u64::from(flags >> 1) {
             block_type::STORED if count == 0 => state = State::Stored { remaining },
             block_type::FIXED => self.blocks.tables.assign_fixed(MAX_DISTANCE),
@@ -61,15 +60,8 @@ impl Inflater {
                 {
                     return None;
                 }
-                let BlockDecoder { header, tables, .. } = &mut self.blocks;
-                header.assign(litlen, distance);
-                tables
-                    .assign(
-                        header.codes(),
-                        MAX_DISTANCE,
-                        TableKind::for_block(u64::MAX, u8::DIRECT_LEN),
-                    )
-                    .ok()?;
+                self.blocks.header.assign(litlen, distance);
+                self.blocks.assign_tables_from_header().ok()?;
             }
             _ => return None,
         }
@@ -77,7 +69,6 @@ impl Inflater {
         if bytes.len() > MAX_DISTANCE || (is_copying && !(1..=bytes.len()).contains(&distance)) {
             return None;
         }
-        self.begin(MAX_DISTANCE);
         self.history.clear();
         self.history.append(bytes);
         self.carry = Carry { bits: low_bits(bits.into(), count.into()), count: count.into() };

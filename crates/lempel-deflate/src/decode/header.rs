@@ -6,7 +6,7 @@ use lempel_core::bits::{BitReader, low_bits};
 use lempel_entropy::huffman::{Codeword, DecodeTable, SortedCode, Subtable, TableEntry, Tally};
 
 use super::Interrupt;
-use super::tables::{Codes, sort_checked};
+use super::tables::{Tallies, sort_checked};
 use crate::fault::{Alphabet, Fault};
 use crate::format::{
     DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LITLEN_SYMBOLS, MAX_PRECODE_LEN, MIN_PRECODE_LENGTHS,
@@ -28,9 +28,6 @@ pub struct DynamicHeader {
     precode_table: DecodeTable<PrecodeEntry>,
     /// Both codes' lengths in one sequence, since a repeat may run from one into the other.
     lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
-    litlen_tally: Tally<[Codeword; LITLEN_SYMBOLS]>,
-    /// Before the distance code, it serves the precode.
-    distance_tally: Tally<[Codeword; DISTANCE_SYMBOLS]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +51,6 @@ impl DynamicHeader {
             precode_lengths: [0; PRECODE_SYMBOLS],
             precode_table: DecodeTable::UNALLOCATED,
             lengths: [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
-            litlen_tally: Tally::EMPTY,
-            distance_tally: Tally::EMPTY,
         }
     }
 
@@ -69,7 +64,14 @@ impl DynamicHeader {
 
     /// Continues reading, up to the header's end. zlib reads an empty precode as if each bit were a length of 0, and
     /// so fails later; `as_zlib`, this does too.
-    pub fn read(&mut self, reader: &mut BitReader<'_>, as_zlib: bool) -> Result<(), Interrupt> {
+    ///
+    /// It fills the empty `tallies` on the way. They are the caller's, since a stream has no use for them afterwards.
+    pub fn read(
+        &mut self,
+        reader: &mut BitReader<'_>,
+        as_zlib: bool,
+        tallies: &mut Tallies,
+    ) -> Result<(), Interrupt> {
         if self.stage == Stage::Counts {
             self.read_counts(reader)?;
             (self.stage, self.filled) = (Stage::Precode, 0);
@@ -79,23 +81,23 @@ impl DynamicHeader {
             self.read_precode(reader, as_zlib)?;
             (self.stage, self.filled) = (Stage::Lengths, 0);
             self.lengths.fill(0);
-            self.litlen_tally.clear();
-            self.distance_tally.clear();
         }
         // Copies, so that the loop keeps them in registers.
         let (mut local, mut filled) = (reader.clone(), self.filled);
-        let result = self.read_lengths(&mut local, &mut filled);
+        let is_resumed = filled > 0;
+        let result = self.read_lengths(&mut local, &mut filled, tallies);
         (*reader, self.filled) = (local, filled);
+        if is_resumed && result.is_ok() {
+            self.tally(tallies);
+        }
         result
     }
 
-    /// The codes of the header that was read last.
-    pub fn codes(&self) -> Codes<'_> {
-        Codes {
-            litlen_lengths: &self.lengths[..self.litlen_count],
-            litlen: &self.litlen_tally,
-            distance: &self.distance_tally,
-        }
+    /// Makes `tallies` those of the header that was read last.
+    pub fn tally(&self, tallies: &mut Tallies) {
+        let (litlen, distance) = self.lengths();
+        tallies.litlen.assign(litlen);
+        tallies.distance.assign(distance);
     }
 
     /// Becomes as if a header with these valid lengths had been read.
@@ -104,12 +106,9 @@ impl DynamicHeader {
         (self.litlen_count, self.filled) = (litlen.len(), litlen.len() + distance.len());
         self.lengths[..litlen.len()].copy_from_slice(litlen);
         self.lengths[litlen.len()..self.filled].copy_from_slice(distance);
-        self.litlen_tally.assign(litlen);
-        self.distance_tally.assign(distance);
     }
 
     /// The lengths that were read last.
-    #[cfg(feature = "seek")]
     pub fn lengths(&self) -> (&[u8], &[u8]) {
         self.lengths[..self.filled].split_at(self.litlen_count)
     }
@@ -146,13 +145,13 @@ impl DynamicHeader {
                 reader.read(3).ok_or(Interrupt::NeedsInput)? as u8;
             self.filled += 1;
         }
-        let (tally, mut room) = (&mut self.distance_tally, [Codeword::ZERO; PRECODE_SYMBOLS]);
-        tally.clear();
+        let (mut tally, mut room) =
+            (Tally::<[Codeword; PRECODE_SYMBOLS]>::EMPTY, [Codeword::ZERO; PRECODE_SYMBOLS]);
         self.precode_lengths.iter().enumerate().for_each(|(symbol, &len)| tally.push(symbol, len));
         let precode = if may_be_empty && self.precode_lengths == [0; _] {
             SortedCode { codewords: &[], is_complete: false }
         } else {
-            sort_checked(tally, &mut room, Alphabet::CodeLength)?
+            sort_checked(&tally, &mut room, Alphabet::CodeLength)?
         };
         let entry_for = |Codeword { symbol, len, .. }| PrecodeEntry { symbol: symbol as u8, len };
         self.precode_table.assign(precode, MAX_PRECODE_LEN, entry_for);
@@ -164,12 +163,13 @@ impl DynamicHeader {
         &mut self,
         reader: &mut BitReader<'_>,
         filled: &mut usize,
+        tallies: &mut Tallies,
     ) -> Result<(), Interrupt> {
         let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
         let precode = &self.precode_table.root()[..1 << MAX_PRECODE_LEN];
         let mut tally = |index: usize, len| match index.checked_sub(self.litlen_count) {
-            None => self.litlen_tally.push(index, len),
-            Some(symbol) => self.distance_tally.push(symbol, len),
+            None => tallies.litlen.push(index, len),
+            Some(symbol) => tallies.distance.push(symbol, len),
         };
         while *filled < lengths.len() {
             if reader.available() < MAX_ITEM_BITS {

@@ -20,8 +20,8 @@ pub struct History {
 }
 
 impl History {
-    /// A window, and what is left of 64 KiB after the tables. Sliding so often costs a tenth of the speed.
-    pub const COMPACT: usize = MAX_DISTANCE + 6656;
+    /// A window, and what is left of 64 KiB after the tables. Sliding so often costs a twentieth of the speed.
+    pub const COMPACT: usize = MAX_DISTANCE + 10_752;
     /// A window, a window decoded after it, and one more so that sliding is rare.
     pub const BULK: usize = 3 * MAX_DISTANCE;
     /// With less room than this after its bytes, the buffer grows or slides.

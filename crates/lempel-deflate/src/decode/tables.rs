@@ -30,12 +30,14 @@ const fn max_entries(root_bits: u8) -> usize {
     (1 << root_bits) + 310
 }
 
-/// A block's two codes.
-#[derive(Clone, Copy)]
-pub struct Codes<'a> {
-    pub litlen_lengths: &'a [u8],
-    pub litlen: &'a Tally<[Codeword; LITLEN_SYMBOLS]>,
-    pub distance: &'a Tally<[Codeword; DISTANCE_SYMBOLS]>,
+/// A block's two codes, counted by length.
+pub struct Tallies {
+    pub litlen: Tally<[Codeword; LITLEN_SYMBOLS]>,
+    pub distance: Tally<[Codeword; DISTANCE_SYMBOLS]>,
+}
+
+impl Tallies {
+    pub const EMPTY: Self = Self { litlen: Tally::EMPTY, distance: Tally::EMPTY };
 }
 
 /// How much work to put into a block's tables.
@@ -48,14 +50,17 @@ pub enum TableKind {
 }
 
 impl TableKind {
-    /// The kind that pays for a block of so many compressed `bytes`.
-    pub fn for_block(bytes: u64, max_len: usize) -> Self {
-        let max_len = max_len.min(MAX_DIRECT_LEN);
-        match bytes {
-            ..1024 => Self::Plain,
-            1024..3072 => Self::Paired { root_bits: MAX_ROOT_BITS - 1, max_len },
-            _ => Self::Paired { root_bits: MAX_ROOT_BITS, max_len },
-        }
+    /// The kind that pays for a block of so many compressed `bytes`. The fewer litlen `symbols` it uses, the sooner
+    /// pairs pay: they cost less to write, and more of them fit.
+    pub fn for_block(bytes: u64, symbols: usize, max_len: usize) -> Self {
+        const MIN_BYTES_PER_SYMBOL: u64 = 11;
+        let root_bits = match bytes {
+            3072.. => MAX_ROOT_BITS,
+            1024.. => MAX_ROOT_BITS - 1,
+            512.. if bytes >= MIN_BYTES_PER_SYMBOL * symbols as u64 => PLAIN_ROOT_BITS,
+            _ => return Self::Plain,
+        };
+        Self::Paired { root_bits, max_len: max_len.min(MAX_DIRECT_LEN) }
     }
 }
 
@@ -178,20 +183,21 @@ impl Tables {
     /// Distances above `window` are flagged for the slow path.
     pub fn assign(
         &mut self,
-        codes: Codes<'_>,
+        litlen_lengths: &[u8],
+        tallies: &Tallies,
         window: usize,
         kind: TableKind,
     ) -> Result<(), Fault> {
         self.fixed_for_window = None;
         self.wide_literals.clear();
-        if codes.litlen_lengths[END_OF_BLOCK] == 0 {
+        if litlen_lengths[END_OF_BLOCK] == 0 {
             return Err(Fault::NoEndOfBlock);
         }
         let (mut litlen_room, mut distance_room) =
             ([Codeword::ZERO; LITLEN_SYMBOLS], [Codeword::ZERO; DISTANCE_SYMBOLS]);
-        let litlen = sort_checked(codes.litlen, &mut litlen_room, Alphabet::LiteralLength)?;
-        let distance = sort_checked(codes.distance, &mut distance_room, Alphabet::Distance)?;
-        self.build(codes.litlen_lengths, litlen, distance, window, kind);
+        let litlen = sort_checked(&tallies.litlen, &mut litlen_room, Alphabet::LiteralLength)?;
+        let distance = sort_checked(&tallies.distance, &mut distance_room, Alphabet::Distance)?;
+        self.build(litlen_lengths, litlen, distance, window, kind);
         Ok(())
     }
 

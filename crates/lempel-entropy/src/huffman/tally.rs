@@ -45,6 +45,12 @@ impl<S: AsRef<[Codeword]> + AsMut<[Codeword]>> Tally<S> {
         (self.used, self.per_len) = (0, [0; LENGTHS]);
     }
 
+    /// How many symbols have a codeword.
+    #[inline]
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
     /// Adds the length of `symbol`, which must be higher than all symbols so far. There is no
     /// branch on a length of 0, which would be unpredictable.
     #[inline(always)]

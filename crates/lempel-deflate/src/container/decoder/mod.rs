@@ -131,7 +131,7 @@ impl ContainerDecoder {
     /// A match beyond the window, and trailing data.
     const MAX_WARNINGS: usize = 2;
     /// What a budget sets aside for the decoder itself and its warnings.
-    const OVERHEAD: usize = 6 << 10;
+    const OVERHEAD: usize = 2 << 10;
 
     /// Allocates nothing.
     #[inline]

@@ -347,9 +347,13 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         let target = self
             .next_out
             .wrapping_add(usize::from(variant == LoopVariant::Branching && has_literal));
-        if AT_EDGE && self.output_end.addr() - target.addr() < touched_len(length) * size_of::<E>()
-        {
-            return false;
+        // No match touches more than the first bound, which is cheaper to test.
+        let room = (self.output_end.addr() - target.addr()) / size_of::<E>();
+        if AT_EDGE && room < 2 * (length + STRIDE) {
+            cold_path();
+            if room < touched_len(length) {
+                return false;
+            }
         }
         let distance = distance_entry.distance_in(self.isa, distance_bits);
         if AT_EDGE && distance > self.written() {
