@@ -1,6 +1,6 @@
 //! Decoding ahead of a caller whose output is small.
 //!
-//! A call for a few dozen bytes would spend most of its time entering and leaving the state machine, and in the slow
+//! A small call would spend much of its time entering and leaving the state machine, and in the slow
 //! path. So the fast loop decodes more than was asked into the history, and the next calls only copy that *backlog*.
 //! The fast loop never ends a block or reports a fault, so both still happen in the call whose output reaches them.
 
@@ -9,16 +9,16 @@ use lempel_core::dispatch;
 
 use super::blocks::State;
 use super::mark::Pause;
-use super::{Inflater, fast};
+use super::{Inflater, MIN_BULK_CALL, fast};
 
-/// The most bytes that stay in the backlog after a call. Larger calls gain nothing from one.
+/// The most bytes that stay in the backlog after a call.
 const MAX_BACKLOG: usize = 1536;
 
 impl Inflater {
     /// Adds to the backlog, if that is too short for a small call for `wanted` bytes. Returns the bytes read.
     #[inline]
     pub fn decode_ahead(&mut self, input: &[u8], wanted: usize) -> usize {
-        let is_small = (self.history.backlog_len().max(1)..MAX_BACKLOG).contains(&wanted);
+        let is_small = (self.history.backlog_len().max(1)..MIN_BULK_CALL).contains(&wanted);
         if is_small && input.len() >= fast::MIN_INPUT {
             self.fill_backlog(input, wanted)
         } else {

@@ -197,12 +197,6 @@ impl Entry {
         }
     }
 
-    /// All ones for a whole match, and 0 for literals. A choice there would compile to a branch.
-    #[inline(always)]
-    pub const fn match_mask(self) -> usize {
-        !(self.packed() as i8 >> 7) as usize
-    }
-
     /// The length of a length entry that was looked up with `bits`.
     #[inline(always)]
     pub const fn length_in(self, bits: u64) -> usize {

@@ -6,7 +6,7 @@
 //! `inflate`.
 //!
 //! Both need the window in one piece with their output. When a stream spans several calls, the first
-//! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there. For very small
+//! 32 KiB of each call are therefore decoded into the [`history`], and copied out from there. For small
 //! calls, the decoder works [`ahead`].
 
 mod ahead;
@@ -35,6 +35,9 @@ use self::blocks::{BlockDecoder, Call, Rules};
 use self::history::{COPY_LEN, History, copy_in_pieces};
 use crate::fault::{Error, Fault};
 use crate::format::MAX_DISTANCE;
+
+/// Smaller calls come from callers who care more for memory than for the last of the speed.
+const MIN_BULK_CALL: usize = 16 << 10;
 
 /// Why decoding cannot go on for now.
 #[derive(Debug)]
@@ -218,8 +221,6 @@ impl Inflater {
     }
 
     fn note_output(&mut self, len: usize) {
-        /// Smaller calls come from callers who care more for memory than for the last tenth of the speed.
-        const MIN_BULK_CALL: usize = 16 << 10;
         let has_flushed = mem::take(&mut self.blocks.has_met_flush);
         self.message_len = if has_flushed { 0 } else { self.message_len.saturating_add(len) };
         if self.message_len > crate::MAX_MESSAGE_LEN && len >= MIN_BULK_CALL {

@@ -165,7 +165,7 @@ impl Tables {
         (self.variant, self.fixed_for_window) = (LoopVariant::Branching, Some(window));
         self.wide_literals.clear();
         self.literal_lengths.copy_from_slice(&FIXED_LITLEN_LENGTHS[..END_OF_BLOCK]);
-        self.reserve(FIXED_LITLEN.len().ilog2() as u8);
+        self.reserve(FIXED_LITLEN.len().ilog2() as u8, DISTANCE_ROOT_BITS);
         self.litlen.assign_root(&FIXED_LITLEN);
         self.litlen.grow_to(FIXED_LITLEN.len() + ROOT_PADDING);
         let distances = self.distance.assign_root(&FIXED_DISTANCES);
@@ -174,10 +174,16 @@ impl Tables {
         }
     }
 
-    /// Only so that the tables do not grow in steps, and beyond their size.
-    fn reserve(&mut self, root_bits: u8) {
+    /// Only so that the tables do not grow in steps, and beyond their size. A distance root alone is small enough
+    /// for an allocator's quickest path.
+    fn reserve(&mut self, root_bits: u8, max_distance_len: u8) {
+        let has_subtables = max_distance_len > DISTANCE_ROOT_BITS;
         _ = self.litlen.try_reserve(max_entries(root_bits));
-        _ = self.distance.try_reserve(MAX_DISTANCE_ENTRIES);
+        _ = self.distance.try_reserve(if has_subtables {
+            MAX_DISTANCE_ENTRIES
+        } else {
+            1 << DISTANCE_ROOT_BITS
+        });
     }
 
     /// Distances above `window` are flagged for the slow path.
@@ -213,7 +219,7 @@ impl Tables {
             TableKind::Plain => litlen.max_len().min(PLAIN_ROOT_BITS),
             TableKind::Paired { root_bits, .. } => root_bits,
         };
-        self.reserve(root_bits);
+        self.reserve(root_bits, distance.max_len());
         self.distance.assign(distance, DISTANCE_ROOT_BITS, |Codeword { symbol, len, .. }| {
             within(window, Entry::distance(symbol, len))
         });

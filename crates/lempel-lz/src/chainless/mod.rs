@@ -85,7 +85,7 @@ pub struct ChainlessParser {
 /// A copy of the scratch would be of no use, and would pass through the stack.
 impl Clone for ChainlessParser {
     fn clone(&self) -> Self {
-        Self { chooser: self.chooser.clone(), scratch: None, has_run: self.has_run }
+        Self { scratch: None, ..*self }
     }
 }
 

@@ -18,16 +18,22 @@ impl ContainerDecoder {
         if !matches!(self.state, State::Body) {
             return self.process_into(input, output, is_last);
         }
-        let read = self.inflater.decode_ahead(input, output.len());
-        let plain = self.inflater.history.take_backlog(output.len());
-        let written = plain.len();
-        output.write(plain);
-        if self.verifies {
-            self.checksum.update(plain);
-        }
-        self.position.advance(read, written);
-        if self.inflater.history.backlog_len() > 0 {
-            return Ok(Progress { read, written, status: Status::NeedsOutput });
+        let (mut read, mut written) = (0, 0);
+        loop {
+            let taken = self.inflater.decode_ahead(&input[read..], output.len());
+            let plain = self.inflater.history.take_backlog(output.len());
+            output.write(plain);
+            if self.verifies {
+                self.checksum.update(plain);
+            }
+            self.position.advance(taken, plain.len());
+            (read, written) = (read + taken, written + plain.len());
+            if self.inflater.history.backlog_len() > 0 {
+                return Ok(Progress { read, written, status: Status::NeedsOutput });
+            }
+            if taken == 0 {
+                break;
+            }
         }
         match self.process_into(&input[read..], output, is_last) {
             Ok(rest) => {

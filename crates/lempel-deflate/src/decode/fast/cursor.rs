@@ -280,12 +280,15 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
     unsafe fn direct(&mut self) -> bool {
         let entry = self.entry;
         let (len, distance) = entry.len_and_distance_in(self.isa, self.in_table(), self.bits);
-        if AT_EDGE && distance & entry.match_mask() > self.written() {
+        let matched = self.next_out.wrapping_sub(distance);
+        // The distance of literals is any number.
+        let oldest = select_unpredictable(entry.holds_literals(), self.next_out, matched);
+        if AT_EDGE && (oldest.addr().wrapping_sub(self.output_start.addr()) as isize) < 0 {
             return false;
         }
-        let matched = self.next_out.wrapping_sub(distance).cast_const().cast();
         let literals = self.literals.wrapping_byte_add(self.offset);
-        let source = select_unpredictable(entry.holds_literals(), literals, matched);
+        let source =
+            select_unpredictable(entry.holds_literals(), literals, matched.cast_const().cast());
         self.move_past(entry.packed());
         if let Some(element) = E::for_direct(entry, distance) {
             // SAFETY: the caller's promise.
@@ -294,7 +297,11 @@ impl<'a, I: Isa, E: Element, const AT_EDGE: bool> Cursor<'a, I, E, AT_EDGE> {
         }
         let stride = STRIDE / size_of::<E>();
         debug_assert!(len <= stride, "a direct entry is longer than one copy");
-        self.debug_assert_in_output(self.next_out, distance & entry.match_mask(), stride);
+        self.debug_assert_in_output(
+            self.next_out,
+            if entry.holds_literals() { 0 } else { distance },
+            stride,
+        );
         // SAFETY: a stride from a source in the output ends before the one written does, and the
         // literals are padded. By the tables' invariant, one stride of bytes is the whole entry.
         unsafe { copy_stride(source, self.next_out.cast()) };
