@@ -141,6 +141,8 @@ impl<'a> Pairs<'a> {
     }
 
     /// Writes the pairs that take exactly the `width` of `root`, and need no test of the `window`.
+    // Inlined, it takes the registers of the loop that fills the root.
+    #[inline(never)]
     pub fn write(&self, root: &mut [Entry], width: u8, window: usize) {
         let Self { literals, lengths, distances } = self;
         literals.join(literals, root, width, |first, second| {
