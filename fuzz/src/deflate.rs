@@ -51,8 +51,12 @@ pub fn decode_every_way<C: Container>(data: &[u8]) -> Outcome<Fault> {
     let whole = decode(Cpu::detect(), Splits::NONE);
     for other in [decode(Cpu::PORTABLE, Splits::NONE), decode(Cpu::detect(), Splits::of(data))] {
         assert!(other.output == whole.output, "the paths give other bytes");
-        // The bytes read may differ: a 1F after a gzip member is taken if it ends a piece.
-        assert_eq!(other.end.as_ref().err(), whole.end.as_ref().err());
+        // The bytes read may differ: a 1F after a gzip member is taken if it ends a piece, and small calls
+        // decode ahead of a limit.
+        assert_eq!(other.is_over_limit(), whole.is_over_limit());
+        if !whole.is_over_limit() {
+            assert_eq!(other.end.as_ref().err(), whole.end.as_ref().err());
+        }
     }
     if whole.end.is_ok() {
         let mut exact = vec![0; whole.output.len()];

@@ -47,7 +47,7 @@ pub trait Codec {
         None
     }
 
-    /// The flush for a caller that may have to wait for its next input. A decompressor that works ahead
+    /// The flush for a caller that may have to wait for its next input. A decompressor with threads
     /// asks for one that delivers all it has.
     #[doc(hidden)]
     fn flush_before_waiting(&self) -> Flush {
@@ -97,7 +97,7 @@ forward!(Box<C>);
 /// What to do once the input of a call is used up. Repeat it until the status is no longer
 /// [`Status::NeedsOutput`].
 ///
-/// Only a decompressor that works on several threads holds anything back, and lets it go at a
+/// Only a decompressor that works on several threads holds anything back although there is room, and lets it go at a
 /// [`Sync`](Self::Sync). To the others only [`Finish`](Self::Finish) means anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

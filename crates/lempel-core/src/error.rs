@@ -101,7 +101,8 @@ impl<F: FormatFault> Error<F> {
         }
     }
 
-    /// The offset of the offending input byte, and how much output was delivered before it.
+    /// The offset of the offending input byte, and how much output was delivered before it. At a limit
+    /// no byte is at fault, and the offset is how much was read.
     pub fn position(&self) -> Position {
         self.position
     }

@@ -62,7 +62,7 @@ impl History {
         self.backlog_len
     }
 
-    /// Lets `write` bring the backlog to at most `max_len` bytes. It is called once, as by [`extend`](Self::extend).
+    /// Lets `write` bring the backlog to at most `max_len` bytes. Its arguments are those of [`extend`](Self::extend).
     #[inline]
     pub fn extend_backlog(
         &mut self,

@@ -26,7 +26,7 @@ pub struct Mark {
     pub unused_bits: u8,
     /// Whether the latest block is the final one.
     pub is_final_block: bool,
-    /// The bytes before this place that are decoded and wait for room in the output. Only small calls leave any,
+    /// The bytes before this place that are decoded and wait for room in the output. Only small calls add to them,
     /// and only with [`Pause::Never`].
     pub backlog: u16,
 }

@@ -36,7 +36,7 @@ use self::history::{COPY_LEN, History, copy_in_pieces};
 use crate::fault::{Error, Fault};
 use crate::format::MAX_DISTANCE;
 
-/// Smaller calls come from callers who care more for memory than for the last of the speed.
+/// Smaller calls are decoded [`ahead`], in a compact history: their callers care for memory.
 const MIN_BULK_CALL: usize = 16 << 10;
 
 /// Why decoding cannot go on for now.
@@ -109,7 +109,7 @@ impl Inflater {
         self.blocks.try_reserve()
     }
 
-    /// Frees all but the window.
+    /// Frees all but the window and the backlog.
     pub fn shrink(&mut self) {
         self.history.shrink();
         self.blocks.shrink();

@@ -69,8 +69,8 @@ impl<C: Container> Decompressor<C> {
         ContainerDecoder::memory_needed(options)
     }
 
-    /// Frees all but the window, at any point of a stream, which goes on as if this had not been called.
-    /// Under a memory budget it does nothing.
+    /// Frees all but the window and any undelivered output, at any point of a stream, which goes on as if this had
+    /// not been called. Under a memory budget it does nothing.
     pub fn shrink(&mut self) {
         self.inner.shrink();
     }

@@ -52,6 +52,8 @@ fn a_resync_drops_the_backlog_and_goes_on_after_the_full_flush() {
     let packed = oracle::deflate(Format::Raw, DeflateConfig::default(), &[], &pieces);
     let (mut decompressor, read, _) = after_small_calls(&packed, Pause::Never);
     assert!(decompressor.mark().backlog > 0);
+    assert_eq!(decompressor.resync(&[]), None);
+    assert!(decompressor.insert_dictionary(b"no backlog is left"));
     let skipped = decompressor.resync(&packed[read..]).unwrap();
     assert!(finish(&mut decompressor, &packed[read + skipped..], Splits::WHOLE) == kept);
 }

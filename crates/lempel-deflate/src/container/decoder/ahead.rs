@@ -6,8 +6,8 @@ use super::{ContainerDecoder, Output, State};
 use crate::fault::Error;
 
 impl ContainerDecoder {
-    /// Like [`process_into`](Self::process_into), which must not be called on the same stream: it does not know
-    /// of the backlog.
+    /// Like [`process_into`](Self::process_into), which knows of no backlog and may only be called while there is
+    /// none.
     #[inline(always)]
     pub fn process_ahead(
         &mut self,

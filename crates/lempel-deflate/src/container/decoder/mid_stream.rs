@@ -87,6 +87,7 @@ impl ContainerDecoder {
 
     /// Searches the whole bytes that were read and not decoded.
     fn begin_search(&mut self) -> u8 {
+        self.inflater.history.take_backlog(usize::MAX);
         // Without a header, there is no telling which trailer follows.
         if self.checksum.format() == Format::Raw {
             self.format = Some(Format::Raw);

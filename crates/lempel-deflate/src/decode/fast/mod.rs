@@ -1,5 +1,5 @@
-//! The fast loop. It decodes while both buffers have a margin to spare, and leaves anything
-//! unusual, unread, to the [`slow`](super::slow) path.
+//! The fast loop. It decodes while both buffers have a margin to spare, which short input gets by being
+//! copied. It leaves anything unusual, unread, to the [`slow`](super::slow) path.
 //!
 //! As in zlib, the next bits of input index a root table. Here one [`Entry`](super::entry::Entry) may stand for two
 //! symbols, if both codewords fit the root's 12 bits: two literals, or a length with its distance.
