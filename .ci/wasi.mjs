@@ -8,6 +8,16 @@ setFlagsFromString("--no-turbo-fast-api-calls");
 
 const args = process.argv.slice(2);
 const wasi = new WASI({ version: "preview1", args, env: process.env, preopens: { "/": "/" } });
-const imports = { wasi_snapshot_preview1: wasi.wasiImport };
+// Debian's wasi-libc leaves these undefined. As in later versions, no thread can be created.
+const [succeed, unsupported] = [() => 0, () => 58];
+const env = {
+  pthread_attr_init: succeed,
+  pthread_attr_setstacksize: succeed,
+  pthread_attr_destroy: succeed,
+  pthread_create: unsupported,
+  pthread_join: unsupported,
+  pthread_detach: unsupported,
+};
+const imports = { wasi_snapshot_preview1: wasi.wasiImport, env };
 const { instance } = await WebAssembly.instantiate(readFileSync(args[0]), imports);
 process.exitCode = wasi.start(instance);
